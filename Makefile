@@ -1,0 +1,77 @@
+# make            the tools, in bin/            make test     the test suite
+# make deps       Debian's packages for all that  make bench    speed, against a plain baseline
+# make demo       a map, a picture and a total  make paper    the paper's tables and figures
+# make install    with PREFIX and DESTDIR       make lint, sanitize, fuzz, dist, deb, uninstall, clean
+
+VERSION := $(shell sed -n 's/^\#define LB_VERSION "\(.*\)"/\1/p' lib/loopbeam.h)
+BUILD ?= build
+BIN ?= bin
+CFLAGS ?= -O2 -g
+PKG_CONFIG ?= pkg-config
+
+TOOLS := $(basename $(notdir $(wildcard src/*.c)))
+PIPELINES := beam spectrum total plot scan shards
+MODULES := gsl fftw3 cfitsio chealpix libxxhash
+
+WARNINGS := -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wstrict-prototypes -Wmissing-prototypes \
+	-Wformat=2 -Wno-format-nonliteral -Wno-format-truncation -Wno-missing-field-initializers -Wvla -Wundef
+IS_CLANG := $(findstring clang,$(shell $(CC) --version 2>/dev/null))
+# gcc otherwise calls a library function for each product of complex numbers.
+LANGUAGE := -std=c17 -fopenmp -fno-math-errno $(if $(IS_CLANG),-Wno-unknown-warning-option,-fcx-fortran-rules)
+# Expanded when they are used, which is after `make deps` has run.
+INCLUDES = -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -Ilib $(shell $(PKG_CONFIG) --cflags $(MODULES) 2>/dev/null)
+LIBRARIES = $(shell $(PKG_CONFIG) --libs $(MODULES) 2>/dev/null) -lm
+COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) $(INCLUDES) $(CPPFLAGS) $(CFLAGS) -fPIC -fno-semantic-interposition -MMD -MP
+LINK = $(CC) -fopenmp $(CFLAGS) -Wl,--as-needed $(LDFLAGS)
+
+SOURCES := $(sort $(wildcard lib/*.c lib/*/*.c))
+VECTOR_PATHS := $(if $(filter x86_64%,$(shell $(CC) -dumpmachine 2>/dev/null)),avx2 avx512)
+OBJECTS := $(SOURCES:%.c=$(BUILD)/%.o) $(VECTOR_PATHS:%=$(BUILD)/lib/integral/kernels-%.o)
+LIBRARY := $(BUILD)/libloopbeam.a
+
+.PHONY: all clean demo
+.DELETE_ON_ERROR:
+.SECONDARY:
+
+all: $(TOOLS:%=$(BIN)/%) $(BIN)/loopbeam
+
+include mk/deps.mk
+
+$(BUILD)/%.o: %.c | packages
+	@mkdir -p $(@D)
+	$(COMPILE) -c $< -o $@
+
+# The kernels are built once for each instruction set, and one is picked at run time.
+KERNEL_FLAGS := -ffp-contract=fast
+FLAGS_avx2 := -DLB_WIDTH=4 -mavx2 -mfma
+FLAGS_avx512 := -DLB_WIDTH=8 -mavx512f -mavx2 -mfma
+$(VECTOR_PATHS:%=$(BUILD)/lib/integral/kernels-%.o): $(BUILD)/lib/integral/kernels-%.o: lib/integral/kernels.c | packages
+	@mkdir -p $(@D)
+	$(COMPILE) $(KERNEL_FLAGS) $(FLAGS_$*) -DLB_KERNELS=lb_kernels_$* -c $< -o $@
+
+$(LIBRARY): $(OBJECTS)
+	rm -f $@
+	$(AR) rcs $@ $^
+
+$(TOOLS:%=$(BIN)/%): $(BIN)/%: $(BUILD)/src/%.o $(LIBRARY)
+	@mkdir -p $(@D)
+	$(LINK) $^ $(LIBRARIES) $(LDLIBS) -o $@
+
+$(BIN)/loopbeam: src/loopbeam.sh lib/loopbeam.h
+	@mkdir -p $(@D)
+	sed 's/@VERSION@/$(VERSION)/' $< >$@
+	chmod +x $@
+
+demo: all
+	@mkdir -p demo
+	$(BIN)/loopgen vv --alpha 1/2 --phi pi/4 -o demo/vv.loop
+	pipelines/beam --modes 100 --nside 128 demo/vv.loop -o demo/beam.fits
+	pipelines/total demo/vv.loop
+	pipelines/plot demo/beam.fits -o demo/beam.png
+	@echo "The map is demo/beam.fits, and its picture demo/beam.png."
+
+clean:
+	rm -rf $(BUILD) $(BIN) demo paper dist
+
+include mk/test.mk mk/install.mk
+-include $(OBJECTS:.o=.d) $(TOOLS:%=$(BUILD)/src/%.d)

@@ -1,0 +1,21 @@
+/* Every limit on input. docs/formats.md lists them for users. */
+#ifndef LB_LIMITS_H
+#define LB_LIMITS_H
+
+#include <stdint.h>
+
+#define LB_MAX_MODE INT64_C(1000000000000) /* beyond it a double no longer fixes the phase */
+#define LB_MAX_MODE_COUNT 1000000
+#define LB_MAX_NSIDE 32768
+#define LB_MAX_ORDER 24 /* a UNIQ number is then exact in a double */
+#define LB_MAX_HARMONICS 2048
+#define LB_MAX_SEGMENTS 1000000
+#define LB_MAX_TABLE_ROWS 4000000
+#define LB_MAX_LINE (1 << 20)
+#define LB_MAX_FILE (256 << 20) /* loop files, tables and stream headers */
+#define LB_MAX_BLOCK_ROWS 32768
+#define LB_MAX_SHARDS 1000
+#define LB_MAX_THREADS 1024
+#define LB_MIN_TOLERANCE 1e-13
+
+#endif

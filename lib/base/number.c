@@ -1,0 +1,130 @@
+#include "base/number.h"
+
+#include <ctype.h>
+#include <inttypes.h>
+#include <locale.h>
+#include <math.h>
+#include <string.h>
+#include <strings.h>
+
+static const char DIGITS[] = "0123456789";
+
+/* An unsigned decimal, whose exponent may be marked by e, d or Mathematica's *^. */
+static const char *scan_decimal(const char *text, double *value) {
+    size_t size = strspn(text, DIGITS), digits = size;
+    if (text[size] == '.') {
+        digits += strspn(text + size + 1, DIGITS);
+        size = digits + 1;
+    }
+    char plain[400];
+    if (digits == 0 || size > sizeof plain - 16)
+        return NULL;
+    memcpy(plain, text, size);
+    const char *rest = text + size;
+    if (*rest == '`') /* Mathematica's precision mark */
+        rest += 1 + strspn(rest + 1, "0123456789.");
+    const char *exponent = *rest && strchr("eEdD", *rest) ? rest + 1
+                           : !strncmp(rest, "*^", 2)      ? rest + 2
+                                                          : NULL;
+    if (exponent) {
+        const size_t sign = *exponent == '-' || *exponent == '+', length = strspn(exponent + sign, DIGITS);
+        if (length > 0 && length < 10) {
+            plain[size++] = 'e';
+            memcpy(plain + size, exponent, sign + length);
+            size += sign + length;
+            rest = exponent + sign + length;
+        }
+    }
+    plain[size] = 0;
+    /* A program that links the library may have set a locale with decimal commas. */
+    locale_t c_locale = newlocale(LC_ALL_MASK, "C", (locale_t)0);
+    if (!c_locale)
+        return NULL;
+    *value = strtod_l(plain, NULL, c_locale);
+    freelocale(c_locale);
+    return rest;
+}
+
+/* A decimal, pi, or a decimal times pi with no sign between them. */
+static const char *scan_factor(const char *text, double *value) {
+    *value = 1;
+    const char *rest = strncasecmp(text, "pi", 2) ? scan_decimal(text, value) : text;
+    if (rest && !strncasecmp(rest, "pi", 2)) {
+        *value *= M_PI;
+        rest += 2;
+    }
+    return rest;
+}
+
+const char *lb_number_scan(const char *text, double *value) {
+    const bool negative = *text == '-';
+    text = scan_factor(text + (negative || *text == '+'), value);
+    while (text && (*text == '*' || *text == '/')) {
+        const bool divide = *text == '/';
+        double factor;
+        text = scan_factor(text + 1, &factor);
+        /* 1/2pi is read both ways in print, so it is not read at all. */
+        if (!text || (divide && tolower((unsigned char)text[-1]) == 'i' && text[-3] != '/'))
+            return NULL;
+        *value = divide ? *value / factor : *value * factor;
+    }
+    if (text && !strncmp(text, "deg", 3)) {
+        *value = *value / 180 * M_PI;
+        text += 3;
+    }
+    if (negative)
+        *value = -*value;
+    return text && isfinite(*value) ? text : NULL;
+}
+
+bool lb_number_is(const char *text, double *value) {
+    const char *rest = lb_number_scan(text, value);
+    return rest && !*rest;
+}
+
+int lb_number_parse(const char *text, double *value, lb_report *report) {
+    if (!lb_number_is(text, value))
+        return LB_REFUSE(report, "'%.60s' is not a finite number (such as 0.15, 3/20, 1e6, -18pi/25, 45deg)",
+                         text);
+    return LB_OK;
+}
+
+int lb_integer_parse(const char *text, int64_t low, int64_t high, int64_t *value, lb_report *report) {
+    double number;
+    if (!lb_number_is(text, &number) || number != rint(number) || number < (double)low ||
+        number > (double)high)
+        return LB_REFUSE(report, "'%.60s' is not a whole number from %" PRId64 " to %" PRId64, text, low,
+                         high);
+    *value = (int64_t)number;
+    return LB_OK;
+}
+
+int lb_numbers_parse(const char *text, double *values, size_t count, lb_report *report) {
+    const char *rest = text;
+    for (size_t i = 0; i < count; i++) {
+        rest = lb_number_scan(rest + strspn(rest, " "), &values[i]);
+        if (!rest || *rest++ != (i + 1 < count ? ',' : 0))
+            return LB_REFUSE(report, "'%.80s' is not %zu finite numbers between commas", text, count);
+    }
+    return LB_OK;
+}
+
+int lb_length_parse(const char *text, double *metres, lb_report *report) {
+    /* The IAU's definitions of the astronomical unit, the parsec and the (Julian) light year. */
+    const double au = 149597870700.0, pc = au * 648000 / M_PI;
+    const struct {
+        const char *name;
+        double metres;
+    } units[] = {{"m", 1},         {"km", 1e3},       {"s", LB_LIGHT_SPEED},
+                 {"au", au},       {"AU", au},        {"ly", LB_LIGHT_SPEED * 31557600},
+                 {"pc", pc},       {"kpc", 1e3 * pc}, {"Mpc", 1e6 * pc},
+                 {"Gpc", 1e9 * pc}};
+    const char *unit = lb_number_scan(text, metres);
+    for (size_t i = 0; unit && i < LB_COUNT(units); i++)
+        if (!strcmp(unit + strspn(unit, " "), units[i].name) && *metres > 0 && *metres < 1e200) {
+            *metres *= units[i].metres;
+            return LB_OK;
+        }
+    return LB_REFUSE(
+        report, "'%.60s' is not a positive length with a unit (m, km, s, au, ly, pc, kpc, Mpc, Gpc)", text);
+}

@@ -1,0 +1,24 @@
+/* Numbers as users type them: 0.15, 3/20, 1e6, pi, -18pi/25, 0.35*pi, 45deg, 1.0D-3, 1.0*^-3. */
+#ifndef LB_NUMBER_H
+#define LB_NUMBER_H
+
+#include <stdbool.h>
+
+#include "base/report.h"
+
+/* Reads a finite number from the start of `text`, and returns what follows it, or NULL. */
+const char *lb_number_scan(const char *text, double *value);
+/* True if the whole text is one finite number. */
+bool lb_number_is(const char *text, double *value);
+
+int lb_number_parse(const char *text, double *value, lb_report *report) LB_MUST_USE;
+int lb_integer_parse(const char *text, int64_t low, int64_t high, int64_t *value,
+                     lb_report *report) LB_MUST_USE;
+/* Exactly `count` numbers between commas. */
+int lb_numbers_parse(const char *text, double *values, size_t count, lb_report *report) LB_MUST_USE;
+/* A positive length with a unit (m, km, au, ly, pc, kpc, Mpc, Gpc; s for light seconds), in metres. */
+int lb_length_parse(const char *text, double *metres, lb_report *report) LB_MUST_USE;
+
+#define LB_LIGHT_SPEED 299792458.0
+
+#endif

@@ -1,0 +1,128 @@
+#include "cli/tool.h"
+
+#include <gsl/gsl_errno.h>
+#include <omp.h>
+#include <signal.h>
+#include <stdio.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "base/limits.h"
+#include "io/output.h"
+
+const lb_option lb_common_options[] = {
+    {"output", "FILE", "(or -o) write FILE; it appears only when complete", LB_UNRECORDED},
+    {"threads", "N", "threads to compute on (default: all cores); the result is the same", LB_UNRECORDED},
+    {"help", NULL, "(or -h) show this help", LB_UNRECORDED},
+    {"version", NULL, "show the version", LB_UNRECORDED},
+    {NULL, NULL, NULL, 0},
+};
+
+static void call_free(lb_call *call) {
+    free(call->given.item);
+    free(call->words.item);
+    free(call->command.data);
+}
+
+static const lb_option *find_option(const lb_option *options, const char *name, size_t size) {
+    for (; options->name; options++)
+        if (strlen(options->name) == size && !strncmp(options->name, name, size))
+            return options;
+    return NULL;
+}
+
+static void record(lb_call *call, const char *word) {
+    lb_buffer_add(&call->command, " ", 1);
+    lb_buffer_word(&call->command, word);
+}
+
+/* Options are never abbreviated, so that a new one cannot break a script. */
+static int parse_option(lb_call *call, char **argv, int *at, lb_report *report) {
+    const char *word = argv[*at], *name = word[1] == 'o'        ? "output"
+                                          : !strcmp(word, "-h") ? "help"
+                                          : word[1] == '-'      ? word + 2
+                                                                : "";
+    const size_t size = strcspn(name, "=");
+    const char *value = name[size] ? name + size + 1 : word[1] == 'o' && word[2] ? word + 2 : NULL;
+    const lb_option *option = find_option(call->tool->options, name, size);
+    option = option ? option : find_option(lb_common_options, name, size);
+    if (!option)
+        return LB_REFUSE(report, "unknown option '%.60s'; see --help, or put -- before a file's name", word);
+    if (option->argument && !value && !(value = argv[++*at]))
+        return LB_REFUSE(report, "--%s needs a value, %s", option->name, option->argument);
+    if (!option->argument && value)
+        return LB_REFUSE(report, "--%s takes no value", option->name);
+    if (option->argument && !(option->traits & LB_REPEATABLE) && lb_option_text(call, option->name))
+        return LB_REFUSE(report, "--%s is given twice", option->name);
+    if (!(option->traits & LB_UNRECORDED)) {
+        lb_buffer_print(&call->command, " --%s", option->name);
+        if (value)
+            record(call, value);
+    }
+    return LB_PUSH(&call->given, ((lb_given){option->name, value ? value : ""})) ? LB_OK
+                                                                                 : LB_NO_MEMORY(report);
+}
+
+static int parse(lb_call *call, int argc, char **argv, lb_report *report) {
+    lb_buffer_print(&call->command, "%s", call->tool->name);
+    bool options = true;
+    for (int at = 1; at < argc; at++)
+        if (options && !strcmp(argv[at], "--")) {
+            options = false;
+        } else if (options && argv[at][0] == '-' && argv[at][1]) {
+            LB_TRY(parse_option(call, argv, &at, report));
+        } else {
+            if (call->tool->records_words)
+                record(call, argv[at]);
+            if (!LB_PUSH(&call->words, argv[at]))
+                return LB_NO_MEMORY(report);
+        }
+    int64_t threads = omp_get_max_threads();
+    LB_TRY(lb_option_integer(call, "threads", 1, LB_MAX_THREADS, &threads, report));
+    call->threads = (int)threads;
+    call->output = lb_option_text(call, "output");
+    return LB_RESERVE(&call->words, call->words.count + 1) && !call->command.failed ? LB_OK
+                                                                                    : LB_NO_MEMORY(report);
+}
+
+static void print_notice(const void *name, const char *text) {
+    fprintf(stderr, "%s: %s\n", (const char *)name, text);
+}
+
+static int run(const lb_tool *tool, int argc, char **argv, lb_report *report) {
+    LB_SCOPED(call_free) lb_call call = {.tool = tool};
+    LB_TRY(parse(&call, argc, argv, report));
+    LB_OWNED lb_buffer text = {0};
+    if (lb_option_text(&call, "version") && !lb_option_text(&call, "help"))
+        lb_buffer_print(&text, "%s (loopbeam) %s\n", tool->name, LB_VERSION);
+    else
+        lb_print_help(tool, &text);
+    if (lb_options_given(&call, "help version"))
+        return lb_write_all(STDOUT_FILENO, -1, text.data, text.size)
+                   ? LB_OK
+                   : LB_FAIL(report, "cannot write to standard output");
+    if (call.words.count == 0 && (tool->records_words || isatty(STDIN_FILENO))) {
+        fprintf(stderr, "%s: no input\n\n%s", tool->name, lb_buffer_text(&text));
+        *report->message = 0;
+        return LB_BAD_INPUT;
+    }
+    return tool->run(&call, report);
+}
+
+static void end_quietly(int signal_number) {
+    (void)signal_number;
+    _exit(LB_OK);
+}
+
+int lb_tool_main(const lb_tool *tool, int argc, char **argv) {
+    /* A closed pipe is the reader's choice, or its own failure, which it reports. Ending with 0 lets
+     * `| head` work under pipefail, and leaves that failure as the pipeline's status. */
+    signal(SIGPIPE, end_quietly);
+    signal(SIGXFSZ, SIG_IGN); /* so that a full quota is an error that we report */
+    gsl_set_error_handler_off();
+    lb_report report = {.notice = print_notice, .context = tool->name};
+    const int status = run(tool, argc, argv, &report);
+    if (status != LB_OK && *report.message)
+        print_notice(tool->name, report.message);
+    return status;
+}

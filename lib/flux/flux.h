@@ -1,0 +1,33 @@
+/* From the integrals to the flux of angular momentum, the polarisation and the strain. */
+#ifndef LB_FLUX_H
+#define LB_FLUX_H
+
+#include "integral/integral.h"
+
+/* dL/dt dOmega of one mode; `minus` and `plus` are laid out as lb_integral.value. */
+lb_vec lb_flux_ldot(const double complex *minus, const double complex *plus, const lb_frame *frame,
+                    double mode);
+
+/* The last step of that, which the sum over all modes shares; see flux.c. */
+lb_vec lb_flux_torque(double complex along_e, double complex along_conj_e, double helicity,
+                      const lb_frame *frame);
+
+/* A bound on the error of dL/dt dOmega, given lb_result.moment_err or a like error of the power. */
+double lb_ldot_error(double moment_err, double extent, double mode);
+
+/* h(t) is the sum over modes of amplitude exp(-4 pi i m t) + c.c., in G mu l / r, with
+ * h+ = (h_uu - h_vv) / 2 and hx = h_uv. */
+typedef struct {
+    double complex plus, cross;
+} lb_amplitudes;
+lb_amplitudes lb_flux_amplitudes(const double complex *minus, const double complex *plus,
+                                 const lb_frame *frame);
+
+/* Q, U and V in the units of dP/dOmega. Q > 0 for h+, U > 0 for h+ = hx, and V > 0 for a pattern that
+ * turns from u to v, right-handed about k. */
+void lb_flux_stokes(lb_amplitudes h, double mode, double stokes[3]);
+
+/* rates += factor other, with the errors added too. */
+void lb_rates_add(lb_rates *rates, double factor, const lb_rates *other);
+
+#endif

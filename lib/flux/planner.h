@@ -1,0 +1,21 @@
+/* Chooses the modes, and a sky for each, that give the sum over all modes to a tolerance. */
+#ifndef LB_PLANNER_H
+#define LB_PLANNER_H
+
+#include "flux/series.h"
+#include "flux/survey.h"
+
+/* Start from {0}. */
+typedef struct {
+    lb_plan plan;
+    lb_doubles modes;
+    LB_LIST(lb_rule) rules; /* one for each mode, and for a kinked loop a last one for LB_WHOLE_MODE */
+} lb_schedule;
+
+void lb_schedule_free(lb_schedule *schedule);
+
+/* Fails with the reason if the sum diverges. */
+int lb_schedule_all(lb_schedule *schedule, const lb_shape *shape, double tolerance, lb_simd simd, int threads,
+                    lb_report *report) LB_MUST_USE;
+
+#endif

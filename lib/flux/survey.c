@@ -1,0 +1,244 @@
+#include "flux/survey.h"
+
+#include <omp.h>
+
+#include "sky/healpix.h"
+#include "sky/rings.h"
+
+enum { PART = 128, BATCH = 64 * PART };
+
+void lb_rule_free(lb_rule *rule) {
+    free(rule->cells.item);
+    *rule = (lb_rule){0};
+}
+
+int lb_rule_visit(const lb_rule *rule, const lb_visitor *visitor) {
+    switch (rule->kind) {
+    case LB_RULE_RINGS:
+        return lb_rings_visit(&rule->reach, (size_t)rule->size, rule->accuracy, visitor);
+    case LB_RULE_CELLS:
+        return lb_cells_visit(&rule->cells, visitor);
+    case LB_RULE_MULTIORDER:
+        return lb_multiorder_visit(&rule->reach, rule->size, visitor);
+    default:
+        return lb_visit(visitor, (lb_node){M_PI_2, 0, 4 * M_PI, 0});
+    }
+}
+
+int lb_survey_init(lb_survey *survey, const lb_shape *shape, const lb_settings *settings, int threads,
+                   lb_report *report) {
+    *survey = (lb_survey){shape, *settings, threads, calloc((size_t)threads, sizeof(lb_surveyor))};
+    survey->settings.method = LB_AUTO;
+    survey->settings.moments = false;
+    if (!survey->surveyor)
+        return LB_NO_MEMORY(report);
+    for (lb_surveyor *s = survey->surveyor; s < survey->surveyor + threads; s++) {
+        LB_TRY(lb_engine_create(&s->engine, shape, &survey->settings, report));
+        if (!(s->results = malloc(PART * sizeof *s->results)))
+            return LB_NO_MEMORY(report);
+    }
+    return LB_OK;
+}
+
+void lb_survey_free(lb_survey *survey) {
+    for (int t = 0; survey->surveyor && t < survey->threads; t++) {
+        lb_engine_destroy(&survey->surveyor[t].engine);
+        lb_whole_free(&survey->surveyor[t].whole);
+        free(survey->surveyor[t].results);
+    }
+    free(survey->surveyor);
+    survey->surveyor = NULL;
+}
+
+/* A rule on trial. Nodes gather in a batch, which is evaluated in parts of a fixed size, so that the
+ * sums do not depend on the number of threads. */
+typedef struct {
+    lb_survey *survey;
+    int thread;
+    double mode, nodes;
+    lb_rates sum;
+    size_t count;
+    lb_node node[BATCH];
+    lb_vec k[BATCH];
+    double power[BATCH], error[BATCH];
+} trial;
+
+static int evaluate_part(trial *t, int thread, const lb_node *node, size_t count, lb_vec *k, double *power,
+                         double *error, lb_report *report) {
+    lb_surveyor *s = &t->survey->surveyor[thread];
+    if (t->mode == LB_WHOLE_MODE && !s->whole.loop &&
+        !lb_whole_init(&s->whole, t->survey->shape->loop, t->survey->settings.tolerance))
+        return LB_NO_MEMORY(report);
+    double theta = -1, cos_theta = 0, sin_theta = 0;
+    for (size_t i = 0; i < count; i++) {
+        if (node[i].theta != theta)
+            theta = node[i].theta, cos_theta = cos(theta), sin_theta = sin(theta);
+        const lb_frame frame = lb_frame_of(cos_theta, sin_theta, cos(node[i].phi), sin(node[i].phi));
+        k[i] = frame.k;
+        if (t->mode == LB_WHOLE_MODE)
+            power[i] = lb_whole_flux(&s->whole, &frame, NULL, &error[i]);
+    }
+    if (t->mode == LB_WHOLE_MODE)
+        return LB_OK;
+    LB_TRY(lb_engine_run(s->engine, &(lb_grid){&t->mode, 1, k, count, s->results}, report));
+    for (size_t i = 0; i < count; i++)
+        power[i] = s->results[i].power, error[i] = s->results[i].power_err;
+    return LB_OK;
+}
+
+static int evaluate(void *context, const lb_node *nodes, size_t count, double *power, double *error,
+                    lb_report *report) {
+    trial *t = context;
+    const bool shared = t->thread == LB_ALL_THREADS;
+    int status = LB_OK;
+#pragma omp parallel for schedule(dynamic) num_threads(t->survey->threads) if (shared)
+    for (size_t first = 0; first < count; first += PART) {
+        lb_report own = {0};
+        lb_vec spare[PART], *k = nodes == t->node ? t->k + first : spare;
+        const size_t size = count - first < PART ? count - first : PART;
+        const int failure = evaluate_part(t, shared ? omp_get_thread_num() : t->thread, nodes + first, size,
+                                          k, power + first, error + first, &own);
+        if (failure != LB_OK) {
+#pragma omp critical(lb_survey_failure)
+            status = (lb_describe(report, "%s", own.message), failure);
+        }
+    }
+    return status;
+}
+
+static int flush(trial *t, lb_report *report) {
+    LB_TRY(evaluate(t, t->node, t->count, t->power, t->error, report));
+    lb_vec momentum = {0, 0, 0};
+    double power = 0;
+    for (size_t i = 0; i < t->count; i++) {
+        power += t->node[i].weight * t->power[i];
+        momentum = lb_step(momentum, t->node[i].weight * t->power[i], t->k[i]);
+        t->sum.power_err += t->node[i].weight * t->error[i];
+    }
+    t->sum.power += power;
+    for (int i = 0; i < 3; i++)
+        t->sum.pdot[i] += lb_component(momentum, i);
+    t->nodes += (double)t->count;
+    t->count = 0;
+    return LB_OK;
+}
+
+static int take(void *context, const lb_node *node, lb_report *report) {
+    trial *t = context;
+    t->node[t->count++] = *node;
+    return t->count == BATCH ? flush(t, report) : LB_OK;
+}
+
+/* Returns through *change how far the sums moved from the rule's last trial. */
+static int try_rule(trial *t, lb_rule *rule, double *change, lb_report *report) {
+    t->sum = (lb_rates){0};
+    t->nodes = 0;
+    LB_TRY(lb_rule_visit(rule, &(lb_visitor){take, t, report}));
+    LB_TRY(flush(t, report));
+    *change = fabs(t->sum.power - rule->trial.power);
+    for (int i = 0; i < 3; i++)
+        *change = lb_max(*change, fabs(t->sum.pdot[i] - rule->trial.pdot[i]));
+    rule->trial = t->sum;
+    return LB_OK;
+}
+
+static void settle(lb_rule *rule, double error) {
+    rule->error = rule->trial.power > 0 ? lb_max(error / rule->trial.power, rule->error) : rule->error;
+    rule->trial.pdot_err = rule->trial.power_err += rule->error * rule->trial.power;
+}
+
+/* Seconds for one direction, roughly; it sets budgets, and so is a formula and not a measurement. */
+static double node_cost(const lb_survey *survey, double mode) {
+    const lb_loop *loop = survey->shape->loop;
+    if (mode == LB_WHOLE_MODE)
+        return 3e-7 + 1.5e-8 * lb_whole_cost(loop, survey->settings.tolerance);
+    double cost = 2e-7;
+    for (const lb_mover *mover = loop->mover; mover < loop->mover + 2; mover++)
+        cost += mover->segment ? 4e-9 * (double)mover->count
+                               : 2e-7 * sqrt((double)mover->count / (double)mover->repeat);
+    return cost;
+}
+
+/* Adds rings until two trials agree. The later is then far better than their difference. */
+static int fit_rings(trial *t, lb_request request, double enough, lb_rule *rule, lb_report *report) {
+    const double own = request.mode / t->survey->shape->lattice,
+                 budget = 20 * request.effort / node_cost(t->survey, request.mode);
+    const double slack = t->survey->settings.power_scale * pow(own, -4. / 3) /
+                         100; /* a faint mode of a total needs few digits */
+    rule->kind = LB_RULE_RINGS;
+    rule->size = ceil(
+        lb_min(1.1 * own + rule->accuracy / 2 + 1, 1.4 * pow(rule->accuracy, 2. / 3) / rule->reach.width));
+    if (!lb_shape_curve(t->survey->shape, LB_MINUS) && !lb_shape_curve(t->survey->shape, LB_PLUS))
+        rule->size = enough; /* nothing damps the fringes */
+    double change = 0, earlier = INFINITY;
+    for (int pass = 0;; pass++, earlier = change, rule->size = ceil(1.25 * rule->size)) {
+        if (rule->size >= 0.9 * enough) {
+            rule->size = enough;
+            if (request.must_try)
+                LB_TRY(try_rule(t, rule, &change, report));
+            settle(rule, 0);
+            return LB_OK;
+        }
+        LB_TRY(try_rule(t, rule, &change, report));
+        const double allowed =
+            lb_max(request.tolerance * lb_max(rule->trial.power, slack) / 2, rule->trial.power_err / 8);
+        /* Fringes too fine for the rings make noise, and two noisy trials may agree by luck. */
+        const bool doubtful = pass > 1 && earlier > 1e4 * allowed && own > 100;
+        if (pass > 0 && ((change <= allowed && !doubtful) || t->nodes > budget)) {
+            settle(rule, change <= allowed ? change : 3 * lb_max(change, earlier));
+            return LB_OK;
+        }
+    }
+}
+
+static int start(lb_survey *survey, int thread, double mode, lb_rule *rule, trial **t, lb_report *report) {
+    lb_rule_free(rule);
+    double floor = 0;
+    if (mode != LB_WHOLE_MODE)
+        LB_TRY(lb_engine_floor(survey->surveyor[thread < 0 ? 0 : thread].engine, mode, &floor, report));
+    rule->reach = lb_reach_of(survey->shape, mode, floor);
+    if (!(*t = malloc(sizeof **t)))
+        return LB_NO_MEMORY(report);
+    (*t)->survey = survey, (*t)->thread = thread, (*t)->mode = mode, (*t)->count = 0;
+    return LB_OK;
+}
+
+int lb_survey_sum(lb_survey *survey, int thread, lb_request request, lb_rule *rule, lb_report *report) {
+    LB_OWNED trial *t = NULL;
+    LB_TRY(start(survey, thread, request.mode, rule, &t, report));
+    if (fmod(request.mode, survey->shape->lattice) != 0)
+        return LB_OK;
+    /* No estimate goes below this, which covers the dark sky and the angular momentum's rule. */
+    rule->error = request.tolerance / 8 + 1e-14;
+    rule->accuracy = 2 - log(request.tolerance);
+    const lb_loop *loop = survey->shape->loop;
+    const double enough = lb_rings_enough(loop, request.mode, rule->accuracy), seconds = 60 * request.effort;
+    const bool banded = lb_shape_curve(survey->shape, LB_MINUS) || lb_shape_curve(survey->shape, LB_PLUS);
+    const double lit = banded ? lb_min(1, 8 / cbrt(request.mode)) : 1, cost = node_cost(survey, request.mode);
+    if (request.mode != LB_WHOLE_MODE &&
+        (lb_loop_is_smooth(loop) || 1.3 * enough * enough * lit * cost < seconds || enough < 200))
+        return fit_rings(t, request, enough, rule, report);
+    rule->kind = LB_RULE_CELLS;
+    double error;
+    LB_TRY(lb_cells_adapt(&rule->cells, &rule->reach, &(lb_probe){evaluate, t}, 0.95 * request.tolerance,
+                          lb_min(seconds / 2 / cost, 8e6), &rule->trial.power, &error, report));
+    settle(rule, error);
+    return LB_OK;
+}
+
+int lb_survey_multiorder(lb_survey *survey, int thread, double mode, lb_rule *rule, lb_report *report) {
+    LB_OWNED trial *t = NULL;
+    LB_TRY(start(survey, thread, mode, rule, &t, report));
+    rule->kind = LB_RULE_MULTIORDER;
+    rule->size = 2;
+    double change, earlier;
+    LB_TRY(try_rule(t, rule, &change, report));
+    /* Eight cells to the beam's scale make a good picture; more are added for the sum's sake. */
+    do {
+        rule->size *= 2;
+        earlier = change;
+        LB_TRY(try_rule(t, rule, &change, report));
+    } while ((rule->size < 8 || change > 3e-4 * rule->trial.power) && t->nodes < 250000);
+    settle(rule, 2 * change + (rule->size > 4 ? earlier / 4 : 0));
+    return LB_OK;
+}

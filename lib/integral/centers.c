@@ -1,0 +1,121 @@
+#include "integral/centers.h"
+
+#include "loop/fourier.h"
+
+/* Finds the zeros of phase'' by bisection of the period, with `bound` on phase'''' proving that an
+ * interval holds none or just one. Minima closer than FINEST are one. */
+static const double FINEST = 1e-5;
+
+typedef struct {
+    const lb_mover *mover;
+    lb_vec k;
+    double bound;
+    lb_centers *centers;
+} search;
+
+typedef struct {
+    double z, value, slope;
+} probe;
+
+static double second_derivative(const void *context, double z, double *slope) {
+    const search *s = context;
+    lb_vec jet[4];
+    lb_fourier_jet(s->mover, z, 3, jet);
+    const lb_vec gap = lb_sub(jet[1], s->k);
+    *slope = lb_dot(jet[2], jet[2]) + lb_dot(gap, jet[3]);
+    return lb_dot(gap, jet[2]);
+}
+
+static probe probe_at(const search *s, double z) {
+    probe p = {.z = z};
+    p.value = second_derivative(s, z, &p.slope);
+    return p;
+}
+
+static bool add_center(const search *s, double z) {
+    lb_center c = {.z = fabs(remainder(z, 1)) < 1e-15 ? 0 : z};
+    for (size_t i = 0; i < s->centers->count; i++)
+        if (fabs(remainder(s->centers->item[i].z - z, 1)) < 2 * FINEST)
+            return true;
+    lb_fourier_jet(s->mover, c.z, 5, c.jet);
+    c.phase[0] = c.z - lb_dot(s->k, c.jet[0]);
+    c.phase[1] = lb_distance2(s->k, c.jet[1]) / 2;
+    c.phase[2] = second_derivative(s, c.z, &c.phase[3]);
+    c.phase[4] = -lb_dot(s->k, c.jet[4]);
+    c.phase[5] = -lb_dot(s->k, c.jet[5]);
+    return LB_PUSH(s->centers, c);
+}
+
+static bool bisect(const search *s, probe left, probe right) {
+    const double width = right.z - left.z;
+    if (left.value * right.value > 0 &&
+        lb_min(fabs(left.value), fabs(right.value)) > s->bound * width * width / 8)
+        return true;
+    if (width > FINEST && fabs(left.slope + right.slope) <= s->bound * width) {
+        const probe middle = probe_at(s, left.z + width / 2);
+        return bisect(s, left, middle) && bisect(s, middle, right);
+    }
+    if (!(left.value <= 0 && right.value > 0))
+        return true;
+    const double guess = left.z + width * left.value / (left.value - right.value);
+    return add_center(s, lb_solve_increasing(second_derivative, s, left.z, right.z, guess));
+}
+
+static int by_z(const void *left, const void *right) {
+    const lb_center *a = left, *b = right;
+    return (a->z > b->z) - (a->z < b->z);
+}
+
+bool lb_centers_find(const lb_mover *mover, lb_vec k, lb_centers *centers) {
+    search s = {mover, k, 0, centers};
+    centers->count = 0;
+    for (size_t n = 1; n <= mover->count; n++) {
+        const lb_harmonic *h = &mover->harmonic[n - 1];
+        s.bound += lb_square(lb_square(LB_TAU * (double)n)) * hypot(lb_dot(k, h->cosine), lb_dot(k, h->sine));
+    }
+    if (s.bound < 1e-6) /* along the axis of a plane mover */
+        return true;
+    const probe start = probe_at(&s, 0);
+    if (!bisect(&s, start, (probe){1, start.value, start.slope}))
+        return false;
+    if (centers->count > 1)
+        qsort(centers->item, centers->count, sizeof *centers->item, by_z);
+    return true;
+}
+
+double complex lb_center_turn(const lb_center *center, lb_vec k, double mode) {
+    return lb_turn(lb_product_fraction(mode, center->z) -
+                   lb_product_fraction(mode, lb_dot(k, center->jet[0])));
+}
+
+lb_validity lb_center_validity(const lb_center *c) {
+    const double cubic = fabs(c->phase[3]);
+    if (cubic < 1e-30)
+        return (lb_validity){INFINITY, INFINITY, INFINITY};
+    /* The width u at which |a'''| u^2 / 2 = |a' + a'' u|, set equal to A^(-1/3). */
+    const double bend2 = lb_dot(c->jet[2], c->jet[2]), jerk2 = lb_dot(c->jet[3], c->jet[3]);
+    const double inverse_width2 = jerk2 / (2 * (bend2 + sqrt(bend2 * bend2 + jerk2)) + 1e-300);
+    return (lb_validity){3 / (64 * M_PI) * pow(fabs(c->phase[4]) / cubic, 3) / cubic,
+                         3 / (8 * M_PI) * pow(fabs(c->phase[5]) / (5 * cubic), 1.5) / cubic,
+                         6 * pow(inverse_width2, 1.5) / (LB_TAU * cubic)};
+}
+
+/* A centre's share is about exp(-2 pi m depth). */
+static double depth(const lb_center *c) {
+    return 2 * c->phase[1] / 3 * sqrt(2 * c->phase[1] / lb_max(c->phase[3], 1e-30));
+}
+
+double lb_centers_m_low(const lb_centers *centers) {
+    const lb_center *nearest = centers->item;
+    for (size_t i = 1; i < centers->count; i++)
+        nearest = centers->item[i].phase[1] < nearest->phase[1] ? &centers->item[i] : nearest;
+    double m_low = centers->count ? 0 : INFINITY;
+    for (size_t i = 0; i < centers->count; i++) {
+        const lb_center *c = &centers->item[i];
+        const lb_validity v = lb_center_validity(c);
+        /* A farther centre stops mattering once it is a hundredth of the nearest. */
+        const double matters_to = log(100) / (LB_TAU * lb_max(depth(c) - depth(nearest), 1e-300));
+        m_low = lb_max(m_low, lb_min(lb_max(lb_max(v.fourth, v.fifth), v.prefactor), matters_to));
+    }
+    return m_low;
+}

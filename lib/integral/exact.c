@@ -1,0 +1,214 @@
+#include "integral/exact.h"
+
+#include "base/modes.h"
+#include "integral/power.h"
+
+enum { PATCH = 128 };
+
+void lb_exact_free(lb_exact *exact) {
+    for (int side = 0; side < 2; side++) {
+        for (int i = 0; i < LB_KEPT_LINES; i++)
+            lb_line_free(&exact->kept[i].line[side]);
+        lb_sweep_free(&exact->sweep[side]);
+    }
+}
+
+void lb_integral_unreduce(lb_integral *integral, double repeat, int values) {
+    for (int i = LB_I_VALUES; repeat > 1 && i < values; i++)
+        integral->value[i] /= repeat;
+}
+
+/* A mover that runs round its curve n times is silent unless n divides the mode. */
+static bool silent(const lb_curve *curve, double mode) {
+    return curve && curve->repeat > 1 && fmod(mode, curve->repeat) != 0;
+}
+
+static lb_line *lines_for(lb_exact *exact, double mode) {
+    for (int i = 0; i < LB_KEPT_LINES; i++)
+        if (exact->kept[i].mode == mode)
+            return exact->kept[i].line;
+    const size_t slot = exact->oldest++ % LB_KEPT_LINES;
+    exact->kept[slot].mode = 0;
+    for (int side = 0; side < 2; side++) {
+        const lb_curve *curve = lb_shape_curve(exact->shape, side);
+        if (!curve || silent(curve, mode))
+            continue;
+        /* In the beam I is of size m^(-2/3) across k, while the aliases are bounded against 1. */
+        const double own = mode / curve->repeat, accuracy = 7 - log(exact->tolerance) + 2 * log(own) / 3;
+        if (!lb_line_init(&exact->kept[slot].line[side], curve, own, exact->values, accuracy))
+            return NULL;
+    }
+    exact->kept[slot].mode = mode;
+    return exact->kept[slot].line;
+}
+
+static void sum_polygon(const lb_exact *exact, const lb_mover *mover, double mode, const lb_lanes *k,
+                        lb_integral *const *out) {
+    lb_sums sums;
+    exact->kernels->polygon(mover, mode, exact->values, k, &sums);
+    /* Each segment's turn is rounded, and passed on to the segments after it. */
+    const double rounding = 16 * DBL_EPSILON * sqrt((double)mover->count);
+    const double doubt =
+        lb_phase_doubt(mover, mode) + LB_TAU * mode * 4 * DBL_EPSILON / sqrt((double)mover->count);
+    for (int lane = 0; lane < k->count; lane++) {
+        lb_sums_lane(&sums, lane, exact->values, out[lane]->value);
+        /* A segment's share across k is at most its length times min(angle, 1 / (m length angle)). */
+        const double across = lb_min(sums.mass[lane], sqrt((double)mover->count * sums.mass[lane] / mode));
+        out[lane]->err_across = rounding * sums.mass[lane];
+        out[lane]->err_fringe = doubt * across;
+        out[lane]->err = (rounding + doubt) * sums.mass[lane];
+    }
+}
+
+/* One mode's two movers. `line` is NULL for a mover that is kinked or silent. */
+typedef struct {
+    const lb_exact *exact;
+    double mode, floor;
+    lb_line *line[2];
+} pair;
+
+static void sum_side(const pair *p, int side, const lb_lanes *k, lb_result *out) {
+    const lb_curve *curve = lb_shape_curve(p->exact->shape, side);
+    lb_integral *integral[LB_LANES];
+    for (int lane = 0; lane < k->count; lane++) {
+        integral[lane] = &out[lane].side[side];
+        if (curve && !p->line[side])
+            *integral[lane] = (lb_integral){0};
+        integral[lane]->method = LB_AUTO;
+        integral[lane]->flag = LB_FLAG_OK;
+    }
+    if (!curve)
+        sum_polygon(p->exact, &p->exact->shape->loop->mover[side], p->mode, k, integral);
+    if (!p->line[side])
+        return;
+    lb_line_sum(p->line[side], p->exact->kernels, k, integral);
+    for (int lane = 0; lane < k->count; lane++)
+        lb_integral_unreduce(integral[lane], curve->repeat, p->exact->values);
+}
+
+static void darken(lb_result *out, size_t count, double bound) {
+    for (lb_result *r = out; r < out + count; r++) {
+        r->flag = LB_FLAG_DARK;
+        r->power = 0;
+        r->power_err = r->moment_err = bound;
+    }
+}
+
+/* The middle of some directions, and how far they spread from it. */
+static double enclose(const lb_vec *k, size_t count, lb_vec *middle) {
+    *middle = k[count / 2];
+    double spread = 0;
+    for (size_t i = 0; i < count; i++)
+        spread = lb_max(spread, lb_distance2(*middle, k[i]));
+    return sqrt(spread);
+}
+
+static bool focus_is_dark(const pair *p, const lb_vec *k, size_t count, double bound[2]) {
+    lb_vec middle;
+    const double radius = enclose(k, count, &middle);
+    for (int side = 0; side < 2; side++)
+        bound[side] = p->line[side]
+                          ? lb_min(1, lb_line_focus(p->line[side], middle, radius) + p->line[side]->cut)
+                          : !lb_shape_curve(p->exact->shape, side);
+    return lb_power_bound(bound[0], bound[1], p->mode) < p->floor;
+}
+
+static void do_lanes(const pair *p, const lb_vec *k, size_t count, lb_result *out) {
+    double bound[2];
+    if (focus_is_dark(p, k, count, bound)) {
+        darken(out, count, lb_power_bound(bound[0], bound[1], p->mode));
+        return;
+    }
+    lb_lanes lanes = {.count = (int)count};
+    for (size_t lane = 0; lane < LB_LANES; lane++) {
+        const lb_vec direction = k[lane < count ? lane : 0];
+        lanes.x[lane] = direction.x, lanes.y[lane] = direction.y, lanes.z[lane] = direction.z;
+    }
+    /* The fainter mover goes first: its true size is well below its bound, and may show that all is dark. */
+    const int first = bound[1] < bound[0];
+    sum_side(p, first, &lanes, out);
+    bound[first] = 0;
+    for (size_t lane = 0; p->floor > 0 && lane < count; lane++) {
+        const lb_integral *integral = &out[lane].side[first];
+        bound[first] = lb_max(bound[first], lb_length_across(integral->value, k[lane]) +
+                                                integral->err_across + integral->err_fringe);
+    }
+    if (lb_power_bound(bound[0], bound[1], p->mode) < p->floor) {
+        darken(out, count, lb_power_bound(bound[0], bound[1], p->mode));
+        return;
+    }
+    sum_side(p, !first, &lanes, out);
+    for (size_t lane = 0; lane < count; lane++)
+        out[lane].flag = LB_FLAG_OK;
+}
+
+static bool do_patch(const pair *p, const lb_vec *k, size_t count, lb_result *out) {
+    lb_vec middle;
+    const double radius = enclose(k, count, &middle);
+    for (int side = 0; side < 2; side++)
+        if (p->line[side] && !lb_line_select(p->line[side], middle, radius))
+            return false;
+    double bound[2];
+    if (count > LB_LANES && p->floor > 0 && focus_is_dark(p, k, count, bound)) {
+        darken(out, count, lb_power_bound(bound[0], bound[1], p->mode));
+        return true;
+    }
+    for (size_t first = 0; first < count; first += LB_LANES)
+        do_lanes(p, k + first, count - first < LB_LANES ? count - first : LB_LANES, out + first);
+    return true;
+}
+
+bool lb_exact_mode(lb_exact *exact, double mode, const lb_vec *k, size_t count, double floor,
+                   lb_result *out) {
+    lb_line *lines = lines_for(exact, mode);
+    if (!lines)
+        return false;
+    pair p = {exact, mode, floor, {NULL, NULL}};
+    double width = 2;
+    for (int side = 0; side < 2; side++) {
+        const lb_curve *curve = lb_shape_curve(exact->shape, side);
+        if (curve && !silent(curve, mode)) {
+            p.line[side] = &lines[side];
+            width = lb_min(width, lines[side].table[0].reach);
+        }
+    }
+    for (size_t first = 0, size; first < count; first += size) {
+        for (size = 1; size < PATCH && first + size < count &&
+                       lb_distance2(k[first], k[first + size]) < lb_square(width);)
+            size++;
+        if (size > LB_LANES && first + size < count)
+            size -= size % LB_LANES;
+        if (!do_patch(&p, k + first, size, out + first))
+            return false;
+    }
+    return true;
+}
+
+bool lb_exact_dense(lb_exact *exact, const lb_grid *grid) {
+    const double top = lb_modes_max(grid->modes, grid->mode_count);
+    for (int side = 0; side < 2; side++) {
+        const lb_curve *curve = lb_shape_curve(exact->shape, side);
+        if (!lb_sweep_prepare(&exact->sweep[side], curve, (size_t)ceil(top / curve->repeat), exact->values))
+            return false;
+    }
+    for (size_t d = 0; d < grid->directions; d++) {
+        for (int side = 0; side < 2; side++)
+            lb_sweep_run(&exact->sweep[side], exact->kernels, grid->k[d]);
+        for (size_t i = 0; i < grid->mode_count; i++) {
+            lb_result *out = &grid->out[i * grid->directions + d];
+            out->flag = LB_FLAG_OK;
+            for (int side = 0; side < 2; side++) {
+                const lb_curve *curve = exact->sweep[side].curve;
+                if (silent(curve, grid->modes[i]))
+                    out->side[side] = (lb_integral){0};
+                else
+                    lb_sweep_result(&exact->sweep[side], (size_t)(grid->modes[i] / curve->repeat),
+                                    &out->side[side]);
+                lb_integral_unreduce(&out->side[side], curve->repeat, exact->values);
+                out->side[side].method = LB_AUTO;
+                out->side[side].flag = LB_FLAG_OK;
+            }
+        }
+    }
+    return true;
+}

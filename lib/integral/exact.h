@@ -1,0 +1,39 @@
+/* Method `auto`, short of its last resort: the shifted line or a sweep for smooth movers, and the
+ * closed form for kinked ones. Errors are small against the beam, and not against faint values. */
+#ifndef LB_EXACT_H
+#define LB_EXACT_H
+
+#include "integral/engine.h"
+#include "integral/line.h"
+#include "integral/sweep.h"
+
+enum { LB_KEPT_LINES = 4 };
+
+/* Start from {0} with the first four members set. */
+typedef struct {
+    const lb_shape *shape;
+    const lb_kernels *kernels;
+    int values;
+    double tolerance;
+    struct {
+        double mode;
+        lb_line line[2];
+    } kept[LB_KEPT_LINES];
+    size_t oldest;
+    lb_sweep sweep[2];
+} lb_exact;
+
+void lb_exact_free(lb_exact *exact);
+
+/* One mode. Directions whose power is surely below `floor` are left dark. Sets the integrals and the
+ * flag; for dark ones, the errors. False: out of memory. */
+bool lb_exact_mode(lb_exact *exact, double mode, const lb_vec *k, size_t count, double floor,
+                   lb_result *out) LB_MUST_USE;
+
+/* A grid of many low modes of a smooth loop; nothing is left dark. */
+bool lb_exact_dense(lb_exact *exact, const lb_grid *grid) LB_MUST_USE;
+
+/* From a mode of a reduced mover to that of the mover itself. */
+void lb_integral_unreduce(lb_integral *integral, double repeat, int values);
+
+#endif

@@ -1,0 +1,74 @@
+/* The inner loops of `auto`. kernels.c is compiled once for each vector path. */
+#ifndef LB_KERNELS_H
+#define LB_KERNELS_H
+
+#include "base/simd.h"
+#include "integral/integral.h"
+
+enum { LB_LANES = 8, LB_TAPS = 16, LB_TAP_DEGREE = 13 };
+
+/* Directions that are computed side by side; unused lanes repeat the first. */
+typedef struct {
+    double x[LB_LANES], y[LB_LANES], z[LB_LANES];
+    int count;
+} lb_lanes;
+
+typedef struct {
+    double re[LB_ALL_VALUES][LB_LANES], im[LB_ALL_VALUES][LB_LANES];
+    double mass[LB_LANES]; /* the sum of the weights' sizes, which sets the rounding error */
+} lb_sums;
+
+/* A point of the shifted line. With d = |k - tangent|^2 the weight's size is 2^(k.gain - damping d),
+ * and its phase in turns is turns - k.position. The next point's is greater by stride d - k.lag; that
+ * form loses no digits however large the mode is. */
+typedef struct {
+    lb_vec tangent, gain, lag, position;
+    double turns;
+    double complex value[LB_ALL_VALUES];
+} lb_point;
+
+typedef struct {
+    const lb_point *const *point;
+    size_t count;
+    double damping, stride;
+    int values;
+} lb_run;
+
+/* Real samples of a mover at even steps, for all modes at once; arrays are padded to LB_LANES. */
+typedef struct {
+    size_t count;
+    double *z, *position[3];
+    double *value; /* [count][width], with I in 0 ... 2 and M in 3 ... 11 */
+    size_t width;  /* 4 or 12 */
+} lb_samples;
+
+typedef struct {
+    void (*line)(const lb_run *run, const lb_lanes *k, lb_sums *sums);
+    void (*polygon)(const lb_mover *mover, double mode, int values, const lb_lanes *k, lb_sums *sums);
+    /* Adds each sample to LB_TAPS rows of grid[size + LB_TAPS][width], from row floor(size phase) on.
+     * The taps' heights are polynomials in the fraction. */
+    void (*spread)(const lb_samples *samples, lb_vec k, const double (*taps)[LB_TAPS], size_t size,
+                   double *grid);
+    /* out[m - 1][width] for m = 1 ... top, from powers of exp(2 pi i phase). `work` holds
+     * (4 + width) padded arrays. */
+    void (*powers)(const lb_samples *samples, lb_vec k, size_t top, double *work, double complex *out);
+    /* Runs `rounds` rounds of independent multiply-adds, and returns the number of flops. */
+    double (*peak)(size_t rounds, double *sink);
+} lb_kernels;
+
+const lb_kernels *lb_kernels_for(lb_simd path);
+
+static inline size_t lb_padded(size_t count) {
+    return (count + LB_LANES - 1) / LB_LANES * LB_LANES;
+}
+
+static inline lb_vec lb_lane(const lb_lanes *k, int lane) {
+    return (lb_vec){k->x[lane], k->y[lane], k->z[lane]};
+}
+
+static inline void lb_sums_lane(const lb_sums *sums, int lane, int values, double complex *out) {
+    for (int i = 0; i < values; i++)
+        out[i] = lb_complex(sums->re[i][lane], sums->im[i][lane]);
+}
+
+#endif

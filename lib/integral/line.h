@@ -1,0 +1,40 @@
+/* The trapezoid rule on a line above the real axis, which is exact at a cost that does not grow with
+ * the mode: lifting the line damps the integrand everywhere but near the centres.
+ *
+ * Work narrows in three steps: select the points for a patch of sky, focus on a few directions in
+ * it, and sum. */
+#ifndef LB_LINE_H
+#define LB_LINE_H
+
+#include "integral/table.h"
+
+/* Where a'' is small the live stretch is long, and a higher, coarser line serves for it.
+ * Level n is 2^n times as high. */
+enum { LB_LEVELS = 10 };
+
+typedef struct {
+    int level;
+    size_t first, count;
+} lb_span;
+typedef LB_LIST(lb_span) lb_spans;
+
+/* Start from {0}. */
+typedef struct {
+    double accuracy;
+    double cut; /* the aliases and the dropped points together are below this */
+    lb_point_table table[LB_LEVELS];
+    lb_stretches stretches;
+    LB_LIST(const lb_point *) points;
+    lb_spans selected, live;
+} lb_line;
+
+bool lb_line_init(lb_line *line, const lb_curve *curve, double mode, int values, double accuracy) LB_MUST_USE;
+void lb_line_free(lb_line *line);
+
+/* For directions within `radius` of k. False: out of memory. */
+bool lb_line_select(lb_line *line, lb_vec k, double radius) LB_MUST_USE;
+/* For some of those directions. Returns a bound on the part of I across them. */
+double lb_line_focus(lb_line *line, lb_vec k, double radius);
+void lb_line_sum(const lb_line *line, const lb_kernels *kernels, const lb_lanes *k, lb_integral *const *out);
+
+#endif

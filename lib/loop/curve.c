@@ -1,0 +1,179 @@
+#include "loop/curve.h"
+
+#include "base/fft.h"
+#include "loop/fourier.h"
+
+/* Covers the maxima that fall between samples. */
+static const double MARGIN = 1.05;
+
+double lb_lift_growth(lb_vec tangent, lb_vec lift, double height) {
+    return height * (2 * lb_dot(tangent, lift) + lb_dot(lift, lift)) / (lb_norm(lb_add(tangent, lift)) + 1);
+}
+
+static bool measure_rung(const lb_mover *mover, const lb_vec *tangent, size_t size, lb_rung *rung) {
+    LB_OWNED lb_vec *lift = lb_fourier_sample(mover, size, lb_filter_lift, rung->height);
+    if (!lift)
+        return false;
+    double longest = 0, swell = 0;
+    for (size_t j = 0; j < size; j++) {
+        rung->growth = lb_max(rung->growth, MARGIN * lb_lift_growth(tangent[j], lift[j], rung->height));
+        longest = lb_max(longest, MARGIN * lb_norm(lift[j]));
+    }
+    rung->skew = longest * (1 + longest);
+    for (size_t n = 1; n <= mover->count; n++)
+        swell += LB_TAU * (double)n * lb_harmonic_size(mover, n) * expm1(LB_TAU * (double)n * rung->height);
+    rung->swell = log1p(swell);
+    return true;
+}
+
+/* Each bound falls at least as fast as its leading power of the height. */
+static lb_rung lower_rung(const lb_rung *above, double height) {
+    const double ratio = height / above->height;
+    return (lb_rung){height, above->growth * ratio * ratio * ratio, above->skew * ratio * ratio,
+                     log1p(expm1(above->swell) * ratio)};
+}
+
+static bool build_ladder(lb_curve *curve) {
+    const lb_mover *mover = &curve->mover;
+    const size_t size = lb_power_of_two(32 * mover->count);
+    LB_OWNED lb_vec *tangent = lb_fourier_sample(mover, size, lb_filter_derivative, 1);
+    for (int i = 0; tangent && i < LB_RUNGS; i++) {
+        const double height = exp2(-i / 4.0), exponent = LB_TAU * (double)mover->count * height;
+        curve->rung[i].height = height;
+        if (exponent > 100)
+            curve->top_rung = i + 1;
+        else if (exponent < 0.1)
+            curve->rung[i] = lower_rung(&curve->rung[i - 1], height);
+        else if (!measure_rung(mover, tangent, size, &curve->rung[i]))
+            return false;
+    }
+    return tangent != NULL;
+}
+
+lb_rung lb_curve_rung(const lb_curve *curve, double height) {
+    const int i = (int)lb_min(lb_max(floor(-4 * log2(height)), curve->top_rung), LB_RUNGS - 1);
+    return lower_rung(&curve->rung[i], height);
+}
+
+static lb_disc disc_about(const lb_curve *curve, lb_vec tangent, lb_vec bend, double half_width) {
+    return (lb_disc){tangent, half_width * (lb_norm(bend) + curve->jerk * half_width / 2)};
+}
+
+static bool build_tree(lb_curve *curve) {
+    const size_t leaves = curve->leaves = lb_power_of_two(32 * curve->mover.count + 512), size = 2 * leaves;
+    LB_OWNED lb_vec *tangent = lb_fourier_sample(&curve->mover, size, lb_filter_derivative, 1);
+    LB_OWNED lb_vec *bend = lb_fourier_sample(&curve->mover, size, lb_filter_derivative, 2);
+    LB_OWNED lb_vec *jerk = lb_fourier_sample(&curve->mover, size, lb_filter_derivative, 3);
+    curve->tree = calloc(size, sizeof *curve->tree);
+    if (!tangent || !bend || !jerk || !curve->tree)
+        return false;
+    for (size_t j = 0; j < size; j++) {
+        curve->curvature = lb_max(curve->curvature, lb_norm(bend[j]));
+        curve->jerk = lb_max(curve->jerk, MARGIN * lb_norm(jerk[j]));
+    }
+    for (size_t j = 0; j < leaves; j++)
+        curve->tree[leaves + j] = disc_about(curve, tangent[2 * j + 1], bend[2 * j + 1], 1 / (double)size);
+    for (size_t row = leaves / 2; row; row /= 2)
+        for (size_t j = 0; j < row; j++) {
+            lb_disc *disc = &curve->tree[row + j];
+            disc->tangent = tangent[(2 * j + 1) * (leaves / row)];
+            for (const lb_disc *child = &curve->tree[2 * (row + j)]; child < &curve->tree[2 * (row + j) + 2];
+                 child++)
+                disc->radius =
+                    lb_max(disc->radius, child->radius + lb_distance(child->tangent, disc->tangent));
+        }
+    return true;
+}
+
+bool lb_curve_init(lb_curve *curve, const lb_mover *mover) {
+    *curve = (lb_curve){.repeat = (double)mover->repeat};
+    return lb_fourier_reduce(mover, &curve->mover) && build_tree(curve) && build_ladder(curve);
+}
+
+void lb_curve_free(lb_curve *curve) {
+    lb_mover_free(&curve->mover);
+    free(curve->tree);
+    curve->tree = NULL;
+}
+
+/* The tree goes on below its leaves, computed as it is needed. */
+static lb_disc disc_of(const lb_curve *curve, size_t node, double from, double width) {
+    if (node < 2 * curve->leaves)
+        return curve->tree[node];
+    lb_vec jet[3];
+    lb_fourier_jet(&curve->mover, from + width / 2, 2, jet);
+    return disc_about(curve, jet[1], jet[2], width / 2);
+}
+
+typedef struct {
+    const lb_curve *curve;
+    lb_vec k;
+    double distance, resolution;
+    lb_stretch range;
+    lb_stretches *found;
+    size_t first;
+} search;
+
+static bool collect(const search *s, size_t node, double from, double width) {
+    const lb_stretch part = {lb_max(from, s->range.from), lb_min(from + width, s->range.to)};
+    if (part.from >= part.to)
+        return true;
+    const lb_disc disc = disc_of(s->curve, node, from, width);
+    const double distance = lb_distance(disc.tangent, s->k);
+    if (distance - disc.radius > s->distance)
+        return true;
+    if (distance + disc.radius > 1.05 * s->distance && width > s->resolution)
+        return collect(s, 2 * node, from, width / 2) && collect(s, 2 * node + 1, from + width / 2, width / 2);
+    if (s->found->count > s->first && s->found->item[s->found->count - 1].to == part.from) {
+        s->found->item[s->found->count - 1].to = part.to;
+        return true;
+    }
+    return LB_PUSH(s->found, part);
+}
+
+bool lb_curve_near(const lb_curve *curve, lb_vec k, double distance, double resolution, lb_stretch range,
+                   lb_stretches *found) {
+    const search s = {curve, k, distance, resolution, range, found, found->count};
+    return collect(&s, 1, -1, 1) && collect(&s, 1, 0, 1);
+}
+
+/* `reached` is a distance that some point has; `bound` is the least that an unopened disc allows. */
+typedef struct {
+    const lb_curve *curve;
+    lb_vec k;
+    double slack, reached, bound;
+} approach;
+
+static void descend(approach *a, size_t node, double from, double width) {
+    double least[2];
+    for (size_t i = 0; i < 2; i++) {
+        const lb_disc disc = disc_of(a->curve, 2 * node + i, from + (double)i * width / 2, width / 2);
+        const double distance = lb_distance(disc.tangent, a->k);
+        a->reached = lb_min(a->reached, distance);
+        least[i] = distance - disc.radius;
+    }
+    for (size_t turn = 0, i = least[1] < least[0]; turn < 2; turn++, i ^= 1)
+        if (least[i] >= a->reached - lb_max(a->slack, a->reached / 20))
+            a->bound = lb_min(a->bound, least[i]);
+        else
+            descend(a, 2 * node + i, from + (double)i * width / 2, width / 2);
+}
+
+double lb_curve_distance(const lb_curve *curve, lb_vec k, double slack) {
+    approach a = {curve, k, slack, 2, 2};
+    descend(&a, 1, 0, 1);
+    return lb_max(a.bound, 0);
+}
+
+double lb_curve_depth(const lb_curve *curve, double mode, double distance) {
+    /* The best line passes through the saddle, at about distance / curvature. */
+    const int best = (int)lb_min(-4 * log2(distance / curve->curvature + 1e-30), LB_RUNGS - 1);
+    double depth = 0;
+    for (int i = best - 2 < curve->top_rung ? curve->top_rung : best - 2; i < LB_RUNGS && i < best + 10;
+         i++) {
+        const lb_rung *rung = &curve->rung[i];
+        const double slope = lb_min(1, lb_square(lb_max(distance - rung->skew, 0)) / 2);
+        depth = lb_max(depth, LB_TAU * mode * (rung->height * slope - rung->growth) - rung->swell);
+    }
+    return depth;
+}

@@ -1,0 +1,224 @@
+/* For each point of the minus curve, the nearest point of one branch of the plus curve is found, which
+ * leaves a minimisation in one variable. That stays well conditioned as the crossing angle goes to 0. */
+#include "loop/cusps.h"
+
+#include "base/fft.h"
+#include "loop/fourier.h"
+
+/* 128 pi^(5/3) (integral of Ai'(s^2)^2 + s^2 Ai(s^2)^2 over s)^2; tests/unit/geometry.c recomputes it. */
+static const double CUSP_CONSTANT = 22.930494905;
+/* Curves closer than this meet. */
+static const double CONTACT = 1e-10;
+
+typedef struct {
+    lb_mover mover[2]; /* each reduced to one pass */
+    double step[2];    /* of the grid of seeds */
+    lb_cusps found;
+} finder;
+
+static void finder_free(finder *f) {
+    lb_mover_free(&f->mover[0]);
+    lb_mover_free(&f->mover[1]);
+    free(f->found.item);
+}
+
+/* Sets z-, slides z+ to the nearest point, and returns the derivative of separation^2 / 2 in z-. */
+static double settle(const finder *f, lb_cusp *c, double z) {
+    lb_vec minus[3], plus[4];
+    lb_fourier_jet(&f->mover[LB_MINUS], c->z[LB_MINUS] = z, 2, minus);
+    for (int pass = 0; pass < 100; pass++) {
+        lb_fourier_jet(&f->mover[LB_PLUS], c->z[LB_PLUS], 3, plus);
+        const lb_vec gap = lb_sub(plus[1], minus[1]);
+        const double step =
+            lb_dot(gap, plus[2]) / (fabs(lb_dot(plus[2], plus[2]) + lb_dot(gap, plus[3])) + 1e-30);
+        if (fabs(step) < 3e-16)
+            break;
+        c->z[LB_PLUS] -= copysign(lb_min(fabs(step), f->step[LB_PLUS]), step);
+        if (pass > 3 && fabs(step) < 1e-14)
+            break;
+    }
+    c->tangent[0] = minus[1], c->tangent[1] = plus[1], c->bend[0] = minus[2], c->bend[1] = plus[2];
+    c->separation = lb_distance(minus[1], plus[1]);
+    const lb_vec across =
+        lb_step(minus[2], -lb_dot(minus[2], plus[2]) / (lb_dot(plus[2], plus[2]) + 1e-9), plus[2]);
+    return lb_dot(lb_sub(minus[1], plus[1]), across);
+}
+
+/* Walks downhill until the slope turns, then bisects. False if it does not turn nearby. */
+static bool minimise(const finder *f, lb_cusp *c, double stride) {
+    double near = c->z[LB_MINUS], far = near;
+    const double way = settle(f, c, near) > 0 ? -1 : 1;
+    for (int pass = 0; pass == 0 || way * settle(f, c, far) < 0; pass++) {
+        if (pass == 60)
+            return false;
+        near = far;
+        far += way * stride;
+        stride = lb_min(1.5 * stride, f->step[LB_MINUS]);
+    }
+    while (fabs(far - near) > 3e-16) {
+        const double middle = (near + far) / 2;
+        *(way * settle(f, c, middle) < 0 ? &near : &far) = middle;
+    }
+    /* A jump from one branch to another also turns the slope, but is no minimum. */
+    const lb_vec gap = lb_sub(c->tangent[0], c->tangent[1]);
+    return fabs(lb_dot(gap, c->bend[0])) + fabs(lb_dot(gap, c->bend[1])) < 1e-7;
+}
+
+static void classify(lb_cusp *c) {
+    const double bends[2] = {lb_norm(c->bend[0]), lb_norm(c->bend[1])};
+    c->angle = lb_angle(c->bend[0], c->bend[1]);
+    c->angle = lb_min(c->angle, M_PI - c->angle);
+    c->contact = c->separation > CONTACT             ? LB_APART
+                 : lb_min(bends[0], bends[1]) < 1e-4 ? LB_STALLED
+                 : c->angle < 1e-7                   ? LB_TOUCHING
+                                                     : LB_CROSSING;
+    c->direction = c->separation < 1.999 ? lb_unit(lb_add(c->tangent[0], c->tangent[1])) : c->tangent[0];
+}
+
+/* Two minima are one if nothing rises between them; two such crossings are a touch. */
+static bool merge(const finder *f, lb_cusp *known, const lb_cusp *c) {
+    const double apart[2] = {remainder(c->z[0] - known->z[0], 1), remainder(c->z[1] - known->z[1], 1)};
+    if (fabs(apart[0]) > f->step[0] / 4 || fabs(apart[1]) > f->step[1])
+        return false;
+    if (fabs(apart[0]) + fabs(apart[1]) < 1e-9)
+        return true;
+    lb_cusp middle = *known;
+    middle.z[1] += apart[1] / 2;
+    settle(f, &middle, known->z[0] + apart[0] / 2);
+    if (middle.separation > lb_max(known->separation, c->separation) + CONTACT)
+        return false;
+    if (known->contact == LB_CROSSING) {
+        *known = middle;
+        classify(known);
+        known->contact = known->contact == LB_STALLED ? LB_STALLED : LB_TOUCHING;
+    }
+    return true;
+}
+
+static bool search_from(finder *f, double z_minus, double z_plus, double stride) {
+    lb_cusp c = {.z = {z_minus, z_plus}};
+    if (!minimise(f, &c, stride))
+        return true;
+    classify(&c);
+    for (size_t i = 0; i < f->found.count; i++)
+        if (merge(f, &f->found.item[i], &c))
+            return true;
+    return LB_PUSH(&f->found, c);
+}
+
+/* Analytic curves that agree at a few unrelated points are the same curve. */
+static bool coincide(const finder *f, const lb_vec *plus, size_t size, lb_cusp *c) {
+    for (int trial = 7; trial >= 0; trial--) {
+        lb_vec jet[2];
+        lb_fourier_jet(&f->mover[LB_MINUS], trial * 0.1234567, 1, jet);
+        size_t nearest = 0;
+        for (size_t j = 1; j < size; j++)
+            nearest = lb_distance2(jet[1], plus[j]) < lb_distance2(jet[1], plus[nearest]) ? j : nearest;
+        c->z[LB_PLUS] = (double)nearest / (double)size;
+        settle(f, c, trial * 0.1234567);
+        if (c->separation > CONTACT && trial)
+            return false;
+    }
+    classify(c);
+    c->contact = LB_COINCIDENT;
+    return true;
+}
+
+/* The distance from `tangent` to the plus curve near sample j, by a parabola through three samples. */
+static double valley(lb_vec tangent, const lb_vec *plus, size_t size, size_t j) {
+    double here = lb_distance2(tangent, plus[j]), left, right;
+    for (;;) {
+        left = lb_distance2(tangent, plus[(j + size - 1) % size]),
+        right = lb_distance2(tangent, plus[(j + 1) % size]);
+        if (here <= lb_min(left, right))
+            break;
+        j = (j + (left < right ? size - 1 : 1)) % size;
+        here = lb_min(left, right);
+    }
+    return here - lb_square(right - left) / (8 * (left + right - 2 * here) + 1e-300);
+}
+
+/* Seeds lie along the valleys of the separation: at their low points, and wherever they nearly reach 0. */
+static bool scan(finder *f, lb_vec *const tangent[2], const size_t size[2]) {
+    for (size_t i = 0; i < size[0]; i++) {
+        const lb_vec here = tangent[0][i], before = tangent[0][(i + size[0] - 1) % size[0]],
+                     after = tangent[0][(i + 1) % size[0]];
+        double left = lb_dot(here, tangent[1][size[1] - 1]), middle = lb_dot(here, tangent[1][0]);
+        for (size_t j = 0; j < size[1]; j++) {
+            const double right = lb_dot(here, tangent[1][(j + 1) & (size[1] - 1)]);
+            if (middle >= left && middle >= right) {
+                const double depth = valley(here, tangent[1], size[1], j);
+                const bool low = depth <= valley(before, tangent[1], size[1], j) &&
+                                 depth <= valley(after, tangent[1], size[1], j);
+                if ((low || depth < lb_distance2(here, after)) &&
+                    !search_from(f, (double)i * f->step[0], (double)j * f->step[1], f->step[0] / 8))
+                    return false;
+            }
+            left = middle, middle = right;
+        }
+    }
+    /* A cusp at a small angle may have a twin that the grid does not separate from it. */
+    for (size_t i = 0; i < f->found.count; i++)
+        for (int halvings = 0;
+             f->found.item[i].contact == LB_CROSSING && f->found.item[i].angle < 0.3 && halvings < 40;
+             halvings++) {
+            const double offset = (halvings % 2 ? -1 : 1) * ldexp(f->step[0], -(halvings / 2));
+            if (!search_from(f, f->found.item[i].z[0] + offset, f->found.item[i].z[1], fabs(offset) / 8))
+                return false;
+        }
+    return true;
+}
+
+/* From the reduced movers back to the loop's own, where each meeting comes once per pair of passes. */
+static bool unfold(const lb_loop *loop, const lb_cusp *reduced, lb_cusps *cusps) {
+    const size_t repeat[2] = {loop->mover[0].repeat, loop->mover[1].repeat};
+    for (size_t pair = 0; pair < (reduced->contact == LB_COINCIDENT ? 1 : repeat[0] * repeat[1]); pair++) {
+        const size_t pass[2] = {pair / repeat[1], pair % repeat[1]};
+        lb_cusp c = *reduced;
+        for (int side = 0; side < 2; side++) {
+            const double z = fabs(remainder(c.z[side], 1)) < 1e-14 ? 0 : c.z[side] - floor(c.z[side]);
+            c.z[side] = (z + (double)pass[side]) / (double)repeat[side];
+            c.bend[side] = lb_scale((double)repeat[side], c.bend[side]);
+        }
+        c.coefficient = c.contact == LB_APART ? 0 : INFINITY;
+        if (c.contact == LB_CROSSING)
+            c.coefficient = CUSP_CONSTANT / (cbrt(lb_norm(c.bend[0]) * lb_norm(c.bend[1])) * sin(c.angle));
+        if (!LB_PUSH(cusps, c))
+            return false;
+    }
+    return true;
+}
+
+static int by_rank(const void *left, const void *right) {
+    const lb_cusp *a = left, *b = right;
+    const double keys[3] = {rint(a->separation / (10 * CONTACT)) - rint(b->separation / (10 * CONTACT)),
+                            a->z[0] - b->z[0], a->z[1] - b->z[1]};
+    const double key = keys[0] != 0 ? keys[0] : keys[1] != 0 ? keys[1] : keys[2];
+    return (key > 0) - (key < 0);
+}
+
+int lb_cusps_find(const lb_loop *loop, lb_cusps *cusps, lb_report *report) {
+    if (!lb_loop_is_smooth(loop))
+        return LB_OK;
+    LB_SCOPED(finder_free) finder f = {0};
+    size_t size[2];
+    for (int side = 0; side < 2; side++) {
+        if (!lb_fourier_reduce(&loop->mover[side], &f.mover[side]))
+            return LB_NO_MEMORY(report);
+        /* The top harmonics of a long series are too weak to need as many samples as those of a short one. */
+        const size_t count = f.mover[side].count;
+        size[side] = lb_power_of_two(count < 32 ? 64 * count + 64 : 2 * count + 1024);
+        f.step[side] = 1 / (double)size[side];
+    }
+    LB_OWNED lb_vec *minus = lb_fourier_sample(&f.mover[0], size[0], lb_filter_derivative, 1);
+    LB_OWNED lb_vec *plus = lb_fourier_sample(&f.mover[1], size[1], lb_filter_derivative, 1);
+    lb_cusp common = {0};
+    bool made = minus && plus &&
+                (coincide(&f, plus, size[1], &common) ? LB_PUSH(&f.found, common)
+                                                      : scan(&f, (lb_vec *const[]){minus, plus}, size));
+    for (size_t i = 0; made && i < f.found.count; i++)
+        made = unfold(loop, &f.found.item[i], cusps);
+    if (made && cusps->count)
+        qsort(cusps->item, cusps->count, sizeof *cusps->item, by_rank);
+    return made ? LB_OK : LB_NO_MEMORY(report);
+}

@@ -1,0 +1,160 @@
+#include "loop/fourier.h"
+
+#include <string.h>
+
+#include "base/fft.h"
+
+void lb_fourier_jet(const lb_mover *mover, double z, int order, lb_vec *jet) {
+    jet[0] = mover->mean;
+    for (int p = 1; p <= order; p++)
+        jet[p] = (lb_vec){0, 0, 0};
+    const double complex turn = lb_turn(z);
+    double complex power = turn;
+    for (size_t n = 1; n <= mover->count; n++, power *= turn) {
+        double complex factor = power;
+        for (int p = 0; p <= order; p++, factor = lb_times_i(factor) * (LB_TAU * (double)n))
+            jet[p] = lb_add(jet[p], lb_harmonic_at(&mover->harmonic[n - 1], factor));
+    }
+}
+
+void lb_fourier_complex_jet(const lb_mover *mover, double complex z, int order, double complex (*jet)[3]) {
+    for (int p = 0; p <= order; p++)
+        for (int i = 0; i < 3; i++)
+            jet[p][i] = p ? 0 : lb_component(mover->mean, i);
+    const double complex turn = lb_turn(creal(z));
+    const double shrink = exp(-LB_TAU * cimag(z));
+    double complex up = 0.5, down = 0.5;
+    for (size_t n = 1; n <= mover->count; n++) {
+        up *= turn * shrink;
+        down *= conj(turn) / shrink;
+        const lb_harmonic *harmonic = &mover->harmonic[n - 1];
+        double complex cosine = up + down, sine = lb_times_i(down - up);
+        for (int p = 0; p <= order; p++) {
+            for (int i = 0; i < 3; i++)
+                jet[p][i] +=
+                    cosine * lb_component(harmonic->cosine, i) + sine * lb_component(harmonic->sine, i);
+            const double complex next = -LB_TAU * (double)n * sine;
+            sine = LB_TAU * (double)n * cosine;
+            cosine = next;
+        }
+    }
+}
+
+double complex lb_filter_derivative(double n, double order) {
+    return pow(LB_TAU * n, order) * lb_turn(order / 4);
+}
+
+double complex lb_filter_lift(double n, double height) {
+    const double y = LB_TAU * n * height, q = y * y;
+    const double excess =
+        y > 0.1 ? sinh(y) / y - 1 : q / 6 * (1 + q / 20 * (1 + q / 42 * (1 + q / 72 * (1 + q / 110))));
+    return lb_complex(0, LB_TAU * n * excess);
+}
+
+static double *component_of(lb_vec *a, int i) {
+    return i == 0 ? &a->x : i == 1 ? &a->y : &a->z;
+}
+
+lb_vec *lb_fourier_sample(const lb_mover *mover, size_t size, lb_filter filter, double argument) {
+    LB_SCOPED(lb_fft_free) lb_fft fft;
+    lb_vec *points = lb_fft_init(&fft, size, false) ? calloc(size, sizeof *points) : NULL;
+    for (int i = 0; points && i < 3; i++) {
+        memset(fft.spectrum, 0, (size / 2 + 1) * sizeof *fft.spectrum);
+        for (size_t n = 1; n <= mover->count; n++) {
+            const lb_harmonic *h = &mover->harmonic[n - 1];
+            fft.spectrum[n] = lb_complex(lb_component(h->cosine, i), -lb_component(h->sine, i)) / 2 *
+                              filter((double)n, argument);
+        }
+        lb_fft_run(&fft);
+        for (size_t j = 0; j < size; j++)
+            *component_of(&points[j], i) = fft.sample[j];
+    }
+    return points;
+}
+
+bool lb_fourier_fit(lb_mover *mover, const lb_vec *points, size_t size) {
+    LB_SCOPED(lb_fft_free) lb_fft fft;
+    if (!lb_fft_init(&fft, size, true) || !lb_mover_init(mover, &lb_fourier_kind, (size - 1) / 2))
+        return false;
+    for (int i = 0; i < 3; i++) {
+        for (size_t j = 0; j < size; j++)
+            fft.sample[j] = lb_component(points[j], i) / (double)size;
+        lb_fft_run(&fft);
+        *component_of(&mover->mean, i) = creal(fft.spectrum[0]);
+        for (size_t n = 1; n <= mover->count; n++) {
+            *component_of(&mover->harmonic[n - 1].cosine, i) = 2 * creal(fft.spectrum[n]);
+            *component_of(&mover->harmonic[n - 1].sine, i) = -2 * cimag(fft.spectrum[n]);
+        }
+    }
+    return true;
+}
+
+double lb_harmonic_size(const lb_mover *mover, size_t n) {
+    return hypot(lb_norm(mover->harmonic[n - 1].cosine), lb_norm(mover->harmonic[n - 1].sine));
+}
+
+void lb_fourier_integrate(lb_mover *mover, double floor) {
+    while (mover->count > 1 && lb_harmonic_size(mover, mover->count) < floor)
+        mover->count--;
+    for (size_t n = 1; n <= mover->count; n++) {
+        const lb_harmonic h = mover->harmonic[n - 1];
+        const double factor = lb_harmonic_size(mover, n) < floor / 4 ? 0 : 1 / (LB_TAU * (double)n);
+        mover->harmonic[n - 1] = (lb_harmonic){lb_scale(-factor, h.sine), lb_scale(factor, h.cosine)};
+    }
+    mover->mean = (lb_vec){0, 0, 0};
+}
+
+void lb_fourier_scale(lb_mover *mover, double factor) {
+    mover->mean = lb_scale(factor, mover->mean);
+    for (lb_harmonic *h = mover->harmonic; h < mover->harmonic + mover->count; h++)
+        *h = (lb_harmonic){lb_scale(factor, h->cosine), lb_scale(factor, h->sine)};
+}
+
+static size_t common_divisor(size_t a, size_t b) {
+    return b ? common_divisor(b, a % b) : a;
+}
+
+static bool fourier_measure(lb_mover *mover) {
+    while (mover->count > 1 && lb_harmonic_size(mover, mover->count) == 0)
+        mover->count--;
+    mover->repeat = mover->count;
+    for (size_t n = 1; n < mover->count; n++)
+        if (lb_harmonic_size(mover, n) != 0)
+            mover->repeat = common_divisor(mover->repeat, n);
+    const size_t size = lb_power_of_two(32 * mover->count);
+    LB_OWNED lb_vec *position = lb_fourier_sample(mover, size, lb_filter_derivative, 0);
+    LB_OWNED lb_vec *tangent = lb_fourier_sample(mover, size, lb_filter_derivative, 1);
+    if (!position || !tangent)
+        return false;
+    mover->speed_defect = mover->closure_defect = mover->radius = 0;
+    for (size_t j = 0; j < size; j++) {
+        const double defect = fabs(lb_norm(tangent[j]) - 1);
+        mover->speed_defect = isnan(defect) ? INFINITY : lb_max(mover->speed_defect, defect);
+        mover->radius = lb_max(mover->radius, 1.01 * lb_norm(position[j]));
+    }
+    return true;
+}
+
+bool lb_fourier_reduce(const lb_mover *mover, lb_mover *reduced) {
+    if (!lb_mover_init(reduced, &lb_fourier_kind, mover->count / mover->repeat))
+        return false;
+    reduced->mean = mover->mean;
+    for (size_t n = 1; n <= reduced->count; n++)
+        reduced->harmonic[n - 1] = mover->harmonic[n * mover->repeat - 1];
+    lb_fourier_scale(reduced, (double)mover->repeat);
+    return fourier_measure(reduced);
+}
+
+static void fourier_at(const lb_mover *mover, double z, lb_vec *position, lb_vec *tangent) {
+    lb_vec jet[2];
+    lb_fourier_jet(mover, z, 1, jet);
+    *position = jet[0];
+    *tangent = jet[1];
+}
+
+static void fourier_rotate(lb_mover *mover, lb_vec axis, double angle) {
+    for (lb_harmonic *h = mover->harmonic; h < mover->harmonic + mover->count; h++)
+        *h = (lb_harmonic){lb_rotate(h->cosine, axis, angle), lb_rotate(h->sine, axis, angle)};
+}
+
+const lb_mover_kind lb_fourier_kind = {"fourier", fourier_at, fourier_measure, fourier_rotate};

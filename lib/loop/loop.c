@@ -1,0 +1,127 @@
+#include "loop/loop.h"
+
+#include <stdio.h>
+
+#include "base/limits.h"
+#include "loop/arclength.h"
+#include "loop/fourier.h"
+#include "loop/segments.h"
+
+void lb_loop_free(lb_loop *loop) {
+    lb_mover_free(&loop->mover[LB_MINUS]);
+    lb_mover_free(&loop->mover[LB_PLUS]);
+}
+
+const char *lb_side_name(int side) {
+    return side == LB_MINUS ? "minus" : "plus";
+}
+
+void lb_loop_note(lb_loop *loop, const char *name, double value) {
+    if (loop->parameters == LB_MAX_PARAMETERS)
+        return;
+    lb_parameter *parameter = &loop->parameter[loop->parameters++];
+    snprintf(parameter->name, sizeof parameter->name, "%s", name);
+    parameter->value = value;
+}
+
+int lb_loop_measure(lb_loop *loop, lb_report *report) {
+    for (lb_mover *mover = loop->mover; mover < loop->mover + 2; mover++)
+        if (!mover->kind->measure(mover))
+            return LB_NO_MEMORY(report);
+    return LB_OK;
+}
+
+bool lb_loop_is_smooth(const lb_loop *loop) {
+    return lb_mover_is_smooth(&loop->mover[LB_MINUS]) && lb_mover_is_smooth(&loop->mover[LB_PLUS]);
+}
+
+double lb_loop_lattice(const lb_loop *loop) {
+    size_t multiple = loop->mover[LB_MINUS].repeat;
+    while (multiple % loop->mover[LB_PLUS].repeat)
+        multiple += loop->mover[LB_MINUS].repeat;
+    return (double)multiple;
+}
+
+double lb_loop_extent(const lb_loop *loop) {
+    const lb_mover *minus = &loop->mover[LB_MINUS], *plus = &loop->mover[LB_PLUS];
+    return (lb_norm(minus->mean) + minus->radius + lb_norm(plus->mean) + plus->radius) / 2;
+}
+
+int lb_loop_rotate(lb_loop *loop, lb_vec axis, double angle, lb_report *report) {
+    if (!(lb_norm(axis) > 1e-100 && lb_norm(axis) < 1e100))
+        return LB_REFUSE(report, "the axis of a rotation must be a non-zero vector");
+    for (lb_mover *mover = loop->mover; mover < loop->mover + 2; mover++) {
+        mover->kind->rotate(mover, lb_unit(axis), angle);
+        mover->mean = lb_rotate(mover->mean, lb_unit(axis), angle);
+    }
+    return lb_loop_measure(loop, report);
+}
+
+int lb_loop_move(lb_loop *loop, lb_vec shift, lb_report *report) {
+    for (lb_mover *mover = loop->mover; mover < loop->mover + 2; mover++)
+        mover->mean = lb_add(mover->mean, shift);
+    return lb_loop_measure(loop, report);
+}
+
+int lb_loop_to_polygon(lb_loop *loop, size_t count, lb_report *report) {
+    for (lb_mover *mover = loop->mover; mover < loop->mover + 2; mover++) {
+        if (!lb_mover_is_smooth(mover))
+            continue;
+        LB_SCOPED(lb_mover_free) lb_mover polygon;
+        if (!lb_mover_init(&polygon, &lb_segments_kind, count))
+            return LB_NO_MEMORY(report);
+        for (size_t j = 0; j < count; j++) {
+            lb_vec position;
+            mover->kind->at(mover, ((double)j + 0.5) / (double)count, &position, &polygon.segment[j].tangent);
+            polygon.segment[j].length = 1;
+        }
+        lb_segments_normalise(&polygon);
+        if (lb_norm(lb_segments_drift(&polygon)) > 0.2)
+            return LB_REFUSE(report, "%zu segments are too few to follow this loop", count);
+        lb_segments_close(&polygon);
+        polygon.mean = mover->mean;
+        lb_mover_replace(mover, &polygon);
+    }
+    return lb_loop_measure(loop, report);
+}
+
+/* a'' is a spike at each kink, so the harmonics of a are sums over the kinks. */
+static void convolve(const lb_mover *kinked, double width, lb_mover *smooth) {
+    for (size_t j = 0; j < kinked->count; j++) {
+        const lb_segment *s = &kinked->segment[j];
+        const lb_vec jump = lb_sub(s->tangent, kinked->segment[(j ? j : kinked->count) - 1].tangent);
+        const double complex turn = lb_turn(s->z);
+        double complex power = turn;
+        for (lb_harmonic *h = smooth->harmonic; h < smooth->harmonic + smooth->count; h++, power *= turn)
+            *h = (lb_harmonic){lb_step(h->cosine, creal(power), jump), lb_step(h->sine, cimag(power), jump)};
+    }
+    for (size_t n = 1; n <= smooth->count; n++) {
+        lb_harmonic *h = &smooth->harmonic[n - 1];
+        const double rate = LB_TAU * (double)n,
+                     factor = -2 * exp(-lb_square(rate * width) / 2) / (rate * rate);
+        *h = (lb_harmonic){lb_scale(factor, h->cosine), lb_scale(factor, h->sine)};
+    }
+}
+
+int lb_loop_smooth(lb_loop *loop, double width, lb_report *report) {
+    const double harmonics = 1.4 / width; /* the Gaussian is 1e-17 there */
+    if (!(width <= 0.25 && width > 0 && harmonics <= LB_MAX_HARMONICS))
+        return LB_REFUSE(report, "the smoothing width must be from %.1g to 0.25 of the length",
+                         1.4 / LB_MAX_HARMONICS);
+    for (lb_mover *mover = loop->mover; mover < loop->mover + 2; mover++) {
+        if (lb_mover_is_smooth(mover))
+            continue;
+        LB_SCOPED(lb_mover_free) lb_mover smooth;
+        if (!lb_mover_init(&smooth, &lb_fourier_kind, (size_t)harmonics))
+            return LB_NO_MEMORY(report);
+        convolve(mover, width, &smooth);
+        double length;
+        LB_TRY(lb_within(report, lb_arclength_reparametrise(&smooth, &length, report),
+                         "cannot smooth the loop"));
+        lb_notice(report, "smoothing shortened the %s mover by %.3g%%; it is scaled back to l = 1",
+                  lb_side_name((int)(mover - loop->mover)), 100 * (1 - length));
+        smooth.mean = mover->mean;
+        lb_mover_replace(mover, &smooth);
+    }
+    return lb_loop_measure(loop, report);
+}

@@ -1,0 +1,65 @@
+#include "loop/mover.h"
+
+bool lb_mover_init(lb_mover *mover, const lb_mover_kind *kind, size_t count) {
+    *mover = (lb_mover){.kind = kind, .count = count, .repeat = 1};
+    if (lb_mover_is_smooth(mover))
+        mover->harmonic = calloc(count + 1, sizeof *mover->harmonic);
+    else
+        mover->segment = calloc(count + 1, sizeof *mover->segment);
+    return mover->harmonic || mover->segment;
+}
+
+void lb_mover_free(lb_mover *mover) {
+    free(mover->harmonic);
+    free(mover->segment);
+    *mover = (lb_mover){0};
+}
+
+void lb_mover_replace(lb_mover *mover, lb_mover *other) {
+    lb_mover_free(mover);
+    *mover = *other;
+    *other = (lb_mover){0};
+}
+
+double lb_mover_phase(const lb_mover *mover, lb_vec k, double z, double *slope) {
+    lb_vec position, tangent;
+    mover->kind->at(mover, z, &position, &tangent);
+    *slope = lb_distance2(k, tangent) / 2;
+    return z - lb_dot(k, position);
+}
+
+double lb_solve_increasing(lb_increasing f, const void *context, double low, double high, double guess) {
+    double x = guess >= low && guess <= high ? guess : (low + high) / 2, stride = high - low;
+    for (int pass = 0; pass < 200; pass++) {
+        double slope;
+        const double value = f(context, x, &slope), step = value / slope;
+        if (value == 0)
+            break;
+        *(value < 0 ? &low : &high) = x;
+        if (fabs(step) < 1e-14)
+            return x - step;
+        const bool newton = x - step > low && x - step < high && fabs(step) < 0.9 * stride;
+        stride = newton ? fabs(step) : (high - low) / 2;
+        x = newton ? x - step : low + stride;
+        if (high - low < 1e-15)
+            break;
+    }
+    return x;
+}
+
+typedef struct {
+    const lb_mover *mover;
+    lb_vec k;
+    double phase;
+} phase_goal;
+
+static double phase_excess(const void *context, double z, double *slope) {
+    const phase_goal *goal = context;
+    return lb_mover_phase(goal->mover, goal->k, z, slope) - goal->phase;
+}
+
+double lb_mover_unphase(const lb_mover *mover, lb_vec k, double phase, double guess) {
+    const phase_goal goal = {mover, k, phase};
+    const double middle = phase + lb_dot(k, mover->mean), reach = 1.1 * mover->radius;
+    return lb_solve_increasing(phase_excess, &goal, middle - reach, middle + reach, guess);
+}

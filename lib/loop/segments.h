@@ -1,0 +1,16 @@
+/* Movers made of straight segments. */
+#ifndef LB_SEGMENTS_H
+#define LB_SEGMENTS_H
+
+#include "loop/mover.h"
+
+/* Makes the tangents unit vectors and the lengths sum to 1; returns their former sum. */
+double lb_segments_normalise(lb_mover *mover);
+/* The sum of tangent times length: the loop's velocity, once normalised. */
+lb_vec lb_segments_drift(const lb_mover *mover);
+/* Boosts each segment, a null four-vector, by |velocity| < 1, and normalises. */
+void lb_segments_boost(lb_mover *mover, lb_vec velocity);
+/* Closes a normalised mover by boosting it alone, which keeps every tangent a unit vector. */
+void lb_segments_close(lb_mover *mover);
+
+#endif

@@ -1,0 +1,25 @@
+/* Everything about a loop's geometry that is worked out once, and then only read. */
+#ifndef LB_SHAPE_H
+#define LB_SHAPE_H
+
+#include "loop/curve.h"
+#include "loop/cusps.h"
+
+typedef struct {
+    const lb_loop *loop; /* borrowed */
+    lb_curve curve[2];   /* of the smooth movers */
+    lb_cusps cusps;
+    double lattice;
+} lb_shape;
+
+int lb_shape_init(lb_shape *shape, const lb_loop *loop, lb_report *report) LB_MUST_USE;
+void lb_shape_free(lb_shape *shape);
+
+/* NULL for a kinked mover. */
+const lb_curve *lb_shape_curve(const lb_shape *shape, int side);
+bool lb_shape_has_contact(const lb_shape *shape, lb_contact contact);
+
+/* The angular scale of the finest bright feature of a mode, fringes aside. */
+double lb_beam_width(const lb_loop *loop, double mode);
+
+#endif

@@ -1,0 +1,59 @@
+/* libloopbeam: gravitational radiation from cosmic string loops. GPL-3.0-or-later.
+ *
+ * Units: the loop's length l = 1; power and momentum rate in G mu^2; angular momentum rate in
+ * G mu^2 l; angles in radians. Build with `pkg-config --cflags --libs loopbeam`.
+ *
+ * Every function that can fail returns one of the statuses below and leaves the reason in the
+ * report. A loop may be shared between threads. The first computation turns off GSL's aborting
+ * error handler for the process. */
+#ifndef LOOPBEAM_H
+#define LOOPBEAM_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#define LB_VERSION "0.1.0"
+
+/* These are also the tools' exit statuses. */
+enum { LB_OK = 0, LB_DIFFERENT = 1, LB_BAD_INPUT = 2, LB_FAILED = 3 };
+
+/* Start from {0}. `notice`, if set, hears of repairs and doubts that are not failures. */
+typedef struct {
+    char message[640];
+    void (*notice)(const void *context, const char *text);
+    const void *context;
+} lb_report;
+
+typedef struct lb_loop lb_loop;
+
+/* Power, momentum rate and angular momentum rate, per steradian or over the sky, with the errors
+ * of the power and of each vector. */
+typedef struct {
+    double power, pdot[3], ldot[3];
+    double power_err, pdot_err, ldot_err;
+} lb_rates;
+
+/* The caller owns *loop and gives it to lb_loop_destroy, which accepts NULL.
+ * Families and their parameters: "turok" and "vv" (alpha, Phi), "burden" (M, N, psi), "gv" (angle),
+ * "aco" (none). */
+int lb_loop_create(lb_loop **loop, const char *family, const double *parameters, size_t count,
+                   lb_report *report);
+int lb_loop_load(lb_loop **loop, const char *path, lb_report *report);
+void lb_loop_destroy(lb_loop *loop);
+
+/* The rates per steradian of one mode in `count` directions. */
+int lb_beam(const lb_loop *loop, int64_t mode, size_t count, const double *theta, const double *phi,
+            lb_rates *rates, lb_report *report);
+
+/* The rates of one mode over the whole sky, aiming at an error of `tolerance` times the power.
+ * rates->power_err says what was reached. */
+int lb_radiated(const lb_loop *loop, int64_t mode, double tolerance, lb_rates *rates, lb_report *report);
+
+#ifdef __cplusplus
+}
+#endif
+#endif

@@ -1,0 +1,16 @@
+/* How far apart two results are. */
+#ifndef LB_STAGE_COMPARE_H
+#define LB_STAGE_COMPARE_H
+
+#include "io/source.h"
+
+typedef struct {
+    int column; /* of flux */
+    const char *command, *path;
+} lb_compare_job;
+
+/* *worst is the largest MRD, or for integrals the largest relative error. */
+int lb_stage_compare(const lb_compare_job *job, lb_source source[2], double *worst,
+                     lb_report *report) LB_MUST_USE;
+
+#endif

@@ -1,0 +1,20 @@
+/* The stage that computes the integrals. */
+#ifndef LB_STAGE_INTEGRATE_H
+#define LB_STAGE_INTEGRATE_H
+
+#include "stage/sink.h"
+
+typedef struct {
+    lb_method_id method;
+    lb_method_options options;
+    bool power_only;
+    int threads;
+    /* May be NULL. It hears the fraction done, and a negative one at the end. */
+    void (*progress)(void *context, double fraction);
+    void *progress_context;
+} lb_integrate_job;
+
+int lb_stage_integrate(const lb_integrate_job *job, lb_source *source, const lb_destination *to,
+                       lb_report *report) LB_MUST_USE;
+
+#endif

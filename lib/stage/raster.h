@@ -1,0 +1,22 @@
+/* A map on a rectangular grid, and the lines to draw over it, as tables for a plotting program. */
+#ifndef LB_STAGE_RASTER_H
+#define LB_STAGE_RASTER_H
+
+#include "io/source.h"
+#include "sky/projection.h"
+
+typedef struct {
+    lb_projection projection; /* a zoom's radius of 0 is set from the beam's width */
+    double mode;              /* 0 for the first */
+    int column;
+    int64_t width; /* in samples */
+    const char *path;
+} lb_raster_job;
+
+int lb_stage_raster(lb_raster_job job, lb_source *source, lb_report *report) LB_MUST_USE;
+
+/* The graticule, and the loop's tangent curves, cusps and pseudocusps if `loop` is not NULL. */
+int lb_stage_overlay(const lb_raster_job *job, const lb_loop *loop, const char *history,
+                     lb_report *report) LB_MUST_USE;
+
+#endif

@@ -1,0 +1,30 @@
+# Debian's packages.
+
+BUILD_PACKAGES := gcc libc6-dev make pkg-config libgsl-dev libfftw3-dev libcfitsio-dev libchealpix-dev libxxhash-dev
+USE_PACKAGES := gnuplot-nox fonts-dejavu-core parallel
+TEST_PACKAGES := bats fitsverify python3-healpy python3-astropy python3-astropy-healpix python3-pandas \
+	python3-matplotlib g++ libhealpix-cxx-dev locales time bsdutils groff-base
+CI_PACKAGES := clang clang-format clang-tidy libomp-dev libclang-rt-dev shellcheck git dpkg-dev debhelper
+
+# The tests' packages are large, so they are left out when only the demo or the paper is asked for.
+LIGHT_GOALS := $(if $(filter test,$(MAKECMDGOALS)),,$(filter all demo paper install,$(MAKECMDGOALS)))
+PACKAGES = $(BUILD_PACKAGES) $(USE_PACKAGES) $(if $(LIGHT_GOALS),,$(TEST_PACKAGES))
+
+.PHONY: deps deps-ci packages
+deps-ci: PACKAGES += $(CI_PACKAGES)
+deps deps-ci:
+	@missing=$$(for p in $(PACKAGES); do \
+	    dpkg-query -W -f '$${Status}' $$p 2>/dev/null | grep -q 'ok installed' || echo $$p; done); \
+	[ -z "$$missing" ] && exit; \
+	as_root=$$([ "$$(id -u)" = 0 ] || echo sudo); \
+	$$as_root apt-get update && \
+	$$as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recommends $$missing
+
+# Names what a build lacks. Under -j it waits for `deps`.
+packages: $(filter deps deps-ci,$(MAKECMDGOALS))
+	@missing=; \
+	command -v $(firstword $(CC)) >/dev/null || missing=" gcc"; \
+	command -v $(PKG_CONFIG) >/dev/null || missing="$$missing pkg-config"; \
+	for pair in gsl:libgsl-dev fftw3:libfftw3-dev cfitsio:libcfitsio-dev chealpix:libchealpix-dev libxxhash:libxxhash-dev; do \
+	    $(PKG_CONFIG) --exists $${pair%:*} 2>/dev/null || missing="$$missing $${pair#*:}"; done; \
+	[ -z "$$missing" ] || { echo "Missing Debian packages:$$missing. 'make deps' installs them." >&2; exit 1; }

@@ -1,0 +1,122 @@
+/* centers: where on the sky, and where on the string, do these modes radiate? */
+#include <string.h>
+
+#include "base/limits.h"
+#include "cli/tool.h"
+#include "io/import.h"
+#include "io/loopfile.h"
+#include "stage/centers.h"
+#include "stage/listing.h"
+
+static const lb_option OPTIONS[] = {
+    {"modes", "LIST", "100, 1:50, 2:50:2, 100,500,1000, 1:1e6:log25 (25 log-spaced), or all", 0},
+    {"nside", "N", "a HEALPix map, in RING order", 0},
+    {"nest", NULL, "in NESTED order", 0},
+    {"dir", "THETA,PHI", "a direction; may be repeated", LB_REPEATABLE},
+    {"dirs", "FILE", "a table of directions: rows of theta and phi", LB_REPEATABLE},
+    {"multiorder", NULL, "a multi-order HEALPix map that resolves the beam at any mode", 0},
+    {"patch", "THETA,PHI,R", "a map of the disc of radius R about a direction; --nside sets its resolution",
+     0},
+    {"tol", "T", "the tolerance: of the peak on a map, of P on a sum (default 1e-9; 1e-6 for all)", 0},
+    {"shard", "I/N", "only the I-th of N equal shares of the work", LB_UNRECORDED},
+    {"text", NULL, "write text, with each direction's centres, m_low and m_cross", LB_UNRECORDED},
+    {"cusps", NULL, "list the cusps, pseudocusps and kinks", 0},
+    {"tangents", NULL, "list points of the two tangent curves", 0},
+    {"list", NULL, "list the centres of the directions, one to a row", 0},
+    {"phase-curves", NULL, "list |k.X'| along each mover, for the directions", 0},
+    {"saddles", NULL, "list the complex saddles of the directions", 0},
+    {"path", NULL, "list the steepest-descent path of the directions", 0},
+    {NULL, NULL, NULL, 0},
+};
+
+static const char *const LISTINGS[LB_LISTINGS] = {"cusps",        "tangents", "list",
+                                                  "phase-curves", "saddles",  "path"};
+
+static int choose_sky(const lb_call *call, lb_centers_job *job, lb_header *h, lb_report *report) {
+    const bool patch = lb_option_text(call, "patch"), named = lb_options_given(call, "dir dirs");
+    LB_TRY(lb_options_exclusive(call, "multiorder patch nest", report));
+    LB_TRY(lb_options_exclusive(call, "multiorder nside", report));
+    LB_TRY(lb_options_need(call, "nside multiorder patch", !named, "no --dir or --dirs", report));
+    LB_TRY(lb_option_integer(call, "nside", 1, patch ? 1 << LB_MAX_ORDER : LB_MAX_NSIDE, &h->nside, report));
+    LB_TRY(lb_options_need(call, "nest patch", (h->nside || patch) && !(h->nside & (h->nside - 1)),
+                           "an --nside that is a power of two", report));
+    h->nested = lb_option_text(call, "nest");
+    h->sky = named                                ? LB_SKY_NAMED
+             : patch                              ? LB_SKY_PATCH
+             : h->nside                           ? LB_SKY_HEALPIX
+             : lb_option_text(call, "multiorder") ? LB_SKY_MULTIORDER
+                                                  : LB_SKY_QUADRATURE;
+    LB_TRY(lb_option_numbers(call, "patch", job->patch, 3, report));
+    if (patch && (lb_direction_fault(job->patch) || !(job->patch[2] > 0 && job->patch[2] <= M_PI &&
+                                                      job->patch[2] * (double)h->nside <= 4 * LB_MAX_NSIDE)))
+        return LB_REFUSE(report, "--patch: %s",
+                         lb_direction_fault(job->patch)
+                             ? lb_direction_fault(job->patch)
+                             : "the radius must be in (0, pi], and at most 131072 / nside");
+    for (const lb_given *g = call->given.item; g && g < call->given.item + call->given.count; g++)
+        if (!strcmp(g->name, "dir"))
+            LB_TRY(lb_about_option("dir", lb_direction_parse(g->value, &job->angles, report), report));
+        else if (!strcmp(g->name, "dirs"))
+            LB_TRY(lb_directions_read(g->value, &job->angles, report));
+    return LB_OK;
+}
+
+static int choose_modes(const lb_call *call, lb_centers_job *job, lb_header *h, lb_report *report) {
+    const char *modes = lb_option_text(call, "modes"), *shard = lb_option_text(call, "shard");
+    job->all_modes = modes && !strcmp(modes, "all");
+    if (job->all_modes && h->sky != LB_SKY_QUADRATURE)
+        return LB_REFUSE(
+            report,
+            "--modes all chooses its own sky, and takes no --nside, --dir, --dirs, --multiorder or --patch");
+    if (modes && !job->all_modes)
+        LB_TRY(lb_about_option("modes", lb_modes_parse(modes, &h->modes, report), report));
+    if (shard)
+        LB_TRY(lb_about_option("shard", lb_shard_parse(shard, &h->shard, &h->shards, report), report));
+    h->tolerance = job->all_modes ? 1e-6 : 1e-9;
+    LB_TRY(lb_option_number(call, "tol", &h->tolerance, report));
+    return lb_about_option("tol", lb_tolerance_check(h->tolerance, report), report);
+}
+
+static void job_free(lb_centers_job *job) {
+    free(job->angles.item);
+}
+
+static int run(const lb_call *call, lb_report *report) {
+    LB_SCOPED(lb_header_free) lb_header header = {0};
+    LB_SCOPED(job_free)
+    lb_centers_job job = {.path = call->output, .text = lb_call_wants_text(call), .threads = call->threads};
+    lb_listing listing = LB_LIST_CUSPS;
+    while (listing < LB_LISTINGS && !lb_option_text(call, LISTINGS[listing]))
+        listing++;
+    LB_TRY(lb_options_exclusive(call, "cusps tangents list phase-curves saddles path", report));
+    LB_TRY(lb_options_need(call, "nside multiorder patch shard", listing == LB_LISTINGS,
+                           "a stream, and not with a list", report));
+    if (listing == LB_LISTINGS && !lb_option_text(call, "modes"))
+        return LB_REFUSE(report, "give --modes, or --cusps; see --help");
+    LB_TRY(choose_sky(call, &job, &header, report));
+    LB_TRY(choose_modes(call, &job, &header, report));
+    const char *path;
+    LB_TRY(lb_call_input(call, &path, report));
+    LB_TRY(lb_loopfile_read(path, &header.loop, &header.history, report));
+    lb_history_add(&header.history, call->command.data);
+    return listing < LB_LISTINGS ? lb_list(listing, &header, &job.angles, call->output, report)
+                                 : lb_stage_centers(&job, &header, report);
+}
+
+int main(int argc, char **argv) {
+    static const lb_tool tool = {
+        "centers",
+        "--modes LIST [OPTION]... [LOOP]",
+        "Choose the directions in which to compute a loop's modes.",
+        "With no option for the sky, it writes a quadrature grid whose sums meet the tolerance.\n"
+        "The stream goes on to integrate; it is binary unless it goes to a terminal or --text is given.",
+        "loopgen vv --alpha 1/2 --phi pi/4 | centers --modes 100 --nside 64 | integrate | assemble -o "
+        "beam.fits\n"
+        "centers --modes all vv.loop | integrate | assemble | skysum --total\n"
+        "centers --modes 100 --dir 7/10,6/5 --text vv.loop\n"
+        "centers --cusps vv.loop",
+        OPTIONS,
+        false,
+        run};
+    return lb_tool_main(&tool, argc, argv);
+}
