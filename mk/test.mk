@@ -1,0 +1,72 @@
+# Tests, benchmarks, linters and fuzzers.
+
+.PHONY: test bench lint sanitize fuzz test-install paper paper-check
+
+# The tests' own C code is spared the strict warnings.
+TEST_COMPILE = $(CC) $(LANGUAGE) -Wall $(INCLUDES) $(CPPFLAGS) $(CFLAGS)
+TOOL_PATH := PATH="$(abspath $(BIN)):$$PATH" LOOPBEAM_BIN="$(abspath $(BIN))"
+HEADERS := $(wildcard lib/*.h lib/*/*.h)
+
+UNITS := $(patsubst tests/unit/%.c,$(BUILD)/unit/%,$(wildcard tests/unit/*.c))
+$(UNITS): $(BUILD)/unit/%: tests/unit/%.c tests/unit/check.h $(BUILD)/unit/kernels-wide.o $(LIBRARY)
+	$(TEST_COMPILE) $(LDFLAGS) $(filter-out %.h,$^) $(LIBRARIES) -o $@
+
+# The AVX-512 path's width on any CPU, so that its logic is tested where its instructions are missing.
+$(BUILD)/unit/kernels-wide.o: lib/integral/kernels.c $(HEADERS) | packages
+	@mkdir -p $(@D)
+	$(TEST_COMPILE) -Wno-psabi -DLB_WIDTH=8 -DLB_KERNELS=lb_kernels_wide -c $< -o $@
+
+$(BUILD)/replay: tests/fuzz/targets.c tests/fuzz/replay.c $(LIBRARY)
+	$(TEST_COMPILE) $(LDFLAGS) $^ $(LIBRARIES) -o $@
+
+test: all $(UNITS) $(BUILD)/replay
+	$(TOOL_PATH) LOOPBEAM_BUILD="$(abspath $(BUILD))" tests/run $(SUITES)
+
+SANITIZE := -O1 -g -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all
+sanitize:
+	LOOPBEAM_SANITIZED=1 $(MAKE) test BUILD=build/sanitize BIN=build/sanitize/bin CFLAGS='$(SANITIZE)'
+
+test-install:
+	tests/install.sh
+
+$(BUILD)/bench/baseline: tests/bench/baseline.c | packages
+	@mkdir -p $(@D)
+	$(CC) -std=c17 -O2 -fopenmp $(INCLUDES) $< $(LIBRARIES) -o $@
+
+$(BUILD)/bench/inner: tests/bench/inner.c $(LIBRARY)
+	@mkdir -p $(@D)
+	$(TEST_COMPILE) $(LDFLAGS) $^ $(LIBRARIES) -o $@
+
+bench: all $(BUILD)/bench/baseline $(BUILD)/bench/inner
+	@$(TOOL_PATH) tests/bench/run $(BUILD)/bench
+
+# One thread of OpenMP is all that the parsers need. FUZZ_SECONDS is for each target.
+FUZZ_SECONDS ?= 120
+FUZZ_TARGETS := number modes loop table tufts text binary
+FUZZ_FLAGS := $(SANITIZE) -DFUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION
+fuzz:
+	$(MAKE) $(FUZZ_TARGETS:%=fuzz-%) CC=clang BUILD=build/fuzz CFLAGS='$(FUZZ_FLAGS) -fsanitize=fuzzer-no-link'
+
+$(BUILD)/fuzzer: tests/fuzz/targets.c $(LIBRARY)
+	$(TEST_COMPILE) -fsanitize=fuzzer $^ $(LIBRARIES) -o $@
+
+fuzz-%: $(BUILD)/fuzzer
+	@mkdir -p $(BUILD)/corpus/$*
+	LOOPBEAM_FUZZ=$* $< -max_total_time=$(FUZZ_SECONDS) -max_len=8192 -timeout=30 -verbosity=0 -print_final_stats=1 \
+	    -artifact_prefix=tests/fuzz/cases/$*/ $(BUILD)/corpus/$* tests/fuzz/cases/$*
+
+C_FILES := $(wildcard lib/*.[ch] lib/*/*.[ch] src/*.c tests/*/*.[ch] examples/*.c examples/*.cpp)
+SCRIPTS = $(shell grep -rlE '^\#!/usr/bin/env (bash|bats)|^\# shellcheck shell=' .ci src pipelines tests mk examples)
+lint: | packages
+	clang-format --dry-run --Werror $(C_FILES)
+	shellcheck -x $(SCRIPTS)
+	printf '%s\n' $(filter %.c,$(C_FILES)) | xargs -P "$$(nproc)" -I{} clang-tidy --quiet {} -- -std=c17 -fopenmp $(INCLUDES)
+	$(MAKE) all BUILD=build/strict BIN=build/strict/bin CFLAGS='-O2 -Werror'
+	$(MAKE) all BUILD=build/clang BIN=build/clang/bin CFLAGS='-O2 -Werror' CC=clang
+
+# The paper's own makefile works in paper/. The check stops short of the survey's slowest maps and the pictures.
+PAPER ?= paper
+paper paper-check: all
+	@mkdir -p $(PAPER)
+	@$(TOOL_PATH) $(MAKE) --no-print-directory $(if $(findstring jobserver,$(MAKEFLAGS)),,-j"$$(nproc)") \
+	    -C $(PAPER) -f "$(abspath pipelines/paper/Makefile)" $(if $(filter paper-check,$@),check,$(FIGURE))

@@ -18,6 +18,10 @@ static const lb_option OPTIONS[] = {
     {"patch", "THETA,PHI,R", "a map of the disc of radius R about a direction; --nside sets its resolution",
      0},
     {"tol", "T", "the tolerance: of the peak on a map, of P on a sum (default 1e-9; 1e-6 for all)", 0},
+    {"effort", "E",
+     "how long to try for the tolerance of a hard sum: about 10 E seconds of a core for each sky (default 1; "
+     "6 with --tol)",
+     0},
     {"shard", "I/N", "only the I-th of N equal shares of the work", LB_UNRECORDED},
     {"text", NULL, "write text, with each direction's centres, m_low and m_cross", LB_UNRECORDED},
     {"cusps", NULL, "list the cusps, pseudocusps and kinks", 0},
@@ -73,6 +77,10 @@ static int choose_modes(const lb_call *call, lb_centers_job *job, lb_header *h, 
     if (shard)
         LB_TRY(lb_about_option("shard", lb_shard_parse(shard, &h->shard, &h->shards, report), report));
     h->tolerance = job->all_modes ? 1e-6 : 1e-9;
+    job->effort = lb_option_text(call, "tol") ? 6 : 1;
+    LB_TRY(lb_option_number(call, "effort", &job->effort, report));
+    LB_TRY(lb_options_need(call, "effort", job->effort >= 1e-3 && job->effort <= 1e4,
+                           "a number from 0.001 to 10000", report));
     LB_TRY(lb_option_number(call, "tol", &h->tolerance, report));
     return lb_about_option("tol", lb_tolerance_check(h->tolerance, report), report);
 }

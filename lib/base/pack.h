@@ -48,36 +48,65 @@ LB_INLINE lb_pack lb_pack_fraction(lb_pack x) {
     return x - ((x + LB_ROUNDER) - LB_ROUNDER);
 }
 
-/* 2^x for x < 1000, and 0 for x < -900. Taylor's series to rounding, split in even and odd parts. */
-LB_INLINE lb_pack lb_pack_exp2(lb_pack x) {
-    const lb_pack shifted = x + LB_ROUNDER, r = (x - (shifted - LB_ROUNDER)) * M_LN2, q = r * r;
-    const lb_pack even =
-        1 + q * (1. / 2 + q * (1. / 24 + q * (1. / 720 +
-                                              q * (1. / 40320 + q * (1. / 3628800 + q * (1. / 479001600))))));
-    const lb_pack odd =
-        1 + q * (1. / 6 + q * (1. / 120 + q * (1. / 5040 + q * (1. / 362880 + q * (1. / 39916800)))));
-    return (lb_pack)(((lb_bits)(even + r * odd) + ((lb_bits)shifted << 52)) & (lb_bits)(x > -900));
+/* The functions below work on this many packs at once: their polynomials are long chains of
+ * multiply-adds, and one chain alone would leave the core waiting. */
+enum { LB_CHAINS = 4 };
+#define LB_EACH_CHAIN(c) _Pragma("GCC unroll 4") for (int c = 0; (c) < LB_CHAINS; (c)++)
+
+/* The coefficients run from the highest power down. */
+LB_INLINE void lb_pack_polynomial(const double *coefficient, const int count, const lb_pack *x,
+                                  lb_pack *sum) {
+    LB_EACH_CHAIN (c)
+        sum[c] = coefficient[0] * x[c] + coefficient[1];
+#pragma GCC unroll 12
+    for (int p = 2; p < count; p++) {
+        LB_EACH_CHAIN (c)
+            sum[c] = sum[c] * x[c] + coefficient[p];
+    }
 }
 
-/* cos and sin of 2 pi turns, to 1e-15: Taylor's series of a quarter of the angle, doubled twice. */
-LB_INLINE void lb_pack_turn(lb_pack turns, lb_pack *cosine, lb_pack *sine) {
-    const lb_pack r = lb_pack_fraction(turns) * M_PI_2, q = r * r;
-    const lb_pack s =
-        r * (1 + q * (-1. / 6 +
-                      q * (1. / 120 +
-                           q * (-1. / 5040 + q * (1. / 362880 +
-                                                  q * (-1. / 39916800 + q * (1. / 6227020800 +
-                                                                             q * (-1. / 1307674368000))))))));
-    const lb_pack c =
-        2 + q * (-1. +
-                 q * (1. / 12 +
-                      q * (-1. / 360 +
-                           q * (1. / 20160 + q * (-1. / 1814400 +
-                                                  q * (1. / 239500800 + q * (-1. / 43589145600 +
-                                                                             q * (1. / 10461394944000))))))));
-    const lb_pack half_sine = s * c, half_cosine = 1 - 2 * s * s, twice = half_sine + half_sine;
-    *sine = twice * half_cosine;
-    *cosine = 1 - twice * half_sine;
+/* Replaces x by 2^x for x < 1000, and by 0 for x < -900. Taylor's series, to rounding. */
+LB_INLINE void lb_pack_exp2(lb_pack *x) {
+    static const double series[] = {
+        1. / 479001600, 1. / 39916800, 1. / 3628800, 1. / 362880, 1. / 40320, 1. / 5040, 1. / 720,
+        1. / 120,       1. / 24,       1. / 6,       1. / 2,      1,          1};
+    lb_pack rest[LB_CHAINS], sum[LB_CHAINS];
+    LB_EACH_CHAIN (c)
+        rest[c] = lb_pack_fraction(x[c]) * M_LN2;
+    lb_pack_polynomial(series, 13, rest, sum);
+    LB_EACH_CHAIN (c)
+        x[c] = (lb_pack)(((lb_bits)sum[c] + ((lb_bits)(x[c] + LB_ROUNDER) << 52)) & (lb_bits)(x[c] > -900));
+}
+
+/* cos and sin of 2 pi turns, to 1e-15: Taylor's series of a quarter of the angle, doubled twice.
+ * `turns` may be one of the results. */
+LB_INLINE void lb_pack_turn(const lb_pack *turns, lb_pack *cosine, lb_pack *sine) {
+    static const double sine_series[] = {-1. / 1307674368000, 1. / 6227020800, -1. / 39916800, 1. / 362880,
+                                         -1. / 5040,          1. / 120,        -1. / 6,        1};
+    static const double twice_cosine_series[] = {1. / 10461394944000,
+                                                 -1. / 43589145600,
+                                                 1. / 239500800,
+                                                 -1. / 1814400,
+                                                 1. / 20160,
+                                                 -1. / 360,
+                                                 1. / 12,
+                                                 -1,
+                                                 2};
+    lb_pack angle[LB_CHAINS], square[LB_CHAINS], s[LB_CHAINS], twice_c[LB_CHAINS];
+    LB_EACH_CHAIN (c) {
+        angle[c] = lb_pack_fraction(turns[c]) * M_PI_2;
+        square[c] = angle[c] * angle[c];
+    }
+    lb_pack_polynomial(sine_series, 8, square, s);
+    LB_EACH_CHAIN (c)
+        s[c] *= angle[c];
+    lb_pack_polynomial(twice_cosine_series, 9, square, twice_c);
+    LB_EACH_CHAIN (c) {
+        const lb_pack half_sine = s[c] * twice_c[c], half_cosine = 1 - (s[c] + s[c]) * s[c],
+                      twice = half_sine + half_sine;
+        sine[c] = twice * half_cosine;
+        cosine[c] = 1 - twice * half_sine;
+    }
 }
 
 #endif

@@ -3,7 +3,7 @@
 #include "base/limits.h"
 #include "base/ordered.h"
 
-enum { N = LB_PANEL_NODES, FIRST_MODES = 16, KINKED_MODES = 32, MOST_MODES = 600 };
+enum { N = LB_PANEL_NODES, FIRST_MODES = 16, KINKED_MODES = 32, MOST_MODES = 500 };
 
 void lb_schedule_free(lb_schedule *schedule) {
     for (size_t i = 0; i < schedule->rules.count; i++)
@@ -20,7 +20,7 @@ typedef struct {
     LB_LIST(lb_request) requests;
     LB_LIST(lb_rule) rules;
     size_t done, *slot;
-    double lattice, tolerance;
+    double lattice, tolerance, effort;
 } planner;
 
 static void planner_free(planner *p) {
@@ -75,11 +75,11 @@ static int plan_kinked(planner *p, lb_schedule *schedule, lb_report *report) {
     bool made = LB_PUSH(&schedule->plan.edge, KINKED_MODES * p->lattice);
     for (int n = 1; n <= 1 << 16; n = n < KINKED_MODES ? n + 1 : 2 * n)
         made = made && ask(p, n <= KINKED_MODES ? (lb_request){n * p->lattice, p->tolerance, 1, false}
-                                                : (lb_request){n * p->lattice, 0.02, 1e-3, false});
+                                                : (lb_request){n * p->lattice, 0.02, 2e-3, false});
     if (!made)
         return LB_NO_MEMORY(report);
     LB_TRY(answer(p, report));
-    if (!ask(p, (lb_request){LB_WHOLE_MODE, p->tolerance, 1, true}))
+    if (!ask(p, (lb_request){LB_WHOLE_MODE, p->tolerance, p->effort, true}))
         return LB_NO_MEMORY(report);
     LB_TRY(lb_survey_sum(&p->survey, LB_ALL_THREADS, p->requests.item[p->done], &p->rules.item[p->done],
                          report));
@@ -113,7 +113,7 @@ static int sample_panels(planner *p, const lb_plan *plan, const lb_doubles *edge
         double mode[2 * N + 1];
         for (size_t i = 0, count = panel_modes(plan, edges->item[e], edges->item[e + 1], mode); i < count;
              i++)
-            if (!ask(p, (lb_request){mode[i], p->tolerance / 2, 0.1, true}))
+            if (!ask(p, (lb_request){mode[i], p->tolerance / 2, 0.3 * p->effort, true}))
                 return LB_NO_MEMORY(report);
     }
     return answer(p, report);
@@ -159,16 +159,19 @@ static int refine_panels(planner *p, const lb_plan *plan, lb_doubles *edges, lb_
             if (fit > worst)
                 worst = fit, split = e;
         }
+        double seconds = 0;
+        for (size_t i = 0; i < p->rules.count; i++)
+            seconds += p->rules.item[i].seconds;
         const double low = edges->item[split], high = edges->item[split + 1];
-        if (error <= 0.55 * p->tolerance * total || p->requests.count > MOST_MODES ||
-            low > high / 8 * (split + 2 == edges->count ? 1 : 8))
+        if (error <= 0.4 * p->tolerance * total || p->requests.count > MOST_MODES * sqrt(p->effort) ||
+            seconds > 40 * p->effort || low > high / 8 * (split + 2 == edges->count ? 1 : 8))
             return LB_OK;
         if (!LB_RESERVE(edges, edges->count + 1))
             return LB_NO_MEMORY(report);
         for (size_t e = edges->count++; e > split + 1; e--)
             edges->item[e] = edges->item[e - 1];
         /* Pseudocusps fade over a fixed factor in m, so wide panels lose their low end first. */
-        edges->item[split + 1] = rint(lb_min(sqrt(low * high), 27 * low));
+        edges->item[split + 1] = rint(lb_min(sqrt(low * high), 64 * low));
     }
 }
 
@@ -191,8 +194,7 @@ static int plan_smooth(planner *p, lb_schedule *schedule, lb_report *report) {
     lb_plan *plan = &schedule->plan;
     choose_power_law(p->survey.shape, plan);
     LB_OWNED lb_doubles edges = {0};
-    const double first[] = {1,   FIRST_MODES, 2 * FIRST_MODES,
-                            128, 2048,        floor((double)LB_MAX_MODE / p->lattice)};
+    const double first[] = {1, FIRST_MODES, 32, 128, floor((double)LB_MAX_MODE / p->lattice)};
     for (size_t e = 0; e < LB_COUNT(first); e++)
         if (!LB_PUSH(&edges, first[e]))
             return LB_NO_MEMORY(report);
@@ -221,8 +223,8 @@ static int measure_scale(const lb_shape *shape, lb_simd simd, double *scale, lb_
     return LB_OK;
 }
 
-int lb_schedule_all(lb_schedule *schedule, const lb_shape *shape, double tolerance, lb_simd simd, int threads,
-                    lb_report *report) {
+int lb_schedule_all(lb_schedule *schedule, const lb_shape *shape, double tolerance, double effort,
+                    lb_simd simd, int threads, lb_report *report) {
     const bool smooth = lb_loop_is_smooth(shape->loop);
     if (lb_shape_has_contact(shape, LB_COINCIDENT))
         return LB_FAIL(report, "the sum over all modes diverges: the two tangent curves coincide, so P_m "
@@ -235,6 +237,7 @@ int lb_schedule_all(lb_schedule *schedule, const lb_shape *shape, double toleran
     LB_SCOPED(planner_free)
     planner p = {.lattice = shape->lattice,
                  .tolerance = tolerance,
+                 .effort = effort,
                  .slot = calloc(lb_ordered_slots(threads), sizeof(size_t))};
     if (!p.slot)
         return LB_NO_MEMORY(report);

@@ -14,8 +14,8 @@ typedef struct {
 
 void lb_schedule_free(lb_schedule *schedule);
 
-/* Fails with the reason if the sum diverges. */
-int lb_schedule_all(lb_schedule *schedule, const lb_shape *shape, double tolerance, lb_simd simd, int threads,
-                    lb_report *report) LB_MUST_USE;
+/* Fails with the reason if the sum diverges. `effort` is as in lb_request. */
+int lb_schedule_all(lb_schedule *schedule, const lb_shape *shape, double tolerance, double effort,
+                    lb_simd simd, int threads, lb_report *report) LB_MUST_USE;
 
 #endif

@@ -76,9 +76,10 @@ static panel fit_panel(const lb_series *series, size_t first) {
     /* The samples' own errors, by way of the mean, and the top two coefficients for what is left out. */
     lb_rates_add(&p.doubt, 1.5, &p.coefficient[0]);
     for (const lb_rates *c = &p.coefficient[N - 2]; c < p.coefficient + N; c++) {
-        p.doubt.power_err += fabs(c->power);
-        p.doubt.pdot_err += norm3(c->pdot);
-        p.doubt.ldot_err += norm3(c->ldot);
+        const double share = c == &p.coefficient[N - 1] ? 1 : 0.25;
+        p.doubt.power_err += share * fabs(c->power);
+        p.doubt.pdot_err += share * norm3(c->pdot);
+        p.doubt.ldot_err += share * norm3(c->ldot);
     }
     return p;
 }

@@ -2,8 +2,8 @@
 
 #include <omp.h>
 
+#include "flux/fringes.h"
 #include "sky/healpix.h"
-#include "sky/rings.h"
 
 enum { PART = 128, BATCH = 64 * PART };
 
@@ -15,11 +15,11 @@ void lb_rule_free(lb_rule *rule) {
 int lb_rule_visit(const lb_rule *rule, const lb_visitor *visitor) {
     switch (rule->kind) {
     case LB_RULE_RINGS:
-        return lb_rings_visit(&rule->reach, (size_t)rule->size, rule->accuracy, visitor);
+        return lb_rings_visit(&rule->reach, &rule->rings, visitor);
     case LB_RULE_CELLS:
         return lb_cells_visit(&rule->cells, visitor);
     case LB_RULE_MULTIORDER:
-        return lb_multiorder_visit(&rule->reach, rule->size, visitor);
+        return lb_multiorder_visit(&rule->reach, rule->fineness, visitor);
     default:
         return lb_visit(visitor, (lb_node){M_PI_2, 0, 4 * M_PI, 0});
     }
@@ -159,35 +159,65 @@ static double node_cost(const lb_survey *survey, double mode) {
     return cost;
 }
 
-/* Adds rings until two trials agree. The later is then far better than their difference. */
+static int count_node(void *count, const lb_node *node, lb_report *report) {
+    (void)node, (void)report;
+    ++*(double *)count;
+    return LB_OK;
+}
+
+/* The grid that the beam and its fringes should need, or if that is over the budget, one within it. */
+static int guess_rings(const trial *t, double budget, lb_rule *rule, lb_report *report) {
+    const lb_shape *shape = t->survey->shape;
+    lb_rings *rings = &rule->rings;
+    const double own = t->mode / shape->lattice,
+                 beam = 1.9 * pow(rings->accuracy, 2. / 3) / rule->reach.width;
+    if (!lb_loop_is_smooth(shape->loop) || own < 32) { /* fringes are everywhere */
+        const double enough = lb_rings_enough(shape->loop, t->mode, rings->accuracy);
+        rings->degree[0] = rings->degree[1] =
+            lb_loop_is_smooth(shape->loop) ? lb_min(2.2 * own + rings->accuracy + 2, 2 * beam) : 0.8 * enough;
+        return LB_OK;
+    }
+    rings->degree[0] = rings->degree[1] = beam;
+    double nodes = 0;
+    LB_TRY(lb_rings_visit(&rule->reach, &(lb_rings){{beam / 4, beam / 4}, 1},
+                          &(lb_visitor){count_node, &nodes, report}));
+    LB_TRY(lb_fringes_widen(&rule->reach, rings, report));
+    if (16 * nodes * rings->degree[0] * rings->degree[1] * lb_max(rings->copies, 1) >
+        1.5 * budget * beam * beam)
+        *rings = (lb_rings){{beam, beam}, rings->accuracy, false};
+    return LB_OK;
+}
+
+/* Refines the grid until two trials agree. The later is then well better than their difference. */
 static int fit_rings(trial *t, lb_request request, double enough, lb_rule *rule, lb_report *report) {
     const double own = request.mode / t->survey->shape->lattice,
-                 budget = 20 * request.effort / node_cost(t->survey, request.mode);
-    const double slack = t->survey->settings.power_scale * pow(own, -4. / 3) /
-                         100; /* a faint mode of a total needs few digits */
+                 budget = 10 * request.effort / node_cost(t->survey, request.mode);
+    /* A faint mode of a total needs few digits. */
+    const double slack = t->survey->settings.power_scale * pow(own, -4. / 3) / 100;
+    double *degree = rule->rings.degree, change = 0, earlier = INFINITY, spent = 0;
     rule->kind = LB_RULE_RINGS;
-    rule->size = ceil(
-        lb_min(1.1 * own + rule->accuracy / 2 + 1, 1.4 * pow(rule->accuracy, 2. / 3) / rule->reach.width));
-    if (!lb_shape_curve(t->survey->shape, LB_MINUS) && !lb_shape_curve(t->survey->shape, LB_PLUS))
-        rule->size = enough; /* nothing damps the fringes */
-    double change = 0, earlier = INFINITY;
-    for (int pass = 0;; pass++, earlier = change, rule->size = ceil(1.25 * rule->size)) {
-        if (rule->size >= 0.9 * enough) {
-            rule->size = enough;
+    LB_TRY(guess_rings(t, budget, rule, report));
+    for (int pass = 0;; pass++, earlier = change) {
+        if (lb_min(degree[0], degree[1]) >= 0.75 * enough) {
+            rule->rings = (lb_rings){.degree = {enough, enough}, .accuracy = rule->rings.accuracy};
             if (request.must_try)
                 LB_TRY(try_rule(t, rule, &change, report));
             settle(rule, 0);
             return LB_OK;
         }
         LB_TRY(try_rule(t, rule, &change, report));
+        spent += t->nodes;
+        rule->seconds = spent * node_cost(t->survey, request.mode);
         const double allowed =
             lb_max(request.tolerance * lb_max(rule->trial.power, slack) / 2, rule->trial.power_err / 8);
-        /* Fringes too fine for the rings make noise, and two noisy trials may agree by luck. */
-        const bool doubtful = pass > 1 && earlier > 1e4 * allowed && own > 100;
-        if (pass > 0 && ((change <= allowed && !doubtful) || t->nodes > budget)) {
-            settle(rule, change <= allowed ? change : 3 * lb_max(change, earlier));
+        /* Fringes too fine for the grid make noise, and two noisy trials may agree by luck. */
+        const bool agree = change <= allowed && (pass < 2 || earlier < 300 * allowed || own < 100);
+        if (pass > 0 && (agree || (pass > 1 && spent > 3 * budget))) {
+            settle(rule, agree ? change : 3 * lb_max(change, earlier));
             return LB_OK;
         }
+        for (int axis = 0; axis < 2; axis++)
+            degree[axis] = (pass < 3 ? 1.15 : 1.3) * degree[axis] + 2;
     }
 }
 
@@ -210,18 +240,19 @@ int lb_survey_sum(lb_survey *survey, int thread, lb_request request, lb_rule *ru
         return LB_OK;
     /* No estimate goes below this, which covers the dark sky and the angular momentum's rule. */
     rule->error = request.tolerance / 8 + 1e-14;
-    rule->accuracy = 2 - log(request.tolerance);
+    rule->rings.accuracy = 2 - log(request.tolerance);
     const lb_loop *loop = survey->shape->loop;
-    const double enough = lb_rings_enough(loop, request.mode, rule->accuracy), seconds = 60 * request.effort;
+    const double enough = lb_rings_enough(loop, request.mode, rule->rings.accuracy),
+                 seconds = 60 * request.effort;
     const bool banded = lb_shape_curve(survey->shape, LB_MINUS) || lb_shape_curve(survey->shape, LB_PLUS);
     const double lit = banded ? lb_min(1, 8 / cbrt(request.mode)) : 1, cost = node_cost(survey, request.mode);
     if (request.mode != LB_WHOLE_MODE &&
-        (lb_loop_is_smooth(loop) || 1.3 * enough * enough * lit * cost < seconds || enough < 200))
+        (lb_loop_is_smooth(loop) || enough * enough / 3 * lit * cost < seconds || enough < 400))
         return fit_rings(t, request, enough, rule, report);
     rule->kind = LB_RULE_CELLS;
     double error;
     LB_TRY(lb_cells_adapt(&rule->cells, &rule->reach, &(lb_probe){evaluate, t}, 0.95 * request.tolerance,
-                          lb_min(seconds / 2 / cost, 8e6), &rule->trial.power, &error, report));
+                          lb_min(seconds / 10 / cost, 2e7), &rule->trial.power, &error, report));
     settle(rule, error);
     return LB_OK;
 }
@@ -230,15 +261,15 @@ int lb_survey_multiorder(lb_survey *survey, int thread, double mode, lb_rule *ru
     LB_OWNED trial *t = NULL;
     LB_TRY(start(survey, thread, mode, rule, &t, report));
     rule->kind = LB_RULE_MULTIORDER;
-    rule->size = 2;
+    rule->fineness = 2;
     double change, earlier;
     LB_TRY(try_rule(t, rule, &change, report));
     /* Eight cells to the beam's scale make a good picture; more are added for the sum's sake. */
     do {
-        rule->size *= 2;
+        rule->fineness *= 2;
         earlier = change;
         LB_TRY(try_rule(t, rule, &change, report));
-    } while ((rule->size < 8 || change > 3e-4 * rule->trial.power) && t->nodes < 250000);
-    settle(rule, 2 * change + (rule->size > 4 ? earlier / 4 : 0));
+    } while ((rule->fineness < 8 || change > 3e-4 * rule->trial.power) && t->nodes < 250000);
+    settle(rule, 2 * change + (rule->fineness > 4 ? earlier / 4 : 0));
     return LB_OK;
 }

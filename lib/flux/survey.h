@@ -6,6 +6,7 @@
 #include "flux/whole.h"
 #include "integral/engine.h"
 #include "sky/cells.h"
+#include "sky/rings.h"
 
 typedef enum { LB_RULE_SILENT, LB_RULE_RINGS, LB_RULE_CELLS, LB_RULE_MULTIORDER } lb_rule_kind;
 
@@ -13,10 +14,11 @@ typedef enum { LB_RULE_SILENT, LB_RULE_RINGS, LB_RULE_CELLS, LB_RULE_MULTIORDER 
 typedef struct {
     lb_rule_kind kind;
     lb_reach reach;
-    double size;     /* the number of rings, or the fineness of a multi-order map */
-    double accuracy; /* for rings */
+    lb_rings rings;
+    double fineness; /* of a multi-order map */
     lb_cells cells;
     lb_rates trial; /* the power and momentum that the rule gave, with their errors, if it was tried */
+    double seconds; /* the nominal cost of its trials */
     double error;   /* relative to the power */
 } lb_rule;
 
@@ -47,7 +49,7 @@ void lb_survey_free(lb_survey *survey);
 typedef struct {
     double mode;      /* or LB_WHOLE_MODE */
     double tolerance; /* relative to the power */
-    double effort;    /* 1 allows a minute or so of one core before a rule settles for less */
+    double effort;    /* 1 allows some ten seconds of one core before a rule settles for less */
     bool must_try;    /* even a rule that is known to be enough */
 } lb_request;
 

@@ -67,6 +67,7 @@ void lb_asymptotic_at(const lb_path *path, const lb_expansions *expansions, doub
                 out->value[i] += factor * e->term[p][i];
     }
     out->method = LB_ASYMPTOTIC;
+    out->flag = mode < lb_m_cross(expansions) ? LB_FLAG_EARLY : LB_FLAG_OK;
 }
 
 double lb_m_cross(const lb_expansions *expansions) {

@@ -100,9 +100,10 @@ lb_validity lb_center_validity(const lb_center *c) {
                          6 * pow(inverse_width2, 1.5) / (LB_TAU * cubic)};
 }
 
-/* A centre's share is about exp(-2 pi m depth). */
-static double depth(const lb_center *c) {
-    return 2 * c->phase[1] / 3 * sqrt(2 * c->phase[1] / lb_max(c->phase[3], 1e-30));
+double lb_center_depth(const lb_center *c) {
+    /* The saddle's height by the cubic term, or by the fifth where the cubic is small. */
+    const double cubic = 2. / 3 * sqrt(2 * c->phase[1] / lb_max(c->phase[3], 1e-30));
+    return c->phase[1] * lb_min(cubic, 0.8 * sqrt(sqrt(24 * c->phase[1] / (fabs(c->phase[5]) + 1e-30))));
 }
 
 double lb_centers_m_low(const lb_centers *centers) {
@@ -114,7 +115,8 @@ double lb_centers_m_low(const lb_centers *centers) {
         const lb_center *c = &centers->item[i];
         const lb_validity v = lb_center_validity(c);
         /* A farther centre stops mattering once it is a hundredth of the nearest. */
-        const double matters_to = log(100) / (LB_TAU * lb_max(depth(c) - depth(nearest), 1e-300));
+        const double matters_to =
+            log(100) / (LB_TAU * lb_max(lb_center_depth(c) - lb_center_depth(nearest), 1e-300));
         m_low = lb_max(m_low, lb_min(lb_max(lb_max(v.fourth, v.fifth), v.prefactor), matters_to));
     }
     return m_low;

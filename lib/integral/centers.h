@@ -17,6 +17,9 @@ bool lb_centers_find(const lb_mover *mover, lb_vec k, lb_centers *centers) LB_MU
 /* exp(2 pi i m phase) at the centre. */
 double complex lb_center_turn(const lb_center *center, lb_vec k, double mode);
 
+/* The centre's share of I is about exp(-2 pi m depth). */
+double lb_center_depth(const lb_center *center);
+
 /* The modes below which the cubic phase and linear prefactor fail, because of the phase's fourth
  * order, its fifth order, and the prefactor's second order. */
 typedef struct {

@@ -68,11 +68,14 @@ void lb_engine_destroy(lb_engine **engine) {
 }
 
 /* Returns the error that another method could mend; that of the phase between centres it cannot. */
-static double weigh(lb_result *r, lb_vec k, double mode, double size[2]) {
+static double weigh(const lb_engine *e, lb_result *r, lb_vec k, double mode, double size[2]) {
     r->power = lb_power_and_sizes(r->side, k, mode, size);
     size[0] = sqrt(size[0]), size[1] = sqrt(size[1]);
     const double numerical[2] = {r->side[0].err_across, r->side[1].err_across};
-    const double all[2] = {numerical[0] + r->side[0].err_fringe, numerical[1] + r->side[1].err_fringe};
+    /* In a sum that phase is rounded afresh in thousands of directions, and its errors average out. */
+    const double share = e->settings.goal == LB_OF_SUM ? 0.02 : 1;
+    const double all[2] = {numerical[0] + share * r->side[0].err_fringe,
+                           numerical[1] + share * r->side[1].err_fringe};
     r->power_err = r->moment_err = lb_power_error(size, all, mode);
     return lb_power_error(size, numerical, mode);
 }
@@ -168,14 +171,14 @@ static int measure_peak(lb_engine *e, double mode, double *peak, lb_report *repo
         return LB_NO_MEMORY(report);
     double size[2], best = 0;
     for (size_t d = 0; d < count; d++) {
-        weigh(&out[d], k[d], mode, size);
+        weigh(e, &out[d], k[d], mode, size);
         best = lb_max(best, out[d].power - out[d].power_err);
     }
     for (size_t d = 0; best == 0 && d < count && d < 3; d++) { /* a loop with no cusp, at a high mode */
-        weigh(&out[d], k[d], mode, size);
+        weigh(e, &out[d], k[d], mode, size);
         if (mark_faint(e, &out[d], size, 1e-3))
             LB_TRY(rescue(e, &(lb_grid){&mode, 1, &k[d], 1, &out[d]}, 0, LB_I_VALUES, report));
-        weigh(&out[d], k[d], mode, size);
+        weigh(e, &out[d], k[d], mode, size);
         best = lb_max(best, out[d].power - out[d].power_err);
     }
     *peak = lb_max(best, 1e-280);
@@ -227,7 +230,7 @@ static int judge(lb_engine *e, const lb_grid *grid, bool last, bool *marked, lb_
             if (r->flag == LB_FLAG_DARK)
                 continue;
             double size[2];
-            const double mendable = weigh(r, grid->k[d], mode, size);
+            const double mendable = weigh(e, r, grid->k[d], mode, size);
             r->flag = r->side[0].flag = r->side[1].flag = LB_FLAG_OK;
             if (!last && own_limit > 0 && mark_faint(e, r, size, own_limit))
                 *marked = true;
@@ -328,7 +331,7 @@ static int run_method(lb_engine *e, const lb_grid *grid, lb_report *report) {
         if (check)
             measure_against(e, &e->reference.item[i], grid->k[i % grid->directions], mode, r);
         else
-            weigh(r, grid->k[i % grid->directions], mode, size);
+            weigh(e, r, grid->k[i % grid->directions], mode, size);
         if (!check && !lb_method_of(e->settings.method)->own_error)
             r->power_err = r->moment_err = r->side[0].err = r->side[1].err = INFINITY;
         r->flag = r->side[0].flag > r->side[1].flag ? r->side[0].flag : r->side[1].flag;

@@ -34,7 +34,7 @@ static lb_line *lines_for(lb_exact *exact, double mode) {
         if (!curve || silent(curve, mode))
             continue;
         /* In the beam I is of size m^(-2/3) across k, while the aliases are bounded against 1. */
-        const double own = mode / curve->repeat, accuracy = 7 - log(exact->tolerance) + 2 * log(own) / 3;
+        const double own = mode / curve->repeat, accuracy = 6 - log(exact->tolerance) + 2 * log(own) / 3;
         if (!lb_line_init(&exact->kept[slot].line[side], curve, own, exact->values, accuracy))
             return NULL;
     }

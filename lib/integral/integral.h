@@ -18,6 +18,7 @@ typedef enum {
     LB_FLAG_FLAT,     /* a centre's cubic term vanishes */
     LB_FLAG_MERGED,   /* asymptotic: saddles merge, so multipoint stands in */
     LB_FLAG_INEXACT,  /* auto could not meet the tolerance */
+    LB_FLAG_EARLY,    /* asymptotic: below m_cross, where the series is not yet good */
     LB_FLAGS
 } lb_flag;
 

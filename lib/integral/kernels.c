@@ -67,13 +67,19 @@ static void line(const lb_run *run, const lb_lanes *lanes, lb_sums *sums) {
                 phase -= add_dot(-stride * d, k, point[j]->lag);
             }
             phase = lb_pack_fraction(phase);
-            for (size_t j = 0; j < count; j++)
-                mass += size[j] = lb_pack_exp2(size[j]);
-            for (size_t j = 0; j < count; j++) {
-                lb_pack cosine, sine;
-                lb_pack_turn(re[j], &cosine, &sine);
-                re[j] = size[j] * cosine;
-                im[j] = size[j] * sine;
+            for (size_t j = count; j % LB_CHAINS; j++)
+                size[j] = (re[j] = (lb_pack){0}) - 1000;
+            for (size_t j = 0; j < count; j += LB_CHAINS) {
+                lb_pack_exp2(size + j);
+                mass += size[j] + size[j + 1] + (size[j + 2] + size[j + 3]);
+            }
+            for (size_t j = 0; j < count; j += LB_CHAINS) {
+                lb_pack cosine[LB_CHAINS], sine[LB_CHAINS];
+                lb_pack_turn(re + j, cosine, sine);
+                LB_EACH_CHAIN (c) {
+                    re[j + (size_t)c] = size[j + (size_t)c] * cosine[c];
+                    im[j + (size_t)c] = size[j + (size_t)c] * sine[c];
+                }
             }
             for (int first = 0; first < run->values; first += 3)
                 weigh_points(point, count, re, im, first, lane, sums);
@@ -82,8 +88,9 @@ static void line(const lb_run *run, const lb_lanes *lanes, lb_sums *sums) {
     }
 }
 
-/* sin x / x and its negative derivative, by their series where the quotients lose digits. */
-LB_INLINE void sinc(lb_pack x, lb_pack cosine, lb_pack sine, lb_pack *value, lb_pack *slope) {
+/* sin x / x and its negative derivative, by their series where the quotients lose digits.
+ * Returns a bound on the first. */
+LB_INLINE lb_pack sinc(lb_pack x, lb_pack cosine, lb_pack sine, lb_pack *value, lb_pack *slope) {
     const lb_bits small = (lb_bits)(x < 0.25);
     const lb_pack q = x * x, inverse = 1 / lb_pack_select(small, x + 1, x);
     *value = lb_pack_select(
@@ -93,52 +100,75 @@ LB_INLINE void sinc(lb_pack x, lb_pack cosine, lb_pack sine, lb_pack *value, lb_
     *slope = lb_pack_select(
         small, x * (1. / 3 + q * (-1. / 30 + q * (1. / 840 + q * (-1. / 45360 + q * (1. / 3991680))))),
         (*value - cosine) * inverse);
+    return lb_pack_select((lb_bits)(x < 1), (lb_pack){0} + 1, inverse);
 }
 
-LB_INLINE void add_segments(const lb_mover *mover, double mode, const int values, pack3 k, int lane,
-                            lb_sums *sums) {
-    lb_pack re[LB_ALL_VALUES] = {{0}}, im[LB_ALL_VALUES] = {{0}}, mass = {0}, cosine, sine;
-    lb_pack_turn(-mode * add_dot(mass, k, mover->segment[0].start), &cosine, &sine);
-    for (const lb_segment *s = mover->segment; s < mover->segment + mover->count; s++) {
-        const lb_pack half = (mode * s->length / 4) * distance2(k, s->tangent);
-        lb_pack half_cosine, half_sine, even, odd;
-        lb_pack_turn(half, &half_cosine, &half_sine);
-        sinc(LB_TAU * half, half_cosine, half_sine, &even, &odd);
-        const lb_pack middle_re = cosine * half_cosine - sine * half_sine,
-                      middle_im = sine * half_cosine + cosine * half_sine;
-        cosine = middle_re * half_cosine - middle_im * half_sine;
-        sine = middle_im * half_cosine + middle_re * half_sine;
-        even *= s->length;
-        odd *= s->length * s->length / 2;
-        mass += s->length / (1 + M_PI * half);
-        const lb_vec middle = lb_step(s->start, s->length / 2, s->tangent);
-#pragma GCC unroll 4
-        for (int j = -1; j < values / 3 - 1; j++) { /* -1 stands for I */
-            const lb_pack along = j < 0 ? even : even * lb_component(middle, j),
-                          lead = odd * lb_component(s->tangent, j);
-            const lb_pack w_re = j < 0 ? middle_re * along : middle_re * along - middle_im * lead;
-            const lb_pack w_im = j < 0 ? middle_im * along : middle_im * along + middle_re * lead;
+/* A segment's integrals of the exponential, and of it times the distance from its middle, over i. */
+typedef struct {
+    lb_pack even_re, even_im, odd_re, odd_im;
+} segment_weights;
+
+/* *cosine and *sine carry the phase from each segment's start to its end. */
+LB_INLINE lb_pack weigh_segments(const lb_segment *segment, size_t count, double mode, pack3 k,
+                                 lb_pack *cosine, lb_pack *sine, segment_weights *out) {
+    lb_pack half[BATCH], half_cosine[BATCH], half_sine[BATCH], mass = {0};
+    for (size_t j = 0; j < count || j % LB_CHAINS; j++)
+        half[j] = j < count ? (mode * segment[j].length / 4) * distance2(k, segment[j].tangent) : mass;
+    for (size_t j = 0; j < count; j += LB_CHAINS)
+        lb_pack_turn(half + j, half_cosine + j, half_sine + j);
+    for (size_t j = 0; j < count; j++) {
+        const lb_pack c = half_cosine[j], s = half_sine[j], re = *cosine * c - *sine * s,
+                      im = *sine * c + *cosine * s;
+        *cosine = re * c - im * s;
+        *sine = im * c + re * s;
+        lb_pack even, odd;
+        mass += segment[j].length * sinc(LB_TAU * half[j], c, s, &even, &odd);
+        even *= segment[j].length;
+        odd *= segment[j].length * segment[j].length / 2;
+        out[j] = (segment_weights){re * even, im * even, -im * odd, re * odd};
+    }
+    return mass;
+}
+
+/* Adds the sums of the tangent times component `of` of the position, or for -1 times 1. */
+LB_INLINE void add_segments(const lb_segment *segment, size_t count, const segment_weights *w, const int of,
+                            int lane, lb_sums *sums) {
+    lb_pack re[3] = {{0}}, im[3] = {{0}};
+    for (const lb_segment *s = segment; s < segment + count; s++, w++) {
+        const double lead = lb_component(s->tangent, of),
+                     middle = lb_component(s->start, of) + s->length / 2 * lead;
+        const lb_pack w_re = of < 0 ? w->even_re : w->even_re * middle + w->odd_re * lead;
+        const lb_pack w_im = of < 0 ? w->even_im : w->even_im * middle + w->odd_im * lead;
 #pragma GCC unroll 3
-            for (int i = 0; i < 3; i++) {
-                re[j < 0 ? i : 3 + 3 * i + j] += w_re * lb_component(s->tangent, i);
-                im[j < 0 ? i : 3 + 3 * i + j] += w_im * lb_component(s->tangent, i);
-            }
+        for (int i = 0; i < 3; i++) {
+            re[i] += w_re * lb_component(s->tangent, i);
+            im[i] += w_im * lb_component(s->tangent, i);
         }
     }
-    for (int i = 0; i < values; i++) {
-        lb_pack_store(&sums->re[i][lane], re[i]);
-        lb_pack_store(&sums->im[i][lane], im[i]);
+#pragma GCC unroll 3
+    for (int i = 0; i < 3; i++) {
+        lb_pack_add_to(&sums->re[of < 0 ? i : 3 + 3 * i + of][lane], re[i]);
+        lb_pack_add_to(&sums->im[of < 0 ? i : 3 + 3 * i + of][lane], im[i]);
     }
-    lb_pack_store(&sums->mass[lane], mass);
 }
 
 static void polygon(const lb_mover *mover, double mode, int values, const lb_lanes *lanes, lb_sums *sums) {
+    clear(sums, values);
     for (int lane = 0; lane < lanes->count; lane += LB_WIDTH) {
         const pack3 k = load3(lanes->x, lanes->y, lanes->z, (size_t)lane);
-        if (values == LB_I_VALUES)
-            add_segments(mover, mode, LB_I_VALUES, k, lane, sums);
-        else
-            add_segments(mover, mode, LB_ALL_VALUES, k, lane, sums);
+        lb_pack mass = {0}, cosine[LB_CHAINS] = {-mode * add_dot(mass, k, mover->segment[0].start)},
+                sine[LB_CHAINS];
+        lb_pack_turn(cosine, cosine, sine);
+        for (size_t done = 0; done < mover->count; done += BATCH) {
+            const size_t count = mover->count - done < BATCH ? mover->count - done : BATCH;
+            segment_weights weights[BATCH];
+            mass += weigh_segments(mover->segment + done, count, mode, k, cosine, sine, weights);
+#pragma GCC unroll 4
+            for (int of = -1; of < 3; of++)
+                if (of < 0 || values == LB_ALL_VALUES)
+                    add_segments(mover->segment + done, count, weights, of, lane, sums);
+        }
+        lb_pack_store(&sums->mass[lane], mass);
     }
 }
 
@@ -150,13 +180,16 @@ LB_INLINE lb_pack sample_phase(const lb_samples *s, lb_vec k, size_t j) {
 /* A grid row is a whole number of these. */
 typedef double row_pack __attribute__((vector_size(LB_WIDTH < 4 ? 16 : 32), aligned(8), may_alias));
 
-static void spread(const lb_samples *s, lb_vec k, const double (*taps)[LB_TAPS], size_t size, double *grid) {
-    const size_t width = s->width, step = sizeof(row_pack) / sizeof(double);
+LB_INLINE void spread_rows(const lb_samples *s, const size_t width, lb_vec k, const double (*taps)[LB_TAPS],
+                           size_t size, double *grid) {
+    const size_t step = sizeof(row_pack) / sizeof(double);
     for (size_t first = 0; first < s->count; first += LB_WIDTH) {
         const lb_pack place = lb_pack_fraction(sample_phase(s, k, first)) * (double)size;
         const lb_pack offset = lb_pack_fraction(place - 0.5), row = place - 0.5 - offset;
-        lb_pack height[LB_TAPS];
+        double height[LB_TAPS][LB_WIDTH];
         const lb_pack square = offset * offset;
+
+#pragma GCC unroll 8
         for (int t = 0; t < LB_TAPS / 2; t++) { /* the taps are mirror images in pairs */
             lb_pack even = {0}, odd = {0};
 #pragma GCC unroll 8
@@ -164,8 +197,8 @@ static void spread(const lb_samples *s, lb_vec k, const double (*taps)[LB_TAPS],
                 odd = odd * square + taps[p][t];
                 even = even * square + taps[p - 1][t];
             }
-            height[t] = even + offset * odd;
-            height[LB_TAPS - 1 - t] = even - offset * odd;
+            lb_pack_store(height[t], even + offset * odd);
+            lb_pack_store(height[LB_TAPS - 1 - t], even - offset * odd);
         }
         for (size_t lane = 0; lane < LB_WIDTH; lane++) {
             double *cell =
@@ -180,6 +213,13 @@ static void spread(const lb_samples *s, lb_vec k, const double (*taps)[LB_TAPS],
     }
 }
 
+static void spread(const lb_samples *s, lb_vec k, const double (*taps)[LB_TAPS], size_t size, double *grid) {
+    if (s->width == 4)
+        spread_rows(s, 4, k, taps, size, grid);
+    else
+        spread_rows(s, LB_ALL_VALUES, k, taps, size, grid);
+}
+
 LB_INLINE double total(lb_pack pack) {
     double sum = 0;
     for (int lane = 0; lane < LB_WIDTH; lane++)
@@ -192,10 +232,10 @@ static void powers(const lb_samples *s, lb_vec k, size_t top, double *work, doub
     double *const cosine = work, *const sine = work + n, *const re = work + 2 * n, *const im = work + 3 * n;
     const double *const value = work + 4 * n;
     for (size_t j = 0; j < n; j += LB_WIDTH) {
-        lb_pack c, d;
-        lb_pack_turn(sample_phase(s, k, j), &c, &d);
-        lb_pack_store(cosine + j, c), lb_pack_store(re + j, c);
-        lb_pack_store(sine + j, d), lb_pack_store(im + j, d);
+        lb_pack c[LB_CHAINS] = {sample_phase(s, k, j)}, d[LB_CHAINS];
+        lb_pack_turn(c, c, d);
+        lb_pack_store(cosine + j, *c), lb_pack_store(re + j, *c);
+        lb_pack_store(sine + j, *d), lb_pack_store(im + j, *d);
     }
     for (size_t m = 0; m < top; m++)
         for (size_t first = 0; first + 3 <= width; first += 3) {

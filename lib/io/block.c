@@ -57,7 +57,8 @@ int lb_column_find(const char *name) {
 }
 
 const char *lb_column_word(int column, size_t number) {
-    static const char *const flags[LB_FLAGS] = {"ok", "dark", "singular", "flat", "merged", "inexact"};
+    static const char *const flags[LB_FLAGS] = {"ok",     "dark",    "singular", "flat",
+                                                "merged", "inexact", "early"};
     if (column == LB_FLAG)
         return number < LB_FLAGS ? flags[number] : NULL;
     return (column == LB_METHOD || column == LB_METHOD + 1) && number < LB_METHODS

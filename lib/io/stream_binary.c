@@ -55,9 +55,9 @@ void lb_binary_encode(const lb_writer *writer, const lb_block *block, lb_buffer 
         lb_buffer_add(bytes, &tag, 1);
         lb_buffer_add(bytes, &block->fill[column], tag & HAS_FILL ? sizeof(double) : 0);
         lb_buffer_add(bytes, block->column[column],
-                      sizeof(double) * (coding == FULL      ? count
-                                        : coding == DERIVED ? 0U
-                                                            : 1U));
+                      coding == FULL      ? count * sizeof(double)
+                      : coding == DERIVED ? 0
+                                          : sizeof(double));
     }
 }
 

@@ -12,7 +12,7 @@ enum { MAX_FACTORS = 32, POINTS = 4 * MAX_FACTORS };
 
 /* A product of n rotations about fixed axes, each by 2 pi z plus an offset, carries a unit vector
  * round a curve of exactly n harmonics (after Brown and DeLaney 1989). The curve is a mover's
- * tangent if its mean is 0: one offset is tuned until the product's mean has a null vector. */
+ * tangent if its mean is 0: one axis is turned until the product's mean has a null vector. */
 typedef struct {
     size_t count;
     lb_vec axis[MAX_FACTORS];
@@ -47,16 +47,16 @@ static bool try_to_close(product *p, uint64_t *state, lb_vec *start) {
         *start = lb_unit(lb_cross(p->axis[0], lb_random_direction(state)));
         return true;
     }
-    double low = p->offset[0], high = low + M_PI;
+    lb_vec low = p->axis[0], high = lb_random_direction(state);
     const bool sign = mean_determinant(p, start) > 0;
-    p->offset[0] = high;
+    p->axis[0] = high;
     if ((mean_determinant(p, start) > 0) == sign)
         return false;
     for (int pass = 0; pass < 60; pass++) {
-        p->offset[0] = (low + high) / 2;
-        *((mean_determinant(p, start) > 0) == sign ? &low : &high) = p->offset[0];
+        p->axis[0] = lb_unit(lb_add(low, high));
+        *((mean_determinant(p, start) > 0) == sign ? &low : &high) = p->axis[0];
     }
-    const bool clear = lb_norm(*start) > 0.02 / (double)p->count;
+    const bool clear = lb_norm(*start) > 0.02 / (double)(p->count * p->count);
     *start = lb_unit(*start);
     return clear;
 }
@@ -89,6 +89,9 @@ static bool random_kinked(lb_mover *mover, size_t count, uint64_t *state) {
 
 int lb_loop_random(lb_loop *loop, const lb_mover_kind *kind, size_t count, uint64_t seed, lb_report *report) {
     const bool smooth = kind == &lb_fourier_kind;
+    if (smooth && count == 2)
+        return LB_REFUSE(report,
+                         "no closed curve of unit speed has just harmonics 1 and 2; ask for 1, or 3 or more");
     if (smooth ? count < 1 || count > MAX_FACTORS : count < 2 || count > LB_MAX_SEGMENTS)
         return LB_REFUSE(report, "a random loop has 1 to %d harmonics or 2 to %d segments", MAX_FACTORS,
                          LB_MAX_SEGMENTS);

@@ -5,7 +5,7 @@
 enum { SIDE = 4, SQUARE = SIDE * SIDE, BATCH = 128 };
 
 typedef struct {
-    double x[SIDE], weight[SIDE];
+    double x[2][SIDE], weight[2][SIDE]; /* Gauss, then Lobatto */
     lb_vec axis[3];
 } rule;
 
@@ -13,7 +13,12 @@ typedef struct {
 static rule make_rule(void) {
     const lb_frame frame = lb_frame_at(0.83, 0.37);
     rule r = {.axis = {frame.k, lb_rotate(frame.u, frame.k, 0.29), lb_rotate(frame.v, frame.k, 0.29)}};
-    lb_gauss_rule(SIDE, r.x, r.weight);
+    lb_gauss_rule(SIDE, r.x[0], r.weight[0]);
+    for (int i = 0; i < SIDE; i++) {
+        const bool end = i == 0 || i == SIDE - 1;
+        r.x[1][i] = 0.5 + (i < 2 ? -0.5 : 0.5) * (end ? 1 : sqrt(0.2));
+        r.weight[1][i] = end ? 1. / 12 : 5. / 12;
+    }
     return r;
 }
 
@@ -31,18 +36,17 @@ static lb_cell quarter_of(const lb_cell *cell, int i) {
     return (lb_cell){.face = cell->face,
                      .x = cell->x + (i & 1 ? half : -half),
                      .y = cell->y + (i & 2 ? half : -half),
-                     .half_width = half,
-                     .whole = cell->quarter[i]};
+                     .half_width = half};
 }
 
-static void square_nodes(const rule *r, lb_cell square, lb_node *nodes) {
-    const double width = 2 * square.half_width;
+static void square_nodes(const rule *r, lb_cell square, bool lobatto, lb_node *nodes) {
+    const double width = 2 * square.half_width, *x = r->x[lobatto], *weight = r->weight[lobatto];
     for (int i = 0; i < SQUARE; i++) {
         lb_vec k;
-        const double density = project(r, square.face, square.x + width * (r->x[i % SIDE] - 0.5),
-                                       square.y + width * (r->x[i / SIDE] - 0.5), &k);
+        const double density = project(r, square.face, square.x + width * (x[i % SIDE] - 0.5),
+                                       square.y + width * (x[i / SIDE] - 0.5), &k);
         nodes[i] = (lb_node){lb_theta(k), lb_phi(k),
-                             density * width * width * r->weight[i % SIDE] * r->weight[i / SIDE], 0};
+                             density * width * width * weight[i % SIDE] * weight[i / SIDE], 0};
     }
 }
 
@@ -50,7 +54,7 @@ int lb_cells_visit(const lb_cells *cells, const lb_visitor *visitor) {
     const rule r = make_rule();
     for (size_t i = 0; i < 4 * cells->count; i++) {
         lb_node nodes[SQUARE];
-        square_nodes(&r, quarter_of(&cells->item[i / 4], (int)(i % 4)), nodes);
+        square_nodes(&r, quarter_of(&cells->item[i / 4], (int)(i % 4)), false, nodes);
         for (int j = 0; j < SQUARE; j++)
             LB_TRY(lb_visit(visitor, nodes[j]));
     }
@@ -73,10 +77,9 @@ static bool seed(const rule *r, const lb_reach *reach, lb_cell cell, double budg
     return made;
 }
 
-/* Evaluates the quarters of some cells, and with `squares` = 5 their whole squares too. */
-static int evaluate(const rule *r, const lb_probe *probe, lb_cell *cell, size_t count, size_t squares,
-                    lb_report *report) {
-    const size_t most = BATCH * squares * SQUARE;
+/* Evaluates the four quarters of some cells, and their whole squares. */
+static int evaluate(const rule *r, const lb_probe *probe, lb_cell *cell, size_t count, lb_report *report) {
+    const size_t squares = 5, most = BATCH * squares * SQUARE;
     LB_OWNED lb_node *nodes = calloc(most, sizeof *nodes);
     LB_OWNED double *power = calloc(2 * most, sizeof *power);
     if (!nodes || !power)
@@ -86,7 +89,7 @@ static int evaluate(const rule *r, const lb_probe *probe, lb_cell *cell, size_t 
         for (size_t s = 0; s < batch * squares; s++)
             square_nodes(
                 r, s % squares == 4 ? cell[s / squares] : quarter_of(&cell[s / squares], (int)(s % squares)),
-                nodes + s * SQUARE);
+                s % squares == 4, nodes + s * SQUARE);
         LB_TRY(probe->evaluate(probe->context, nodes, batch * squares * SQUARE, power, power + most, report));
         for (size_t n = 0; n < batch * squares * SQUARE; n++) {
             lb_cell *c = &cell[n / SQUARE / squares];
@@ -116,7 +119,7 @@ int lb_cells_adapt(lb_cells *cells, const lb_reach *reach, const lb_probe *probe
     for (int face = 0; face < 6; face++)
         if (!seed(&r, reach, (lb_cell){.face = face, .half_width = 1}, 4 * budget, cells))
             return LB_NO_MEMORY(report);
-    LB_TRY(evaluate(&r, probe, cells->item, cells->count, 5, report));
+    LB_TRY(evaluate(&r, probe, cells->item, cells->count, report));
     for (double before = INFINITY;; before = *sum) {
         double drift = 0, scatter = 0, bias = 0;
         *sum = 0;
@@ -127,7 +130,7 @@ int lb_cells_adapt(lb_cells *cells, const lb_reach *reach, const lb_probe *probe
             scatter += lb_square(value_of(c) - c->whole);
         }
         /* The cells' errors have a common part, and a part of random sign. */
-        const double own = fabs(drift) + 3 * sqrt(scatter) + (isfinite(before) ? fabs(*sum - before) : 0);
+        const double own = fabs(drift) + 2 * sqrt(scatter) + (isfinite(before) ? fabs(*sum - before) : 0);
         *error = own + fabs(bias);
         if (!cells->count || (double)cells->count >= budget ||
             (isfinite(before) && (*error <= tolerance * *sum || own < fabs(bias) / 2)))
@@ -138,7 +141,7 @@ int lb_cells_adapt(lb_cells *cells, const lb_reach *reach, const lb_probe *probe
             return LB_NO_MEMORY(report);
         for (size_t i = 0; i < 4 * split; i++)
             cells->item[old + i] = quarter_of(&cells->item[i / 4], (int)(i % 4));
-        LB_TRY(evaluate(&r, probe, cells->item + old, 4 * split, 4, report));
+        LB_TRY(evaluate(&r, probe, cells->item + old, 4 * split, report));
         cells->count = old + 3 * split;
         for (size_t i = 0; i < split; i++)
             cells->item[i] = cells->item[cells->count + i];

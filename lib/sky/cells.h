@@ -6,7 +6,8 @@
 #include "sky/reach.h"
 
 /* A square on a face, in coordinates from -1 to 1. Its rule is 4 x 4 Gauss points in each quarter, and
- * its error the difference from that rule on the whole square. */
+ * its error the difference from 4 x 4 Lobatto points on the whole square. Those reach its edges, where a
+ * crease can hide from Gauss points. */
 typedef struct {
     int face;
     double x, y, half_width;

@@ -2,7 +2,7 @@
 
 #include "base/gauss.h"
 
-enum { TILE = 8, REMEMBERED = 1024 };
+enum { TILE = 100, REMEMBERED = 1024 };
 
 typedef struct {
     size_t index; /* plus 1; 0 if not yet computed */
@@ -11,8 +11,8 @@ typedef struct {
 
 typedef struct {
     const lb_reach *reach;
+    const lb_rings *rings;
     size_t count;
-    double accuracy;
     const lb_visitor *visitor;
     ring known[REMEMBERED];
 } grid;
@@ -26,7 +26,7 @@ double lb_rings_enough(const lb_loop *loop, double mode, double accuracy) {
     /* The power is a sum of plane waves exp(2 pi i m k.d), with d a chord of one mover plus one of the other.
      */
     const double longest = 2 * (loop->mover[LB_MINUS].radius + loop->mover[LB_PLUS].radius);
-    return ceil(band_edge(LB_TAU * mode * longest, accuracy) / 2 + 4);
+    return band_edge(LB_TAU * mode * longest, accuracy) + 8;
 }
 
 static const ring *ring_at(grid *g, size_t index) {
@@ -35,8 +35,10 @@ static const ring *ring_at(grid *g, size_t index) {
         r->index = index + 1;
         lb_gauss_node(g->count, index, &r->theta, &r->weight);
         /* Towards the poles, harmonics of high order die out. */
-        const double degree = 2 * (double)g->count;
-        r->length = ceil(lb_min(degree, band_edge(degree * sin(r->theta), g->accuracy / 2) + 4));
+        const double degree = g->rings->degree[1];
+        r->length = ceil(g->rings->equal
+                             ? degree
+                             : lb_min(degree, band_edge(degree * sin(r->theta), g->rings->accuracy / 2) + 4));
         r->weight *= LB_TAU / r->length;
     }
     return r;
@@ -68,10 +70,12 @@ static int visit_tile(grid *g, tile t) {
     if (lb_reach_is_dark(g->reach, lb_frame_at((top + bottom) / 2, M_PI * (t.from + t.to)).k,
                          hypot(height, width) / 2))
         return LB_OK;
-    if (lb_max(height, width) < TILE * step)
+    const double rows = (double)(t.last - t.first),
+                 columns = (t.to - t.from) * g->rings->degree[1] * (g->rings->equal ? 1 : widest);
+    if (rows * columns < TILE)
         return visit_nodes(g, t);
     tile halves[2] = {t, t};
-    if (height > width)
+    if ((height > width || columns < 2) && rows > 1)
         halves[0].last = halves[1].first = (t.first + t.last) / 2;
     else
         halves[0].to = halves[1].from = (t.from + t.to) / 2;
@@ -79,7 +83,51 @@ static int visit_tile(grid *g, tile t) {
     return visit_tile(g, halves[1]);
 }
 
-int lb_rings_visit(const lb_reach *reach, size_t rings, double accuracy, const lb_visitor *visitor) {
-    grid g = {.reach = reach, .count = rings, .accuracy = accuracy, .visitor = visitor};
-    return visit_tile(&g, (tile){0, rings, 0, 1});
+double lb_comb_copies(double gap, double accuracy) {
+    return 1 + ceil((accuracy + M_LN2) / acosh(1 / cos(gap / 2)));
+}
+
+/* Dolph's weights: their response is the Chebyshev polynomial that is least over the fringes' range. */
+static double comb_weight(const lb_rings *rings, int copy) {
+    const int degree = rings->copies - 1;
+    double sum = 0, peak = 0;
+    for (int n = 0; n <= degree; n++) {
+        const double half = M_PI * n / rings->copies,
+                     response = creal(ccos(degree * cacos(cos(half) / cos(rings->gap / 2))));
+        peak = n ? peak : response;
+        sum += response * cos(half * (2 * copy - degree));
+    }
+    return sum / (peak * rings->copies);
+}
+
+typedef struct {
+    const lb_visitor *visitor;
+    lb_vec image[3]; /* of the coordinate axes */
+    double weight;
+} copy;
+
+static int visit_copy(void *context, const lb_node *node, lb_report *report) {
+    (void)report;
+    const copy *c = context;
+    const lb_vec k = lb_frame_at(node->theta, node->phi).k;
+    const lb_vec turned = lb_step(lb_step(lb_scale(k.x, c->image[0]), k.y, c->image[1]), k.z, c->image[2]);
+    return lb_visit(c->visitor, (lb_node){lb_theta(turned), lb_phi(turned), c->weight * node->weight, 0});
+}
+
+int lb_rings_visit(const lb_reach *reach, const lb_rings *rings, const lb_visitor *visitor) {
+    grid g = {
+        .reach = reach, .rings = rings, .count = (size_t)ceil(rings->degree[0] / 2), .visitor = visitor};
+    const tile sky = {0, g.count, 0, 1};
+    if (rings->copies == 0)
+        return visit_tile(&g, sky);
+    copy c = {.visitor = visitor};
+    g.visitor = &(lb_visitor){visit_copy, &c, visitor->report};
+    for (int n = 0; n < rings->copies; n++) {
+        for (int i = 0; i < 3; i++)
+            c.image[i] = lb_rotate((lb_vec){i == 0, i == 1, i == 2}, rings->axis,
+                                   rings->step * (n - (rings->copies - 1) / 2.0));
+        c.weight = comb_weight(rings, n);
+        LB_TRY(visit_tile(&g, sky));
+    }
+    return LB_OK;
 }

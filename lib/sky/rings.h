@@ -6,11 +6,27 @@
 
 #include "sky/reach.h"
 
-/* Directions come in compact tiles. `accuracy` is minus the log of the error aimed at. */
-int lb_rings_visit(const lb_reach *reach, size_t rings, double accuracy,
-                   const lb_visitor *visitor) LB_MUST_USE;
+typedef struct {
+    double degree[2]; /* the wave numbers that it integrates along theta and phi; there are degree[0] / 2
+                         rings */
+    double accuracy;  /* minus the log of the error aimed at */
+    bool equal;       /* polar rings have as many points as the others, so that sums along theta line up */
+    /* A comb: copies of the grid, turned by even steps about an axis. Each copy is exact for the beam, and
+     * their weights cancel every fringe whose phase turns by `gap` to 2 pi - `gap` in a step. 0 for none. */
+    int copies;
+    lb_vec axis;
+    double step, gap;
+} lb_rings;
 
-/* A number of rings that is enough for any loop of this size, fringes and all. */
+enum { LB_MOST_COPIES = 200 };
+
+/* The copies that bring such fringes down by exp(-accuracy). */
+double lb_comb_copies(double gap, double accuracy);
+
+/* Directions come in compact tiles. */
+int lb_rings_visit(const lb_reach *reach, const lb_rings *rings, const lb_visitor *visitor) LB_MUST_USE;
+
+/* A degree that is enough for any loop of this size, fringes and all. */
 double lb_rings_enough(const lb_loop *loop, double mode, double accuracy);
 
 #endif

@@ -9,7 +9,7 @@
 #include "stage/emitter.h"
 
 /* Up to this many values in named directions are each made accurate against themselves. */
-static const double FEW_VALUES = 1 << 18;
+static const double FEW_VALUES = 1 << 15;
 
 static int64_t between(int64_t low, int64_t value, int64_t high) {
     return value < low ? low : value > high ? high : value;
@@ -78,6 +78,7 @@ typedef struct {
     const lb_header *header;
     lb_emitter *emitter;
     lb_survey survey;
+    double effort;
     bool shared; /* the threads share each mode, since there are few */
     size_t next;
     struct {
@@ -107,7 +108,7 @@ static int work(void *context, size_t slot, int thread, lb_report *report) {
     thread = f->shared ? LB_ALL_THREADS : thread;
     if (f->header->sky == LB_SKY_MULTIORDER)
         return lb_survey_multiorder(&f->survey, thread, mode, &f->slot[slot].rule, report);
-    return lb_survey_sum(&f->survey, thread, (lb_request){mode, f->header->tolerance, 1, false},
+    return lb_survey_sum(&f->survey, thread, (lb_request){mode, f->header->tolerance, f->effort, false},
                          &f->slot[slot].rule, report);
 }
 
@@ -116,8 +117,13 @@ static int give(void *context, size_t slot, lb_report *report) {
     return emit_rule(f->emitter, f->slot[slot].place, &f->slot[slot].rule, report);
 }
 
-static int emit_fitted(const lb_header *h, lb_emitter *e, lb_simd simd, int threads, lb_report *report) {
-    fitter f = {.header = h, .emitter = e, .shared = e->writer.text || h->modes.count < 4 * (size_t)threads};
+static int emit_fitted(const lb_centers_job *job, const lb_header *h, lb_emitter *e, lb_simd simd,
+                       lb_report *report) {
+    const int threads = job->threads;
+    fitter f = {.header = h,
+                .emitter = e,
+                .effort = job->effort,
+                .shared = e->writer.text || h->modes.count < 4 * (size_t)threads};
     e->keep_all = h->shards && h->modes.count >= 10 * (size_t)h->shards;
     f.slot = calloc(lb_ordered_slots(threads), sizeof *f.slot);
     int status =
@@ -155,7 +161,7 @@ int lb_stage_centers(const lb_centers_job *job, lb_header *h, lb_report *report)
     describe_job(job, h);
     LB_SCOPED(lb_schedule_free) lb_schedule schedule = {0};
     if (job->all_modes) {
-        LB_TRY(lb_schedule_all(&schedule, &shape, h->tolerance, simd, job->threads, report));
+        LB_TRY(lb_schedule_all(&schedule, &shape, h->tolerance, job->effort, simd, job->threads, report));
         h->modes = schedule.modes, h->plan = schedule.plan;
         schedule.modes = schedule.plan.edge = (lb_doubles){0};
     }
@@ -168,6 +174,6 @@ int lb_stage_centers(const lb_centers_job *job, lb_header *h, lb_report *report)
     else if (h->sky == LB_SKY_PATCH)
         LB_TRY(emit_patches(job, h, &emitter, report));
     else if (!job->all_modes)
-        LB_TRY(emit_fitted(h, &emitter, simd, job->threads, report));
+        LB_TRY(emit_fitted(job, h, &emitter, simd, report));
     return lb_writer_finish(&emitter.writer, report);
 }

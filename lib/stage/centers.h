@@ -6,6 +6,7 @@
 
 typedef struct {
     bool all_modes;
+    double effort;     /* see lb_request */
     lb_doubles angles; /* theta and phi of named directions */
     double patch[3];   /* theta, phi and radius */
     const char *path;

@@ -119,9 +119,9 @@ static int judge(const printer *p, bool of_total, lb_report *report) {
     lb_buffer_print(&place, of_total ? "the total" : "m = %.0f", where);
     lb_describe(
         report,
-        "the tolerance %g is out of reach: the error of %s is %.2g of P. P_err is right; a looser --tol ends "
-        "this message. "
-        "The usual causes are fringes too fine to resolve, many kinks, or tangent curves that nearly touch",
+        "the tolerance %g was not reached: the error of %s is %.2g of P, as P_err says. The usual causes are "
+        "many kinks, "
+        "fine fringes, or tangent curves that nearly touch; give centers a looser --tol or more --effort",
         tolerance, lb_buffer_text(&place), worst);
     if (worst > FAR_MISS * tolerance)
         return LB_FAILED;
