@@ -31,13 +31,13 @@ static const lb_option *find_option(const lb_option *options, const char *name, 
     return NULL;
 }
 
-static void record(lb_call *call, const char *word) {
-    lb_buffer_add(&call->command, " ", 1);
-    lb_buffer_word(&call->command, word);
+static void record(lb_buffer *command, const char *word) {
+    lb_buffer_add(command, " ", 1);
+    lb_buffer_word(command, word);
 }
 
 /* Options are never abbreviated, so that a new one cannot break a script. */
-static int parse_option(lb_call *call, char **argv, int *at, lb_report *report) {
+static int parse_option(lb_call *call, char **argv, int *at, lb_buffer *recorded, lb_report *report) {
     const char *word = argv[*at], *name = word[1] == 'o'        ? "output"
                                           : !strcmp(word, "-h") ? "help"
                                           : word[1] == '-'      ? word + 2
@@ -55,9 +55,9 @@ static int parse_option(lb_call *call, char **argv, int *at, lb_report *report) 
     if (option->argument && !(option->traits & LB_REPEATABLE) && lb_option_text(call, option->name))
         return LB_REFUSE(report, "--%s is given twice", option->name);
     if (!(option->traits & LB_UNRECORDED)) {
-        lb_buffer_print(&call->command, " --%s", option->name);
+        lb_buffer_print(recorded, " --%s", option->name);
         if (value)
-            record(call, value);
+            record(recorded, value);
     }
     return LB_PUSH(&call->given, ((lb_given){option->name, value ? value : ""})) ? LB_OK
                                                                                  : LB_NO_MEMORY(report);
@@ -65,24 +65,27 @@ static int parse_option(lb_call *call, char **argv, int *at, lb_report *report) 
 
 static int parse(lb_call *call, int argc, char **argv, lb_report *report) {
     lb_buffer_print(&call->command, "%s", call->tool->name);
+    LB_OWNED lb_buffer recorded = {0};
     bool options = true;
     for (int at = 1; at < argc; at++)
         if (options && !strcmp(argv[at], "--")) {
             options = false;
         } else if (options && argv[at][0] == '-' && argv[at][1]) {
-            LB_TRY(parse_option(call, argv, &at, report));
+            LB_TRY(parse_option(call, argv, &at, &recorded, report));
         } else {
             if (call->tool->records_words)
-                record(call, argv[at]);
+                record(&call->command, argv[at]);
             if (!LB_PUSH(&call->words, argv[at]))
                 return LB_NO_MEMORY(report);
         }
+    lb_buffer_print(&call->command, "%s", lb_buffer_text(&recorded));
     int64_t threads = omp_get_max_threads();
     LB_TRY(lb_option_integer(call, "threads", 1, LB_MAX_THREADS, &threads, report));
     call->threads = (int)threads;
     call->output = lb_option_text(call, "output");
-    return LB_RESERVE(&call->words, call->words.count + 1) && !call->command.failed ? LB_OK
-                                                                                    : LB_NO_MEMORY(report);
+    return LB_RESERVE(&call->words, call->words.count + 1) && !call->command.failed && !recorded.failed
+               ? LB_OK
+               : LB_NO_MEMORY(report);
 }
 
 static void print_notice(const void *name, const char *text) {

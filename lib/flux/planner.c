@@ -89,9 +89,11 @@ static int plan_kinked(planner *p, lb_schedule *schedule, lb_report *report) {
     return LB_OK;
 }
 
-/* A panel's modes, in units of the lattice: all of them if they are few, or else Chebyshev points in x.
- * Those are odd and even by turns, so that a spectrum that alternates cannot pass for smooth. */
+/* A panel's modes: all of them if they are few, or else near Chebyshev points in x. Those step to and fro
+ * modulo 2 and 3, so that a spectrum with such a period shows in the top coefficient, and cannot pass
+ * for smooth. */
 static size_t panel_modes(const lb_plan *plan, double low, double high, double *mode) {
+    static const double residue[4] = {0, 1, 0, 5};
     const double near = pow(low, -plan->exponent), far = pow(high, -plan->exponent);
     const size_t count = high - low <= 2 * N ? (size_t)(high - low) + 1 : N;
     for (size_t i = 0; i < count; i++) {
@@ -99,9 +101,9 @@ static size_t panel_modes(const lb_plan *plan, double low, double high, double *
         if (high - low > 2 * N && i && i + 1 < count) {
             const double ideal = pow((near + far) / 2 + (near - far) / 2 * cos(M_PI * (double)i / (N - 1)),
                                      -1 / plan->exponent);
-            const double before = mode[i - 1] / plan->lattice;
-            n = lb_min(before + 1 + 2 * lb_max(0, rint((ideal - before - 1) / 2)),
-                       high - (double)(N - 1 - i));
+            const double period = high - low > 60 ? 6 : 2, start = low + residue[i % 4];
+            n = start + period * rint((ideal - start) / period);
+            n = lb_min(lb_max(n, mode[i - 1] / plan->lattice + 1), high - (double)(N - 1 - i));
         }
         mode[i] = n * plan->lattice;
     }

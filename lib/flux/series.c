@@ -54,6 +54,23 @@ static void chebyshev(double t, double value[N]) {
         value[p] = p == 0 ? 1 : p == 1 ? t : 2 * t * value[p - 1] - value[p - 2];
 }
 
+static double size_of(const lb_rates *r, int quantity, double *error) {
+    *error = quantity == 0 ? r->power_err : quantity == 1 ? r->pdot_err : r->ldot_err;
+    return quantity == 0 ? r->power : norm3(quantity == 1 ? r->pdot : r->ldot);
+}
+
+/* What the polynomial leaves out, from the last coefficient or what those before it lead one to expect.
+ * If the spectrum oscillates with m, the samples alias that into noise and the coefficients stop falling.
+ * The sum's error is then as large as they are on average, and a few of them may be small by luck. */
+static double top_size(const panel *p, int quantity) {
+    double c[N], error;
+    for (int degree = 0; degree < N; degree++)
+        c[degree] = size_of(&p->coefficient[degree], quantity, &error);
+    const double decay = lb_min(1, sqrt(hypot(c[N - 3], c[N - 2]) / (hypot(c[N - 5], c[N - 4]) + 1e-300)));
+    return (3 + 5 * decay) *
+           lb_max(c[N - 1], decay * lb_max(c[N - 2], decay * lb_max(c[N - 3], decay * c[N - 4])));
+}
+
 static panel fit_panel(const lb_series *series, size_t first) {
     const double q = series->plan->exponent, *mode = series->mode + first, lattice = series->plan->lattice;
     const double near = pow(mode[0] / lattice, -q), far = pow(mode[N - 1] / lattice, -q);
@@ -73,14 +90,12 @@ static panel fit_panel(const lb_series *series, size_t first) {
         for (int degree = 0; degree < N; degree++)
             lb_rates_add(&p.coefficient[degree], inverse[degree][i] * stretch, &series->rates[first + i]);
     }
-    /* The samples' own errors, by way of the mean, and the top two coefficients for what is left out. */
+    /* The samples' own errors, by way of the mean, and then what the polynomial leaves out. */
     lb_rates_add(&p.doubt, 1.5, &p.coefficient[0]);
-    for (const lb_rates *c = &p.coefficient[N - 2]; c < p.coefficient + N; c++) {
-        const double share = c == &p.coefficient[N - 1] ? 1 : 0.25;
-        p.doubt.power_err += share * fabs(c->power);
-        p.doubt.pdot_err += share * norm3(c->pdot);
-        p.doubt.ldot_err += share * norm3(c->ldot);
-    }
+    const double power = top_size(&p, 0), pdot = top_size(&p, 1), ldot = top_size(&p, 2);
+    p.doubt.power_err += lb_max(power, pdot);
+    p.doubt.pdot_err += lb_max(power / 2, pdot);
+    p.doubt.ldot_err += lb_max(power / 20, ldot);
     return p;
 }
 
@@ -215,11 +230,6 @@ lb_rates lb_series_sum(const lb_series *series, double from, double to) {
         lb_rates_add(&sum, 1, &part);
     }
     return sum;
-}
-
-static double size_of(const lb_rates *r, int quantity, double *error) {
-    *error = quantity == 0 ? r->power_err : quantity == 1 ? r->pdot_err : r->ldot_err;
-    return quantity == 0 ? r->power : norm3(quantity == 1 ? r->pdot : r->ldot);
 }
 
 /* The first mode at which the running sum, plus `lean` times its error, reaches the goal. */

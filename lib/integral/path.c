@@ -128,6 +128,8 @@ static int trace_leg(lb_path *path, lb_saddle *saddle, double complex z, double 
         lb_path_phase(path, z, 1, jet);
         const double slope = cabs(jet[1]), drop = cimag(jet[0] - level),
                      off = creal(jet[0] - level) - 1e-6 * drop;
+        if (cimag(z) < -4 * saddle->ball) /* from a cluster on the axis, one way down leads below it */
+            return LB_OK;
         if (!(slope > 0 && slope < 1e150))
             break;
         z -= conj(jet[1]) / slope * copysign(lb_min(fabs(off) / slope, 0.3 * step), off);
@@ -151,7 +153,7 @@ static int leave_cluster(lb_path *path, lb_saddle *saddle, double top, lb_report
     enum { N = 72 };
     double complex z[N], phase[N];
     for (int i = 0; i < N; i++) {
-        z[i] = saddle->z + 16 * saddle->ball * lb_turn((double)i / N);
+        z[i] = saddle->z + 3 * saddle->ball * lb_turn((double)i / N);
         lb_path_phase(path, z[i], 0, &phase[i]);
     }
     for (int i = 0; i < N; i++)
@@ -164,7 +166,7 @@ static int leave_cluster(lb_path *path, lb_saddle *saddle, double top, lb_report
 static int add_saddle(lb_path *path, size_t zero, double top, lb_report *report) {
     lb_saddle saddle = {
         .z = path->zeros.item[zero], .ball = longest_step(path) / 16, .first_leg = path->legs.count};
-    if (cimag(saddle.z) < -4 * saddle.ball)
+    if (cimag(saddle.z) < -saddle.ball)
         return LB_OK;
     double complex jet[10];
     lb_path_phase(path, saddle.z, 9, jet);
@@ -174,8 +176,8 @@ static int add_saddle(lb_path *path, size_t zero, double top, lb_report *report)
             lb_min(saddle.ball,
                    pow(FLAT * (1 + cabs(jet[0])) * (factorial *= p) / (cabs(jet[p]) + 1e-300), 1.0 / p));
     const double room = clearance(path, saddle.z, zero);
-    saddle.merged = room < 4 * saddle.ball;
-    if (cimag(saddle.z) < (saddle.merged ? -4 * saddle.ball : 0))
+    saddle.merged = room < saddle.ball;
+    if (cimag(saddle.z) < (saddle.merged ? -saddle.ball : 0))
         return LB_OK;
     lb_path_anchor(path, creal(saddle.z), 1, &slope);
     saddle.depth = cimag(lb_path_rise(path, lb_turn(creal(saddle.z)), slope, lb_complex(0, cimag(saddle.z))));

@@ -1,0 +1,37 @@
+load 'settings.gp'
+width = view eq 'zoom' ? 860 : 1100
+height = view eq 'zoom' ? 780 : 640
+load 'style.gp'
+set title ARG1[2:*] noenhanced
+
+if (view eq 'zoom') {
+    set size ratio -1
+    set xrange [-radius:radius]
+    set yrange [-radius:radius]
+    set format xy '%h'
+    set xtics rotate by -30
+    set xlabel 'offset towards greater φ (rad)'
+    set ylabel 'offset towards smaller θ (rad)'
+} else {
+    load 'frame.gp'
+}
+
+name = column_name eq 'power' ? 'dP/dΩ' : column_name[1:4] eq 'ldot' ? 'd²L_' . column_name[6:6] . '/dt dΩ' : 'Stokes ' . column_name
+unit = column_name[1:4] eq 'ldot' ? ' (Gμ² l / sr)' : ' (Gμ² / sr)'
+top = peak > 0 ? peak : 1
+set format cb '%h'
+if (logarithmic) {
+    set logscale cb
+    set cbrange [top * 1e-6:top]
+    set format cb '10^{%T}'
+    name = column_name eq 'power' ? name : '|' . name . '|'
+} else {
+    set cbrange [column_name eq 'power' ? 0 : -top:top]
+}
+set cblabel name . unit
+set rmargin at screen view eq 'zoom' ? 0.78 : 0.84
+shade(value) = !logarithmic || value != value ? value : abs(value) > top * 1e-6 ? abs(value) : top * 1e-6
+
+overlay_file = 'overlay'
+load 'overlay.gp'
+eval "plot 'data' using 1:2:(shade($3)) with image notitle, " . overlay
