@@ -9,7 +9,7 @@
 
 enum {
     PEAKS = 8 * 41,        /* see peak_slot */
-    RESCUE_HARMONICS = 32, /* above this the steepest-descent path is too slow a last resort */
+    RESCUE_HARMONICS = 32, /* above this the path is too slow to take for values that are only faint */
     PROBED_APPROACHES = 12,
 };
 
@@ -134,10 +134,10 @@ static int rescue(lb_engine *e, const lb_grid *grid, size_t d, int values, lb_re
 }
 
 /* Marks the movers whose own relative error is above `limit`, and says whether there are any. */
-static bool mark_faint(const lb_engine *e, lb_result *r, const double size[2], double limit) {
+static bool mark_faint(const lb_engine *e, lb_result *r, const double size[2], double limit, size_t harmonics) {
     for (int side = 0; side < 2; side++) {
         const lb_curve *curve = lb_shape_curve(e->shape, side);
-        if (curve && curve->mover.count <= RESCUE_HARMONICS && r->side[side].err_across > limit * size[side])
+        if (curve && curve->mover.count <= harmonics && r->side[side].err_across > limit * size[side])
             r->flag = r->side[side].flag = LB_FLAG_INEXACT;
     }
     return r->flag == LB_FLAG_INEXACT;
@@ -176,7 +176,7 @@ static int measure_peak(lb_engine *e, double mode, double *peak, lb_report *repo
     }
     for (size_t d = 0; best == 0 && d < count && d < 3; d++) { /* a loop with no cusp, at a high mode */
         weigh(e, &out[d], k[d], mode, size);
-        if (mark_faint(e, &out[d], size, 1e-3))
+        if (mark_faint(e, &out[d], size, 1e-3, LB_PATH_MAX_HARMONICS))
             LB_TRY(rescue(e, &(lb_grid){&mode, 1, &k[d], 1, &out[d]}, 0, LB_I_VALUES, report));
         weigh(e, &out[d], k[d], mode, size);
         best = lb_max(best, out[d].power - out[d].power_err);
@@ -232,7 +232,7 @@ static int judge(lb_engine *e, const lb_grid *grid, bool last, bool *marked, lb_
             double size[2];
             const double mendable = weigh(e, r, grid->k[d], mode, size);
             r->flag = r->side[0].flag = r->side[1].flag = LB_FLAG_OK;
-            if (!last && own_limit > 0 && mark_faint(e, r, size, own_limit))
+            if (!last && own_limit > 0 && mark_faint(e, r, size, own_limit, RESCUE_HARMONICS))
                 *marked = true;
             if (r->power_err <= tolerance * r->power)
                 continue;
@@ -240,7 +240,7 @@ static int judge(lb_engine *e, const lb_grid *grid, bool last, bool *marked, lb_
                 LB_TRY(allowance(e, mode, &allowed, report));
             if (r->power_err <= allowed || (!last && own_limit > 0 && r->flag != LB_FLAG_OK))
                 continue;
-            if (!last && mendable > allowed && mark_faint(e, r, size, lb_max(tolerance, 1e-9)))
+            if (!last && mendable > allowed && mark_faint(e, r, size, lb_max(tolerance, 1e-9), LB_PATH_MAX_HARMONICS))
                 *marked = true;
             r->flag = LB_FLAG_INEXACT;
         }

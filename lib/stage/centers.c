@@ -32,6 +32,20 @@ static void fill_tile(const lb_centers_job *job, const lb_header *h, const doubl
         lb_block_locate(block, h);
 }
 
+/* A lit pixel costs some ten times a dark one. It is counted in whole numbers, so that shards on
+ * different machines deal alike. */
+static double cost_of_pixels(const lb_header *h, const lb_shape *shape, double mode, int64_t first, int64_t count) {
+    lb_reach reach = lb_reach_of(shape, mode, 0);
+    reach.depth = 2 - log(h->tolerance) / 2;
+    double cost = 0;
+    for (int64_t pixel = first; pixel < first + count; pixel += count / 16 + 1) {
+        double theta, phi;
+        lb_healpix_locate(h->nside, h->nested, (double[]){(double)pixel}, 1, &theta, &phi);
+        cost += lb_reach_is_dark(&reach, lb_frame_at(theta, phi).k, 0) ? 1 : 10;
+    }
+    return cost;
+}
+
 /* Skies that are the same for every mode. The blocks' shape depends on the job alone, never on the
  * shards or threads, since the last bits of a value depend on its neighbours in the block. */
 static int emit_tiles(const lb_centers_job *job, const lb_header *h, lb_emitter *e, lb_report *report) {
@@ -43,12 +57,13 @@ static int emit_tiles(const lb_centers_job *job, const lb_header *h, lb_emitter 
                                           : between(1, count * between(1, modes, 1024) / 8192, 128) * 8;
     if (!lb_block_reserve(&e->block, &e->writer.layout, (size_t)(depth * width)))
         return LB_NO_MEMORY(report);
-    for (int64_t mode = 0; mode < modes; mode += depth)
+    /* Very many blocks even out by themselves. */
+ const bool weighed = h->shards && !h->by_direction && (double)count * (double)modes <= 32768 * (double)width;
+ for (int64_t mode = 0; mode < modes; mode += depth)
         for (int64_t first = 0; first < count; first += width) {
             e->block.id = e->offered;
-            if (!lb_emitter_wants(e))
-                continue;
             const size_t directions = (size_t)between(1, count - first, width);
+ if (!lb_emitter_wants(e, weighed ? cost_of_pixels(h, e->shape, h->modes.item[mode], first, (int64_t)directions) : 0)) continue;
             e->block.rows = directions * (size_t)between(1, modes - mode, depth);
             fill_tile(job, h, h->modes.item + mode, first, directions, &e->block);
             LB_TRY(lb_emitter_put(e, directions, report));

@@ -21,12 +21,19 @@ void lb_emitter_close(lb_emitter *e) {
     free(e->bytes.data);
 }
 
-/* A block's cost varies smoothly along the stream, or with some period. Multiples of the golden ratio
- * fall evenly on every such pattern, where dealing in turn can lock onto one. */
-bool lb_emitter_wants(lb_emitter *e) {
+/* A block of known cost goes to the shard with the least so far. Otherwise costs vary smoothly along the
+ * stream, or with some period; multiples of the golden ratio fall evenly on every such pattern, where
+ * dealing in turn can lock onto one. */
+bool lb_emitter_wants(lb_emitter *e, double cost) {
     const lb_header *h = e->writer.header;
     const uint64_t fraction = e->offered++ * UINT64_C(0x9e3779b97f4a7c15) >> 32;
-    return !h->shards || e->keep_all || (int64_t)(fraction * (uint64_t)h->shards >> 32) + 1 == h->shard;
+    if (!h->shards || e->keep_all)
+        return true;
+    int64_t taker = (int64_t)(fraction * (uint64_t)h->shards >> 32);
+    for (int64_t shard = 0; cost > 0 && shard < h->shards; shard++)
+        taker = e->load[shard] < e->load[taker] ? shard : taker;
+    e->load[taker] += cost;
+    return taker + 1 == h->shard;
 }
 
 static int find_notes(const lb_emitter *e, size_t directions, lb_buffer *notes, lb_report *report) {
@@ -64,7 +71,7 @@ int lb_emitter_put(lb_emitter *e, size_t directions, lb_report *report) {
 }
 
 static int flush(lb_emitter *e, lb_report *report) {
-    if (e->block.rows && lb_emitter_wants(e))
+    if (e->block.rows && lb_emitter_wants(e, 0))
         LB_TRY(lb_emitter_put(e, e->block.rows, report));
     e->block.rows = 0;
     e->block.id++;

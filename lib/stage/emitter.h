@@ -2,6 +2,7 @@
 #ifndef LB_EMITTER_H
 #define LB_EMITTER_H
 
+#include "base/limits.h"
 #include "io/stream.h"
 #include "sky/reach.h"
 
@@ -14,7 +15,8 @@ typedef struct {
     lb_buffer bytes;
     uint64_t offered; /* blocks so far, in all shards */
     bool keep_all;    /* the caller has shared the work out by itself */
-    double mode, sky_err;
+    double load[LB_MAX_SHARDS];
+ double mode, sky_err;
     uint64_t nodes;
 } lb_emitter;
 
@@ -22,8 +24,8 @@ int lb_emitter_open(lb_emitter *emitter, const char *path, const lb_header *head
                     bool text, int threads, lb_report *report) LB_MUST_USE;
 void lb_emitter_close(lb_emitter *emitter);
 
-/* Counts the next block, and says whether it is this shard's. */
-bool lb_emitter_wants(lb_emitter *emitter);
+/* Counts the next block, and says whether it is this shard's. `cost` is 0 if it is not known. */
+bool lb_emitter_wants(lb_emitter *emitter, double cost);
 /* Writes emitter->block, whose rows are some modes of the same `directions`. */
 int lb_emitter_put(lb_emitter *emitter, size_t directions, lb_report *report) LB_MUST_USE;
 

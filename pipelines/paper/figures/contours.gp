@@ -12,5 +12,5 @@ minus(x) = strcol('mover') eq 'minus' ? x : NaN
 plot '+' using 1:(abs($1) <= 0.5 ? 0 : NaN) with lines linewidth 4 linecolor rgb '#b0b0b0' title 'real path', \
     for [piece = 1:2] 'contours.tsv' using (minus(column('piece') == piece ? column('re') : NaN)):'im' with lines \
         linetype 2 * piece - 1 title 'piece ' . piece, \
-    'contours-saddles.tsv' using (minus(column('on_path') ? column('re') : NaN)):'im' with points linetype 4 pointtype 7 pointsize 1.5 title 'saddle on it', \
-    'contours-saddles.tsv' using (minus(column('on_path') ? NaN : column('re'))):'im' with points linetype 4 pointtype 6 pointsize 1.5 title 'other saddle'
+    'contours-saddles.tsv' using (minus(column('on_path') > 0 ? column('re') : NaN)):'im' with points linetype 4 pointtype 7 pointsize 1.5 title 'saddle on it', \
+    'contours-saddles.tsv' using (minus(column('on_path') > 0 ? NaN : column('re'))):'im' with points linetype 4 pointtype 6 pointsize 1.5 title 'other saddle'

@@ -12,6 +12,6 @@ minus(x) = strcol('mover') eq 'minus' ? column('sigma') : NaN
 set multiplot layout 2, 3
 do for [n = 1:6] {
     set title 'case ' . n
-    plot 'phase-curves-' . n . '.tsv' using (minus(0)):'kxdot' with lines title 'exact', '' using (minus(0)):'fit' with lines dashtype 2 title 'cubic phase'
+    plot 'phase-curves-' . n . '.tsv' using (minus(0)):'kxdot' with lines title 'exact', '' using (minus(0)):(abs(column('fit') - column('kxdot')) < 0.6 && column('fit') < 2.1 ? column('fit') : NaN) with lines dashtype 2 title 'cubic phase'
 }
 unset multiplot

@@ -21,7 +21,7 @@ do for [best = 1:0:-1] {
 }
 set title 'the method chosen'
 do for [best = 1:0:-1] {
-    if (best) { unset key } else { set key at screen 0.5, screen 0.01 center bottom horizontal maxrows 1 }
+    if (best) { unset key } else { set key at screen 0.5, screen 0.01 center bottom vertical maxrows 1 }
     plot for [i = 1:3] 'sky-errors.tsv' using (choice(best) == i ? column('phi') : NaN):'theta':(half):(half) with boxxyerror \
         linetype word('1 4 3', i) + 0 title i == 1 ? 'asymptotic' : i == 2 ? 'multipoint' : 'multipoint, m < m_{low}'
 }

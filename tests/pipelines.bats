@@ -1,0 +1,85 @@
+#!/usr/bin/env bats
+# Pictures, scans, jobs on many cores, the examples and the manual.
+# Single quotes hold awk, and bats sets output, stderr and status.
+# shellcheck disable=SC2016,SC2154
+load helper
+
+@test "a known peak lands where it should, in each projection" {
+    # The Turok cusp along +x, turned to theta = pi/3, phi = pi/2.
+    loopgen turok --alpha 1/5 --phi -pi/2 --rotate 0,1,0,-pi/6 --rotate 0,0,1,pi/2 >loop
+    beam loop --modes 1e6 --patch pi/3,pi/2,0.05 -o patch.fits
+    brightest() { skygrid "$@" patch.fits | get x y value | grep -v nan | sort -g -k 3 | tail -n 1 | cut -f 1,2; }
+    near "$(brightest --theta-phi)" "1.5708 1.0472" 0.02
+    near "$(brightest)" "0.9148 0.404" 0.02
+    near "$(brightest --zoom 1.1472,1.4708 --radius 0.2 --width 100)" "0.0865 0.096" 0.012
+    plot patch.fits --bare -o mollweide.png
+    plot patch.fits --bare --theta-phi -o flat.png
+    near "$("$PYTHON" "$ROOT/tests/find_peak.py")" "0.25 0.333 0.729 0.298" 0.015
+}
+
+@test "plot draws every kind of input, as PNG and PDF" {
+    beam aco --modes 20 --nside 16 --stokes -o map.fits
+    beam vv.loop --modes 1e9 --multiorder -o fine.fits
+    plot map.fits --column V --width 100 -o 1.png
+    plot fine.fits --zoom peak --log --width 100 -o 2.pdf
+    spectrum vv.loop --modes 1:5 --power-only | plot -o 3.png
+    total vv.loop --tol 1e-2 --bins 1 | plot -o 4.pdf
+    waveform --dir 1,1 --samples 32 --bare vv.loop | plot -o 5.png
+    waveform --dir 1,1 --samples 32 --spectrum vv.loop | plot -o 6.png
+    for picture in *.png; do [[ $(head -c 4 "$picture" | tail -c 3) == PNG ]] && (($(stat -c %s "$picture") > 10000)); done
+    for picture in *.pdf; do [[ $(head -c 4 "$picture") == %PDF ]]; done
+    refuses 2 "of the kind 'loop'" "plot vv.loop -o 7.png"
+    refuses 2 "no mode 3" "plot map.fits --mode 3 -o 7.png"
+    [[ ! -e 7.png ]]
+}
+
+@test "scan tabulates a grid, and leaves out a loop that diverges" {
+    scan vv --alpha 1/4:1/2:2 --phi 0:pi/4:2 --modes 1:50 -o grid.tsv --plot grid.png
+    near "$(get alpha phi P pdot Ldot <grid.tsv | tail -n 1)" "0.5 0.785398 53.81427 5.66822 4.18091" 1e-3
+    [[ $(get alpha <grid.tsv | wc -l) == 4 && -s grid.png ]]
+    scan gv --angle 0:pi/2:2 >line.tsv
+    near "$(get P <line.tsv)" 44.36142 5e-3
+    grep -q '^# left-out: at 0, .*diverges' line.tsv
+    refuses 2 "outside" "scan vv --alpha 0:2:3 --phi 0"
+}
+
+@test "GNU parallel gives the unsplit bytes, and a rerun does only what is missing" {
+    shards vv.loop --shards 4 --modes 50,60 --nside 16 --stokes -o map.fits
+    beam vv.loop --modes 50,60 --nside 16 --stokes | cmp - map.fits
+    rm map.fits map.fits.work/3.done
+    kept=$(stat -c '%i %y' map.fits.work/[124].done)
+    echo 2/: >hosts # parallel's name for this machine
+    shards vv.loop --shards 4 --modes 50,60 --nside 16 --stokes --hosts hosts -o map.fits
+    [[ $(stat -c '%i %y' map.fits.work/[124].done) == "$kept" ]]
+    beam vv.loop --modes 50,60 --nside 16 --stokes | cmp - map.fits
+    refuses 2 "holds another job" "shards odd.loop --shards 4 --modes 50,60 --nside 16 --stokes -o map.fits"
+    shards vv.loop --shards 3 --modes 1:6 --total | cmp - <(spectrum vv.loop --modes 1:6 --total)
+    refuses 3 "a task failed" "shards aco --shards 2 --modes 1 --method fft -o failed.tsv"
+    [[ ! -e failed.tsv ]]
+}
+
+@test "the examples of other tools run, and agree with skysum" {
+    beam vv.loop --modes 100 --nside 64 -o beam.fits
+    beam vv.loop --modes 1e9 --multiorder -o fine.fits
+    spectrum vv.loop --modes 1:10 -o spectrum.tsv
+    waveform --dir 2,0.2 --samples 64 --gmu 1e-9 --length 1pc --distance 1kpc --bare vv.loop -o strain.txt
+    examples=$ROOT/examples P=$(skysum beam.fits | get P) ten=$(spectrum vv.loop --modes 1:10 --total | get P)
+    near "$("$PYTHON" "$examples/healpy_map.py" beam.fits healpy.png)" "$P $P" 1e-5
+    near "$("$PYTHON" "$examples/multiorder.py" fine.fits | head -n 1)" "$(skysum fine.fits | get P)" 1e-20
+    near "$("$PYTHON" "$examples/tables.py" spectrum.tsv strain.txt)" "$ten $ten $(calc '1.02927125054e8 / 128')" 1e-4
+    gnuplot -c "$examples/spectrum.gp" spectrum.tsv >gnuplot.png
+    # shellcheck disable=SC2046
+    g++ "$examples/healpix_map.cpp" $(pkg-config --cflags --libs healpix_cxx) -o healpix_map
+    near "$(./healpix_map beam.fits)" "$P" 1e-12
+    [[ -s healpy.png && -s gnuplot.png ]]
+}
+
+@test "the commands in the README and the tutorial run" {
+    unless_sanitized "long sums"
+    for page in README.md docs/tutorial.md; do
+        sed -n '/^```sh$/,/^```$/{/^```/!p}' "$ROOT/$page" >commands
+        (($(wc -l <commands) > 1))
+        bash -euo pipefail commands >"${page##*/}.out"
+    done
+    grep -q '^73\.8761[78]' README.md.out
+}

@@ -1,0 +1,82 @@
+#!/usr/bin/env bats
+# The sum over all modes.
+# Single quotes hold awk, and bats sets output, stderr and status.
+# shellcheck disable=SC2016,SC2154
+load helper
+
+@test "the vv totals, the 80% modes and the bins" {
+    centers --modes all vv.loop | integrate | assemble -o all.lb
+    skysum --total all.lb >total
+    near "$(get P pdot_x pdot_y pdot_z <total)" "73.87618 0 -5.45807 -7.92144" 5e-6
+    near "$(get Ldot_x Ldot_y Ldot_z <total)" "0 -4.113291 3.366039" 5e-7
+    get P P_err <total | holds '$2 < 1e-6 * $1'
+    near "$(skysum --fraction 0.8 all.lb | get m_P m_pdot m_Ldot)" "119 581 60" 0
+    skysum --bins 3 --up-to 1e15 all.lb | get m_low m_high P >bins
+    near "$(awk '{ s += $3 } END { printf "%.12f", s }' bins)" "$(get P <total)" 1e-8
+    awk 'NR > 1 { print $1 - high } { high = $2 }' bins | holds '$1 == 1'
+    # A bin among the sampled modes, against its modes one by one.
+    near "$(skysum --bins 40 all.lb | get m_low m_high P | awk '$1 == 150')" "150 158 $(spectrum vv.loop --modes 150:158 --tol 1e-7 --total | get P)" 1e-6
+    near "$(skysum --cumulative all.lb | get m P | sed -n 2p)" "2 12.3985504904" 1e-6
+}
+
+@test "Burden's loop, and its copies on a lattice of modes" {
+    near "$(total burden --m 1 --n 1 --psi pi/2 | get P)" 54.84135 5e-6
+    # Two passes round both circles make the same loop, half the size and twice as massive.
+    near "$(total burden --m 2 --n 2 --psi pi/2 | get P)" "$(calc '4 * 54.84135')" 2e-5
+    spectrum burden --m 2 --n 3 --psi 1 --modes 1:7 | get m P | holds '($1 == 6) == ($2 > 0)'
+}
+
+covers() { # a loose tolerance, a tight one, then loopgen's arguments
+    loopgen "${@:3}" >loop
+    for tol in "$1" "$2"; do total loop --tol "$tol" --effort 1 | get "${RATES[@]}" P_err pdot_err Ldot_err; done | paste -s |
+        holds "\$8 <= $1 * \$1 && abs(\$1 - \$11) <= \$8 && (\$2 - \$12)^2 + (\$3 - \$13)^2 + (\$4 - \$14)^2 <= \$9^2 &&
+            (\$5 - \$15)^2 + (\$6 - \$16)^2 + (\$7 - \$17)^2 <= \$10^2"
+}
+
+@test "on 30 seeded loops the error covers the distance to a tighter run" {
+    for seed in $(seq 1 "$([[ -n ${LOOPBEAM_SANITIZED-} ]] && echo 1 || echo 30)"); do
+        case $((seed % 5)) in
+        0) covers 3e-3 3e-5 random --seed "$seed" ;;
+        1 | 2) covers 3e-3 3e-5 turok --alpha "$((seed * 37 % 97))/97" --phi "$((seed * 53 % 61))/10" ;;
+        *) covers 3e-3 3e-5 vv --alpha "$((seed * 37 % 97))/97" --phi "$((seed * 53 % 61))/10" ;;
+        esac
+    done
+}
+
+@test "hard loops: a tiny crossing angle, a late pseudocusp, curves that touch" {
+    unless_sanitized "long sums"
+    covers 1e-3 1e-5 turok --alpha 1/5 --phi 3pi/20
+    covers 1e-3 1e-5 turok --alpha 3/20 --phi -18pi/25
+    covers 1e-3 1e-5 turok --alpha 3/20 --phi -2.3461938234056494
+}
+
+@test "a loop with no cusp: its total is its low modes, and its faint modes are still right" {
+    # Tangent curves that wave about the equator, one above the other, at the pace that closes each mover.
+    for side in -1 1; do
+        awk -v OFMT=%.17g -v lift="$side" 'BEGIN { n = 256
+            for (j = 0; j < n; j++) { t[j] = 8 * atan2(1, 1) * j / n; h[j] = 0.5 * sin(2 * t[j]) + 0.06 * lift; up += sin(h[j]); wave += sin(h[j]) * sin(2 * t[j]) }
+            for (j = 0; j < n; j++) { w = 1 - up / wave * sin(2 * t[j]); print x += w * cos(h[j]) * cos(t[j]), y += w * cos(h[j]) * sin(t[j]), z += w * sin(h[j]) } }' >"side$side"
+    done
+    loopgen samples --minus side-1 --plus side1 >loop
+    [[ $(centers --cusps loop | get kind | sort -u) == pseudocusp ]]
+    total loop --tol 1e-4 | get P P_err >total
+    spectrum loop --modes all --tol 1e-4 --cumulative | get m P | awk '$1 > 1e6' | holds "abs(\$2 - $(cut -f 1 total)) < 1e-6"
+    read -r theta phi < <(centers --cusps loop | get theta phi)
+    centers --modes 1e7 --patch "$theta,$phi,0.002" --nside 1024 loop >sky
+    compare --max-mrd 1e-9 <(integrate --method contour sky | assemble | tee faint) <(integrate sky | assemble)
+    assemble --text faint | get power | holds '$1 < 1e-30'
+}
+
+@test "a cusp where a tangent curve crosses itself keeps its fringes at any mode" {
+    unless_sanitized "long sums"
+    for tol in 1e-4 1e-7; do spectrum vv --alpha 1/2 --phi pi/2 --modes 3e4,1e8 --tol $tol --power-only | get P P_err >$tol; done
+    paste 1e-4 1e-7 | holds 'abs($1 - $3) <= $2 && $4 < 1e-7 * $3'
+}
+
+@test "a sum that diverges says why, and a tolerance that is missed says so" {
+    refuses 3 "diverges: the two tangent curves coincide" "total burden --m 1 --n 1 --psi 0"
+    refuses 3 "diverges: minus segment 1 is parallel" "total gv --angle 0"
+    run --separate-stderr -3 total gv --angle 1 --tol 1e-12 --effort 0.001
+    [[ $stderr == *"was not reached"* ]]
+    refuses 3 "out of reach" "centers --modes 1 --tol 1e-16 vv.loop"
+}

@@ -1,0 +1,27 @@
+#!/usr/bin/env bats
+# The C tests, and the fuzzers' seeds and findings.
+# Single quotes hold awk, and bats sets output, stderr and status.
+# shellcheck disable=SC2016,SC2154
+load helper
+
+@test "numbers, mode lists and Gauss rules" { "$LOOPBEAM_BUILD/unit/numbers"; }
+@test "contour, auto and direct agree on 10,000 seeded cases, within their errors" { "$LOOPBEAM_BUILD/unit/exact"; }
+@test "the approximations converge at their orders" { "$LOOPBEAM_BUILD/unit/approximate"; }
+@test "each vector path matches the portable one" { "$LOOPBEAM_BUILD/unit/kernels"; }
+@test "the fluxes are the paper's, and kinked loops match plain sums" { "$LOOPBEAM_BUILD/unit/flux"; }
+@test "cusps, centres and bounds match brute force" { "$LOOPBEAM_BUILD/unit/geometry"; }
+
+@test "every stream cut at any length, or damaged in any byte, is caught" {
+    for text in "" --text; do
+        centers --modes 3,1e4 --dir 1,2 $text vv.loop -o "centers$text"
+        integrate --power-only $text "centers$text" -o "integrals$text"
+        assemble $text "integrals$text" -o "flux$text"
+    done
+    beam vv.loop --modes 1e3 --nside 1 -o map.fits
+    centers --modes 1e4 --nside 1 vv.loop | integrate --power-only -o dark
+    "$LOOPBEAM_BUILD/unit/damage" centers* integrals* flux* dark map.fits
+}
+
+@test "the fuzzers' seeds and findings pass" {
+    for target in "$ROOT"/tests/fuzz/cases/*; do LOOPBEAM_FUZZ=${target##*/} "$LOOPBEAM_BUILD/replay" "$target"/*; done
+}
