@@ -75,9 +75,8 @@ verified() { fitsverify "$1" | grep -q 'found 0 warning(s) and 0 error(s)'; }
 }
 
 @test "a multi-order map resolves the beam, and flattening keeps its sum" {
-    for loop in vv.loop "turok --alpha 3/20 --phi -18pi/25" "gv --angle 1"; do
+    for loop in vv.loop "turok --alpha 3/20 --phi -18pi/25"; do
         for m in 300 1e9; do
-            [[ $loop != gv* || $m == 300 ]] || continue
             # shellcheck disable=SC2086
             beam $loop --modes $m --multiorder -o fine.fits && exact=$(spectrum $loop --modes $m --tol 1e-6 | get P)
             (($(stat -c %s fine.fits) < 50000000))
@@ -88,6 +87,11 @@ verified() { fitsverify "$1" | grep -q 'found 0 warning(s) and 0 error(s)'; }
     done
     compare --max-mrd 0 fine.fits <(assemble fine.fits)
     compare --max-mrd 0 flat.fits <(assemble --flatten 16 --nest fine.fits)
+}
+
+@test "a multi-order map samples the fringes of kinks, and its error says so" {
+    exact=$(spectrum gv --angle 1 --modes 300 --tol 1e-6 | get P)
+    beam gv --angle 1 --modes 300 --multiorder | skysum | get P P_err | holds "abs(\$1 - $exact) <= \$2 && \$2 < 0.01 * \$1"
 }
 
 @test "a flattened map is the beam, pixel for pixel, and a patch lies where it was asked for" {

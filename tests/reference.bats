@@ -19,9 +19,10 @@ against_reference() {
 
 # Adds each mover's size and the length of its error. Scaling keeps the squares from underflowing.
 with_sizes() {
-    awk -v CONVFMT=%.17g '{ for (i = 1; i <= NF; i++) $i += 0; line = $0; for (side = 0; side < 2; side++) {
+    awk -v CONVFMT=%.17g 'function larger(top, x) { return x > top ? x : -x > top ? -x : top }
+        { for (i = 1; i <= NF; i++) $i += 0; line = $0; for (side = 0; side < 2; side++) {
         top = 1e-300; size = gap = 0
-        for (i = 2 + 6 * side; i < 8 + 6 * side; i++) top = $(i + 12) > top ? $(i + 12) : -$(i + 12) > top ? -$(i + 12) : top
+        for (i = 2 + 6 * side; i < 8 + 6 * side; i++) top = larger(larger(top, $i), $(i + 12))
         for (i = 2 + 6 * side; i < 8 + 6 * side; i++) { size += ($(i + 12) / top)^2; gap += (($i - $(i + 12)) / top)^2 }
         line = line sprintf(" %.6g %.6g", sqrt(size) * top, sqrt(gap) * top) }
         print line }'

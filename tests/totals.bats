@@ -59,8 +59,8 @@ covers() { # a loose tolerance, a tight one, then loopgen's arguments
     done
     loopgen samples --minus side-1 --plus side1 >loop
     [[ $(centers --cusps loop | get kind | sort -u) == pseudocusp ]]
-    total loop --tol 1e-4 | get P P_err >total
-    spectrum loop --modes all --tol 1e-4 --cumulative | get m P | awk '$1 > 1e6' | holds "abs(\$2 - $(cut -f 1 total)) < 1e-6"
+    total loop --tol 1e-4 | get P P_err >sum
+    spectrum loop --modes all --tol 1e-4 --cumulative | get m P | awk '$1 > 1e6' | holds "abs(\$2 - $(cut -f 1 sum)) < 1e-6"
     read -r theta phi < <(centers --cusps loop | get theta phi)
     centers --modes 1e7 --patch "$theta,$phi,0.002" --nside 1024 loop >sky
     compare --max-mrd 1e-9 <(integrate --method contour sky | assemble | tee faint) <(integrate sky | assemble)
@@ -69,8 +69,8 @@ covers() { # a loose tolerance, a tight one, then loopgen's arguments
 
 @test "a cusp where a tangent curve crosses itself keeps its fringes at any mode" {
     unless_sanitized "long sums"
-    for tol in 1e-4 1e-7; do spectrum vv --alpha 1/2 --phi pi/2 --modes 3e4,1e8 --tol $tol --power-only | get P P_err >$tol; done
-    paste 1e-4 1e-7 | holds 'abs($1 - $3) <= $2 && $4 < 1e-7 * $3'
+    for tol in 1e-4 1e-7; do spectrum vv --alpha 1/2 --phi pi/2 --modes 3e4,1e8 --tol $tol --power-only | get P P_err >$tol.tsv; done
+    paste 1e-4.tsv 1e-7.tsv | holds 'abs($1 - $3) <= $2 && $4 < 1e-7 * $3'
 }
 
 @test "a sum that diverges says why, and a tolerance that is missed says so" {

@@ -16,9 +16,9 @@ load helper
 }
 
 @test "kinked and mixed loops' samples are the sum of their amplitudes" {
-    for loop in "random --segments 5" aco "aco --polygon 7 --rotate 0,1,0,1"; do
+    for kind in "random --segments 5" aco "aco --polygon 7 --rotate 0,1,0,1"; do
         # shellcheck disable=SC2086
-        loopgen $loop >loop
+        loopgen $kind >loop
         for direction in 1,2 0,0; do
             near "$(waveform --dir $direction --from 0.13 --samples 1 loop | get hplus hcross)" "$(waveform --dir $direction --spectrum --modes 1:20000 loop |
                 awk '$1 > 0 && !/^[#m]/ { x = 0.52 * atan2(0, -1) * $1; p += 2 * ($3 * cos(x) + $4 * sin(x)); c += 2 * ($5 * cos(x) + $6 * sin(x)) }

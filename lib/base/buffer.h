@@ -16,7 +16,8 @@ bool lb_grow(void *address, size_t *capacity, size_t count, size_t item_size) LB
         size_t count, capacity;                                                                              \
     }
 #define LB_RESERVE(list, n)                                                                                  \
-    ((n) <= (list)->capacity || lb_grow(&(list)->item, &(list)->capacity, (n), sizeof *(list)->item))
+    (((list)->item && (n) <= (list)->capacity) ||                                                            \
+     lb_grow(&(list)->item, &(list)->capacity, (n), sizeof(__typeof__(*(list)->item))))
 #define LB_PUSH(list, value)                                                                                 \
     (LB_RESERVE(list, (list)->count + 1) && ((list)->item[(list)->count++] = (value), true))
 

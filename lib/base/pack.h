@@ -51,7 +51,7 @@ LB_INLINE lb_pack lb_pack_fraction(lb_pack x) {
 /* The functions below work on this many packs at once: their polynomials are long chains of
  * multiply-adds, and one chain alone would leave the core waiting. */
 enum { LB_CHAINS = 4 };
-#define LB_EACH_CHAIN(c) _Pragma("GCC unroll 4") for (int c = 0; (c) < LB_CHAINS; (c)++)
+#define LB_EACH_CHAIN(c) _Pragma("GCC unroll 4") for (int(c) = 0; (c) < LB_CHAINS; (c)++)
 
 /* The coefficients run from the highest power down. */
 LB_INLINE void lb_pack_polynomial(const double *coefficient, const int count, const lb_pack *x,

@@ -11,7 +11,7 @@ typedef struct {
 
 /* False if standard error is no terminal, or the data goes to one too. */
 bool lb_progress_start(lb_progress *progress, const char *name, const char *output);
-/* A negative fraction wipes the line. */
-void lb_progress_show(void *progress, double fraction);
+/* `context` is an lb_progress. A negative fraction wipes the line. */
+void lb_progress_show(void *context, double fraction);
 
 #endif

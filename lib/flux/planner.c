@@ -124,8 +124,8 @@ static int sample_panels(planner *p, const lb_plan *plan, const lb_doubles *edge
 /* The panel's sum, and through *fit the part of its error that more modes would mend. */
 static lb_rates judge_panel(const planner *p, const lb_plan *plan, double low, double high, bool last,
                             double *fit) {
-    double mode[2 * N + 1];
-    lb_rates rates[2 * N + 1];
+    double mode[2 * N + 1] = {0};
+    lb_rates rates[2 * N + 1] = {0};
     lb_plan bare = *plan;
     bare.limit = -1;
     lb_series series = {&bare, mode, rates, panel_modes(plan, low, high, mode), {0}};
@@ -165,7 +165,7 @@ static int refine_panels(planner *p, const lb_plan *plan, lb_doubles *edges, lb_
         for (size_t i = 0; i < p->rules.count; i++)
             seconds += p->rules.item[i].seconds;
         const double low = edges->item[split], high = edges->item[split + 1];
-        if (error <= 0.4 * p->tolerance * total || p->requests.count > MOST_MODES * sqrt(p->effort) ||
+        if (error <= 0.4 * p->tolerance * total || (double)p->requests.count > MOST_MODES * sqrt(p->effort) ||
             seconds > 40 * p->effort || low > high / 8 * (split + 2 == edges->count ? 1 : 8))
             return LB_OK;
         if (!LB_RESERVE(edges, edges->count + 1))

@@ -89,7 +89,7 @@ static int run_queue(lb_engine *e, lb_method_id method, const lb_curve *curve, l
                      lb_report *report) {
     const size_t count = e->modes.count;
     e->modes.count = e->targets.count = e->integrals.count = 0;
-    if (count == 0)
+    if (count == 0 || !curve)
         return LB_OK;
     if (!LB_RESERVE(&e->integrals, count))
         return LB_NO_MEMORY(report);
@@ -115,7 +115,7 @@ static int run_queue(lb_engine *e, lb_method_id method, const lb_curve *curve, l
 static int rescue(lb_engine *e, const lb_grid *grid, size_t d, int values, lb_report *report) {
     for (int side = 0; side < 2; side++) {
         const lb_curve *curve = lb_shape_curve(e->shape, side);
-        for (size_t i = 0; i < grid->mode_count; i++) {
+        for (size_t i = 0; curve && i < grid->mode_count; i++) {
             lb_result *r = &grid->out[i * grid->directions + d];
             if (r->flag == LB_FLAG_INEXACT && r->side[side].flag == LB_FLAG_INEXACT &&
                 !enqueue(e, curve, grid->modes[i], &r->side[side]))
@@ -134,7 +134,8 @@ static int rescue(lb_engine *e, const lb_grid *grid, size_t d, int values, lb_re
 }
 
 /* Marks the movers whose own relative error is above `limit`, and says whether there are any. */
-static bool mark_faint(const lb_engine *e, lb_result *r, const double size[2], double limit, size_t harmonics) {
+static bool mark_faint(const lb_engine *e, lb_result *r, const double size[2], double limit,
+                       size_t harmonics) {
     for (int side = 0; side < 2; side++) {
         const lb_curve *curve = lb_shape_curve(e->shape, side);
         if (curve && curve->mover.count <= harmonics && r->side[side].err_across > limit * size[side])
@@ -190,7 +191,7 @@ static size_t peak_slot(double *mode) {
     int exponent;
     const double sixteenths = ceil(16 * frexp(*mode, &exponent));
     *mode = ldexp(sixteenths, exponent - 4);
-    return (size_t)(8 * (exponent - 2) + (int)sixteenths);
+    return (size_t)(8 * (exponent - 2) + sixteenths);
 }
 
 /* The error of power that the tolerance allows in any direction. */
@@ -240,7 +241,8 @@ static int judge(lb_engine *e, const lb_grid *grid, bool last, bool *marked, lb_
                 LB_TRY(allowance(e, mode, &allowed, report));
             if (r->power_err <= allowed || (!last && own_limit > 0 && r->flag != LB_FLAG_OK))
                 continue;
-            if (!last && mendable > allowed && mark_faint(e, r, size, lb_max(tolerance, 1e-9), LB_PATH_MAX_HARMONICS))
+            if (!last && mendable > allowed &&
+                mark_faint(e, r, size, lb_max(tolerance, 1e-9), LB_PATH_MAX_HARMONICS))
                 *marked = true;
             r->flag = LB_FLAG_INEXACT;
         }

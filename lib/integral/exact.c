@@ -44,13 +44,14 @@ static lb_line *lines_for(lb_exact *exact, double mode) {
 
 static void sum_polygon(const lb_exact *exact, const lb_mover *mover, double mode, const lb_lanes *k,
                         lb_integral *const *out) {
+    const int count = k->count;
     lb_sums sums;
     exact->kernels->polygon(mover, mode, exact->values, k, &sums);
     /* Each segment's turn is rounded, and passed on to the segments after it. */
     const double rounding = 16 * DBL_EPSILON * sqrt((double)mover->count);
     const double doubt =
         lb_phase_doubt(mover, mode) + LB_TAU * mode * 4 * DBL_EPSILON / sqrt((double)mover->count);
-    for (int lane = 0; lane < k->count; lane++) {
+    for (int lane = 0; lane < count; lane++) {
         lb_sums_lane(&sums, lane, exact->values, out[lane]->value);
         /* A segment's share across k is at most its length times min(angle, 1 / (m length angle)). */
         const double across = lb_min(sums.mass[lane], sqrt((double)mover->count * sums.mass[lane] / mode));
@@ -79,7 +80,7 @@ static void sum_side(const pair *p, int side, const lb_lanes *k, lb_result *out)
     }
     if (!curve)
         sum_polygon(p->exact, &p->exact->shape->loop->mover[side], p->mode, k, integral);
-    if (!p->line[side])
+    if (!curve || !p->line[side])
         return;
     lb_line_sum(p->line[side], p->exact->kernels, k, integral);
     for (int lane = 0; lane < k->count; lane++)

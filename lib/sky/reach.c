@@ -21,8 +21,9 @@ bool lb_reach_is_dark(const lb_reach *reach, lb_vec k, double radius) {
     double depth = 0;
     for (int side = 0; side < 2 && depth <= reach->depth && isfinite(reach->depth); side++) {
         const lb_curve *curve = lb_shape_curve(reach->shape, side);
-        const double distance =
-            curve ? lb_curve_distance(curve, k, lb_max(reach->width, radius) / 4) - radius : 0;
+        if (!curve)
+            continue;
+        const double distance = lb_curve_distance(curve, k, lb_max(reach->width, radius) / 4) - radius;
         if (distance > 0)
             depth += lb_curve_depth(curve, reach->mode / curve->repeat, distance);
     }

@@ -32,16 +32,17 @@ static void fill_tile(const lb_centers_job *job, const lb_header *h, const doubl
         lb_block_locate(block, h);
 }
 
-/* A lit pixel costs some ten times a dark one. It is counted in whole numbers, so that shards on
+/* The lit pixels among a sample, since dark ones cost little. It is a whole number, so that shards on
  * different machines deal alike. */
-static double cost_of_pixels(const lb_header *h, const lb_shape *shape, double mode, int64_t first, int64_t count) {
+static double cost_of_pixels(const lb_header *h, const lb_shape *shape, double mode, int64_t first,
+                             int64_t count) {
     lb_reach reach = lb_reach_of(shape, mode, 0);
     reach.depth = 2 - log(h->tolerance) / 2;
     double cost = 0;
     for (int64_t pixel = first; pixel < first + count; pixel += count / 16 + 1) {
         double theta, phi;
         lb_healpix_locate(h->nside, h->nested, (double[]){(double)pixel}, 1, &theta, &phi);
-        cost += lb_reach_is_dark(&reach, lb_frame_at(theta, phi).k, 0) ? 1 : 10;
+        cost += !lb_reach_is_dark(&reach, lb_frame_at(theta, phi).k, 0);
     }
     return cost;
 }
@@ -58,12 +59,16 @@ static int emit_tiles(const lb_centers_job *job, const lb_header *h, lb_emitter 
     if (!lb_block_reserve(&e->block, &e->writer.layout, (size_t)(depth * width)))
         return LB_NO_MEMORY(report);
     /* Very many blocks even out by themselves. */
- const bool weighed = h->shards && !h->by_direction && (double)count * (double)modes <= 32768 * (double)width;
- for (int64_t mode = 0; mode < modes; mode += depth)
+    const bool weighed =
+        h->shards && !h->by_direction && (double)count * (double)modes <= 32768 * (double)width;
+    for (int64_t mode = 0; mode < modes; mode += depth)
         for (int64_t first = 0; first < count; first += width) {
             e->block.id = e->offered;
             const size_t directions = (size_t)between(1, count - first, width);
- if (!lb_emitter_wants(e, weighed ? cost_of_pixels(h, e->shape, h->modes.item[mode], first, (int64_t)directions) : 0)) continue;
+            if (!lb_emitter_wants(
+                    e, weighed ? cost_of_pixels(h, e->shape, h->modes.item[mode], first, (int64_t)directions)
+                               : 0))
+                continue;
             e->block.rows = directions * (size_t)between(1, modes - mode, depth);
             fill_tile(job, h, h->modes.item + mode, first, directions, &e->block);
             LB_TRY(lb_emitter_put(e, directions, report));

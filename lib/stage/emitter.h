@@ -16,7 +16,7 @@ typedef struct {
     uint64_t offered; /* blocks so far, in all shards */
     bool keep_all;    /* the caller has shared the work out by itself */
     double load[LB_MAX_SHARDS];
- double mode, sky_err;
+    double mode, sky_err;
     uint64_t nodes;
 } lb_emitter;
 

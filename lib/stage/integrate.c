@@ -178,8 +178,8 @@ static void tell_of_flags(const stage *s, const lb_report *report) {
         [LB_FLAG_FLAT] = "have a centre where k.X''' vanishes, so the cubic phase does not hold",
         [LB_FLAG_MERGED] =
             "have saddles that merge or are missing, so multipoint stood in for Laplace's method",
-        [LB_FLAG_EARLY] = "are below m_cross, where the asymptotic series is not yet good; err_minus and "
-                          "err_plus say how far off",
+        [LB_FLAG_EARLY] =
+            "are below m_cross, too low for the asymptotic series; err_minus and err_plus say how far off",
         [LB_FLAG_INEXACT] =
             "miss the tolerance, which double precision cannot reach there; power_err says by how much"};
     for (size_t flag = 0; flag < LB_FLAGS; flag++)

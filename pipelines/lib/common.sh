@@ -108,14 +108,18 @@ make_loop() {
 
 # True if the array named holds one of these options.
 has_option() {
-    local -n list=$1
+    local -n options=$1
     local word
-    for word in "${list[@]}"; do [[ " ${*:2} " != *" $word "* ]] || return 0; done
+    for word in "${options[@]}"; do [[ " ${*:2} " != *" $word "* ]] || return 0; done
     return 1
 }
 
-# The loop's flux stream, on standard output.
+# The loop's flux, from assemble with these options.
 flux() {
     centers "${centers[@]}" "${threads[@]}" "$scratch/loop" | integrate "${integrate[@]}" "${threads[@]}" | assemble "${threads[@]}" "$@" ||
         first_failure "${PIPESTATUS[@]}"
+}
+
+flux_sums() {
+    flux -o - | skysum "${skysum[@]}" -o "${output:--}" || first_failure "${PIPESTATUS[@]}"
 }

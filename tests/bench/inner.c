@@ -168,7 +168,7 @@ static void sweep(void) {
     for (int run = 0; run < 5; run++) {                                                                      \
         const double start = omp_get_wtime();                                                                \
         for (int repeat = 0; repeat < (repeats); repeat++)                                                   \
-            statement;                                                                                       \
+            (statement);                                                                                     \
         (seconds) = lb_min(run ? (seconds) : INFINITY, (omp_get_wtime() - start) / (repeats));               \
     }
 

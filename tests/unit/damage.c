@@ -42,11 +42,12 @@ int main(int argc, char **argv) {
             bytes[at] = (char)(kept ^ 1 << at % 8);
             const int status = read_through(bytes, size, &edited);
             bytes[at] = kept;
-/* A map need not have a checksum, so it survives the loss of that keyword. */
-const bool harmless = format == LB_FORMAT_FITS && !strncmp(bytes + at - at % 80, "CHECKSUM", 8) && at % 80 < 9;
-CHECK(status == LB_BAD_INPUT || harmless || (format == LB_FORMAT_TEXT && status == LB_OK && edited),
+            /* A map need not have a checksum, so it survives the loss of that keyword. */
+            const bool harmless =
+                format == LB_FORMAT_FITS && !strncmp(bytes + at - at % 80, "CHECKSUM", 8) && at % 80 < 9;
+            CHECK(status == LB_BAD_INPUT || harmless ||
+                      (format == LB_FORMAT_TEXT && status == LB_OK && edited),
                   "%s changed at %zu: %s", argv[i], at, report.message);
-            
         }
     }
     return failures != 0 || argc < 2;

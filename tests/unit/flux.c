@@ -70,7 +70,8 @@ static void current_is_conserved(uint64_t *state) {
     for (int j = 0; j < N; j++)
         time_part += lb_turn(60 * lb_mover_phase(s.loop.mover, k, (double)j / N, &slope)) / N;
     const lb_result r = compute(&s, settings_for(LB_AUTO), 60, k);
-    CHECK(cabs(lb_project(r.side->value, k) - time_part) < 1e-12, "%g", cabs(lb_project(r.side->value, k) - time_part));
+    CHECK(cabs(lb_project(r.side->value, k) - time_part) < 1e-12, "%g",
+          cabs(lb_project(r.side->value, k) - time_part));
     subject_free(&s);
 }
 
@@ -109,7 +110,8 @@ static bool whole_is_the_sum_of_modes(const subject *s, uint64_t *state) {
     for (int i = 0; i < MODES; i++) {
         power += out[i].power;
         tail += i < MODES / 2 ? 0 : out[i].power;
-        ldot = lb_step(ldot, i < MODES / 2 ? 1 : 2, lb_flux_ldot(out[i].side[0].value, out[i].side[1].value, &f, modes[i]));
+        ldot = lb_step(ldot, i < MODES / 2 ? 1 : 2,
+                       lb_flux_ldot(out[i].side[0].value, out[i].side[1].value, &f, modes[i]));
     }
     lb_whole whole;
     must(lb_whole_init(&whole, &s->loop, 1e-6) ? LB_OK : LB_NO_MEMORY(&report));
@@ -138,8 +140,9 @@ int main(void) {
         must(lb_shape_init(&s.shape, &s.loop, &report));
         segments_match_quadrature(&s, n ? pow(10, 1 - n) : 0, &state);
         int agreeing = 0;
- for (int trial = 0; trial < 9; trial++) agreeing += whole_is_the_sum_of_modes(&s, &state);
- CHECK(agreeing >= 5, "loop %d: %d of 9 directions agree", n, agreeing);
+        for (int trial = 0; trial < 9; trial++)
+            agreeing += whole_is_the_sum_of_modes(&s, &state);
+        CHECK(agreeing >= 5, "loop %d: %d of 9 directions agree", n, agreeing);
         subject_free(&s);
     }
     return failures != 0;
