@@ -1,10 +1,9 @@
 #include "base/ordered.h"
 
-#include <omp.h>
 #include <pthread.h>
 
-/* Threads wait on a condition variable and not in OpenMP's spinning barriers, since the other
- * stages of the pipeline need the cores meanwhile. */
+/* These are plain threads that wait on a condition variable. OpenMP's would spin while they wait, and
+ * the other stages of the pipeline need the cores meanwhile. */
 typedef struct {
     const lb_ordered_steps *steps;
     void *context;
@@ -68,14 +67,25 @@ static void finish(queue *q, size_t slot, int status, lb_report *report) {
     pthread_mutex_unlock(&q->lock);
 }
 
-static void serve(queue *q, int thread, lb_report report) {
-    for (size_t slot; take(q, &slot, &report);)
-        finish(q, slot, q->steps->work(q->context, slot, thread, &report), &report);
+typedef struct {
+    queue *queue;
+    int number;
+    lb_report report;
+    pthread_t thread;
+} server;
+
+static void *serve(void *context) {
+    server *s = context;
+    queue *q = s->queue;
+    for (size_t slot; take(q, &slot, &s->report);)
+        finish(q, slot, q->steps->work(q->context, slot, s->number, &s->report), &s->report);
+    return NULL;
 }
 
 int lb_ordered_run(const lb_ordered_steps *steps, void *context, int threads, lb_report *report) {
     LB_OWNED bool *ready = calloc(lb_ordered_slots(threads), sizeof *ready);
-    if (!ready)
+    LB_OWNED server *servers = calloc((size_t)threads, sizeof *servers);
+    if (!ready || !servers)
         return LB_NO_MEMORY(report);
     queue q = {.steps = steps,
                .context = context,
@@ -85,12 +95,14 @@ int lb_ordered_run(const lb_ordered_steps *steps, void *context, int threads, lb
                .moved = PTHREAD_COND_INITIALIZER,
                .slots = lb_ordered_slots(threads),
                .ready = ready};
-    const lb_report blank = *report;
-    if (threads == 1) {
-        serve(&q, 0, blank);
-    } else {
-#pragma omp parallel num_threads(threads)
-        serve(&q, omp_get_thread_num(), blank);
-    }
+    for (int t = 0; t < threads; t++)
+        servers[t] = (server){&q, t, *report};
+    /* If the system grants fewer threads, those there are do all the work. */
+    int started = 1;
+    while (started < threads && pthread_create(&servers[started].thread, NULL, serve, &servers[started]) == 0)
+        started++;
+    serve(servers);
+    for (int t = 1; t < started; t++)
+        pthread_join(servers[t].thread, NULL);
     return q.status;
 }

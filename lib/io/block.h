@@ -75,20 +75,27 @@ static inline lb_cursor lb_block_next(const lb_block *block, lb_cursor at) {
     return (lb_cursor){at.row + 1, at.lit + block->is_lit[at.row]};
 }
 
-/* The frames of successive rows, which often share an angle. Start from {0}. */
+/* The frames of successive rows, which often share theta and are close in phi. Start from {0}. */
 typedef struct {
     bool known;
-    double theta, phi, cos_theta, sin_theta, cos_phi, sin_phi;
+    double theta, mark, cos_theta, sin_theta, cos_mark, sin_mark;
 } lb_compass;
 
+/* phi's cosine and sine come from those of the nearest sixteenth, by a series that is good to rounding. */
 static inline lb_frame lb_block_frame(const lb_block *block, size_t row, lb_compass *c) {
     const double theta = block->column[LB_THETA][row], phi = block->column[LB_PHI][row];
     if (!c->known || theta != c->theta)
         c->theta = theta, c->cos_theta = cos(theta), c->sin_theta = sin(theta);
-    if (!c->known || phi != c->phi)
-        c->phi = phi, c->cos_phi = cos(phi), c->sin_phi = sin(phi);
+    if (!c->known || !(fabs(phi - c->mark) < 1. / 32)) {
+        c->mark = fabs(phi) < 1e15 ? rint(16 * phi) / 16 : phi;
+        c->cos_mark = cos(c->mark), c->sin_mark = sin(c->mark);
+    }
     c->known = true;
-    return lb_frame_of(c->cos_theta, c->sin_theta, c->cos_phi, c->sin_phi);
+    const double d = phi - c->mark, q = d * d;
+    const double sine = d + d * q * (-1. / 6 + q * (1. / 120 - q * (1. / 5040))),
+                 versine = q * (1. / 2 + q * (-1. / 24 + q * (1. / 720 - q * (1. / 40320))));
+    return lb_frame_of(c->cos_theta, c->sin_theta, c->cos_mark - (c->cos_mark * versine + c->sin_mark * sine),
+                       c->sin_mark + (c->cos_mark * sine - c->sin_mark * versine));
 }
 
 #endif

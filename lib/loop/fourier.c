@@ -55,7 +55,27 @@ static double *component_of(lb_vec *a, int i) {
     return i == 0 ? &a->x : i == 1 ? &a->y : &a->z;
 }
 
+/* For this few harmonics a plain sum is done before FFTW has made its plan. */
+enum { FEW_HARMONICS = 8 };
+
+static lb_vec *sample_few(const lb_mover *mover, size_t size, lb_filter filter, double argument) {
+    double complex factor[FEW_HARMONICS];
+    for (size_t n = 1; n <= mover->count; n++)
+        factor[n - 1] = filter((double)n, argument);
+    lb_vec *points = calloc(size, sizeof *points);
+    for (size_t j = 0; points && j < size; j++) {
+        const double complex turn = lb_turn((double)j / (double)size);
+        double complex power = turn;
+        for (size_t n = 0; n < mover->count; n++, power *= turn)
+            points[j] = lb_add(points[j], lb_harmonic_at(&mover->harmonic[n], factor[n] * power));
+    }
+    return points;
+}
+
 lb_vec *lb_fourier_sample(const lb_mover *mover, size_t size, lb_filter filter, double argument) {
+    if (mover->count <= FEW_HARMONICS)
+        return sample_few(mover, size, filter, argument);
+
     LB_SCOPED(lb_fft_free) lb_fft fft;
     lb_vec *points = lb_fft_init(&fft, size, false) ? calloc(size, sizeof *points) : NULL;
     for (int i = 0; points && i < 3; i++) {
