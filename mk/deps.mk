@@ -10,9 +10,10 @@ CI_PACKAGES := clang clang-format clang-tidy libomp-dev libclang-rt-dev shellche
 LIGHT_GOALS := $(if $(filter test,$(MAKECMDGOALS)),,$(filter all demo paper install,$(MAKECMDGOALS)))
 PACKAGES = $(BUILD_PACKAGES) $(USE_PACKAGES) $(if $(LIGHT_GOALS),,$(TEST_PACKAGES))
 
-.PHONY: deps deps-ci packages
+.PHONY: deps deps-ci deps-slurm packages
 deps-ci: PACKAGES += $(CI_PACKAGES)
-deps deps-ci:
+deps-slurm: PACKAGES += slurmctld slurmd slurm-client munge iproute2 hostname
+deps deps-ci deps-slurm:
 	@missing=$$(for p in $(PACKAGES); do \
 	    dpkg-query -W -f '$${Status}' $$p 2>/dev/null | grep -q 'ok installed' || echo $$p; done); \
 	[ -z "$$missing" ] && exit; \
@@ -21,7 +22,7 @@ deps deps-ci:
 	$$as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recommends $$missing
 
 # Names what a build lacks. Under -j it waits for `deps`.
-packages: $(filter deps deps-ci,$(MAKECMDGOALS))
+packages: $(filter deps deps-ci deps-slurm,$(MAKECMDGOALS))
 	@missing=; \
 	command -v $(firstword $(CC)) >/dev/null || missing=" gcc"; \
 	command -v $(PKG_CONFIG) >/dev/null || missing="$$missing pkg-config"; \

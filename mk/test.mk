@@ -1,6 +1,6 @@
 # Tests, benchmarks, linters and fuzzers.
 
-.PHONY: test bench lint sanitize fuzz test-install paper paper-check
+.PHONY: test bench lint sanitize fuzz test-install test-slurm paper paper-check
 
 # The tests' own C code is spared the strict warnings.
 TEST_COMPILE = $(CC) $(LANGUAGE) -Wall $(INCLUDES) $(CPPFLAGS) $(CFLAGS)
@@ -28,6 +28,9 @@ sanitize:
 
 test-install:
 	tests/install.sh
+
+test-slurm: all
+	tests/slurm.sh
 
 $(BUILD)/bench/baseline: tests/bench/baseline.c | packages
 	@mkdir -p $(@D)
