@@ -17,10 +17,14 @@ double lb_segments_normalise(lb_mover *mover) {
     long double total = 0;
     for (size_t j = 0; j < mover->count; j++)
         total += mover->segment[j].length;
+    size_t kept = 0;
     for (lb_segment *s = mover->segment; s < mover->segment + mover->count; s++) {
         s->tangent = lb_unit(s->tangent);
         s->length /= (double)total;
+        if (s->length != 0)
+            mover->segment[kept++] = *s;
     }
+    mover->count = kept;
     return (double)total;
 }
 

@@ -4,7 +4,8 @@
 
 #include "loop/mover.h"
 
-/* Makes the tangents unit vectors and the lengths sum to 1; returns their former sum. */
+/* Makes the tangents unit vectors and the lengths sum to 1; returns their former sum. A segment whose
+ * length underflows is dropped. */
 double lb_segments_normalise(lb_mover *mover);
 /* The sum of tangent times length: the loop's velocity, once normalised. */
 lb_vec lb_segments_drift(const lb_mover *mover);

@@ -4,7 +4,7 @@ width = 1500
 height = 430 * rows + 60
 load 'style.gp'
 load 'error-axes.gp'
-set multiplot layout rows, 3 margins 0.06, 0.98, 120. / height, 1 - 45. / height spacing 0.07, 115. / height
+set multiplot layout rows, 3 margins 0.067, 0.98, 120. / height, 1 - 45. / height spacing 0.075, 115. / height
 do for [name in ARG2] {
     set title sprintf(ARG3, name)
     set key at screen 0.5, screen 0.005 center bottom vertical maxrows 1
