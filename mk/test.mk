@@ -23,7 +23,9 @@ test: all $(UNITS) $(BUILD)/replay
 	$(TOOL_PATH) LOOPBEAM_BUILD="$(abspath $(BUILD))" tests/run $(SUITES)
 
 SANITIZE := -O1 -g -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all
+# The front command looks for the pipelines beside its own directory.
 sanitize:
+	@mkdir -p build/sanitize && ln -sfn ../../pipelines build/sanitize/pipelines
 	LOOPBEAM_SANITIZED=1 $(MAKE) test BUILD=build/sanitize BIN=build/sanitize/bin CFLAGS='$(SANITIZE)'
 
 test-install:

@@ -133,6 +133,10 @@ END
 @test "results do not depend on the locale" {
     localedef -i de_DE -f UTF-8 "$PWD/de_DE.UTF-8"
     [[ $(LOCPATH=$PWD LC_ALL=de_DE.UTF-8 /usr/bin/printf %.1f 1) == 1,0 ]]
-    job() { spectrum vv --alpha 0.5 --phi 0.7 --modes 1,2 && scan gv --angle 0.5:1.5:2 --modes 1 && beam vv.loop --modes 2 --nside 2; }
-    cmp <(job) <(LOCPATH=$PWD LC_ALL=de_DE.UTF-8 job)
+    job='spectrum vv --alpha 0.5 --phi 0.7 --modes 1,2 && scan gv --angle 0.5:1.5:2 --modes 1 && beam vv.loop --modes 2 --nside 2 &&
+        loopgen turok --alpha 0.5 --phi 0.7 | centers --modes 3 --dir 0.5,1.5 --text | integrate --text | assemble --text'
+    bash -c "$job" >plain
+    # glibc itself leaks when LOCPATH is set.
+    env LOCPATH="$PWD" LC_ALL=de_DE.UTF-8 ASAN_OPTIONS=detect_leaks=0 bash -c "$job" >german
+    cmp plain german
 }

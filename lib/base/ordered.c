@@ -95,13 +95,14 @@ int lb_ordered_run(const lb_ordered_steps *steps, void *context, int threads, lb
                .moved = PTHREAD_COND_INITIALIZER,
                .slots = lb_ordered_slots(threads),
                .ready = ready};
-    for (int t = 0; t < threads; t++)
+    servers[0] = (server){&q, 0, *report};
+    for (int t = 1; t < threads; t++)
         servers[t] = (server){&q, t, *report};
-    /* If the system grants fewer threads, those there are do all the work. */
+    /* This thread is server 0. If the system grants fewer threads, those there are do all the work. */
     int started = 1;
     while (started < threads && pthread_create(&servers[started].thread, NULL, serve, &servers[started]) == 0)
         started++;
-    serve(servers);
+    serve(&servers[0]);
     for (int t = 1; t < started; t++)
         pthread_join(servers[t].thread, NULL);
     return q.status;
