@@ -88,3 +88,12 @@ END
     [[ $(loopgen burden --m 1 --n 2 --psi 0 | centers --cusps | get kind) == coincident ]]
     [[ $(loopgen burden --m 2 --n 3 --psi 1 | centers --cusps | grep -c ^cusp) == 12 ]]
 }
+
+@test "a long dense list meets the tolerance towards a cusp, as its top modes do alone" {
+    loopgen turok --alpha 3/10 --phi pi/4 -o turok.loop
+    power() { centers --modes "$1" --dir pi/2,0 turok.loop | integrate "${@:2}" 2>>warnings | assemble --text | get power power_err flag; }
+    power 1:12000 >dense.tsv
+    holds '$2 < 2e-9 * $1 && $3 == "ok"' <dense.tsv
+    paste <(tail -n 10 dense.tsv) <(power 11991:12000 --method contour) | holds 'abs($1 / $4 - 1) < 1e-11'
+    [[ ! -s warnings ]]
+}

@@ -250,6 +250,29 @@ static int judge(lb_engine *e, const lb_grid *grid, bool last, bool *marked, lb_
     return LB_OK;
 }
 
+/* A sweep's rounding grows with the mode, and the line's hardly does. So the values of a sweep that miss the
+ * tolerance are done again on the line, and judged afresh if that is better. */
+static int mend_sweep(lb_engine *e, const lb_grid *grid, bool *marked, lb_report *report) {
+    bool mended = false;
+    for (size_t at = 0; at < grid->mode_count * grid->directions; at++) {
+        lb_result *r = &grid->out[at], other;
+        if (r->flag != LB_FLAG_INEXACT)
+            continue;
+        const double mode = grid->modes[at / grid->directions];
+        const lb_vec k = grid->k[at % grid->directions];
+        double allowed, size[2];
+        LB_TRY(allowance(e, mode, &allowed, report));
+        if (r->power_err <= allowed)
+            continue;
+        if (!lb_exact_mode(&e->exact, mode, &k, 1, 0, &other))
+            return LB_NO_MEMORY(report);
+        weigh(e, &other, k, mode, size);
+        if (other.power_err < r->power_err)
+            *r = other, mended = true;
+    }
+    return mended ? judge(e, grid, false, marked, report) : LB_OK;
+}
+
 static int run_auto(lb_engine *e, const lb_grid *grid, bool may_darken, lb_report *report) {
     const bool dense = lb_loop_is_smooth(e->shape->loop) && lb_modes_dense(grid->modes, grid->mode_count);
     if (dense && !lb_exact_dense(&e->exact, grid))
@@ -264,6 +287,8 @@ static int run_auto(lb_engine *e, const lb_grid *grid, bool may_darken, lb_repor
     }
     bool marked;
     LB_TRY(judge(e, grid, false, &marked, report));
+    if (dense)
+        LB_TRY(mend_sweep(e, grid, &marked, report));
     for (size_t d = 0; marked && d < grid->directions; d++)
         LB_TRY(rescue(e, grid, d, e->values, report));
     return marked ? judge(e, grid, true, &marked, report) : LB_OK;
