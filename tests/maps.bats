@@ -112,3 +112,8 @@ verified() { fitsverify "$1" | grep -q 'found 0 warning(s) and 0 error(s)'; }
     centers --modes 1 --dir 0,0 --dir pi,0 --dir pi/2,0 rod.loop | integrate | assemble --stokes --text | get power Q V |
         holds 'abs((NR == 1 ? $3 : NR == 2 ? -$3 : $2) / $1 - 1) < 1e-12'
 }
+
+@test "the power keeps its digits near a null where the movers' helicities are opposite" {
+    loopgen burden --m 1 --n 1 --psi pi | centers --modes 1 --dir 1e-4,0 --dir 1e-5,0 | integrate | assemble --text |
+        get theta power | holds 'abs($2 / (atan2(0, -1) / 8 * $1^4) - 1) < 1e-4'
+}
