@@ -54,10 +54,14 @@ static int visit(void *context, const lb_node *node, lb_report *report) {
     size_t count[2];
     s->area += node->weight;
     s->equal_area += node->weight / sin(node->theta);
-    for (int side = 0; side < 2; side++) {
-        if (!lb_centers_find(&s->reach->shape->curve[side].mover, frame.k, &s->centers))
+    /* The simpler mover goes first, and may show that every fringe here is too faint. */
+    const lb_curve *curve = s->reach->shape->curve;
+    for (int turn = 0, side = curve[1].mover.count < curve[0].mover.count; turn < 2; turn++, side = !side) {
+        if (!lb_centers_find(&curve[side].mover, frame.k, &s->centers))
             return LB_NO_MEMORY(report);
         count[side] = find_sources(s, side, found[side]);
+        if (count[side] == 0 || 2 * found[side][0].depth > s->least_depth + s->accuracy)
+            return LB_OK;
     }
     for (size_t minus = 0; minus < count[0] * count[0]; minus++)
         for (size_t plus = 0; minus / count[0] <= minus % count[0] && plus < count[1] * count[1]; plus++) {

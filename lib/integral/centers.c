@@ -75,6 +75,11 @@ bool lb_centers_find(const lb_mover *mover, lb_vec k, lb_centers *centers) {
     }
     if (s.bound < 1e-6) /* along the axis of a plane mover */
         return true;
+    if (mover->count == 1) { /* a circle, whose one centre is where k.a' is greatest */
+        const lb_harmonic *h = mover->harmonic;
+        const double z = atan2(-lb_dot(k, h->cosine), lb_dot(k, h->sine)) / LB_TAU;
+        return add_center(&s, z < 0 ? z + 1 : z);
+    }
     const probe start = probe_at(&s, 0);
     if (!bisect(&s, start, (probe){1, start.value, start.slope}))
         return false;

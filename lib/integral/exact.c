@@ -65,6 +65,7 @@ static void sum_polygon(const lb_exact *exact, const lb_mover *mover, double mod
 typedef struct {
     const lb_exact *exact;
     double mode, floor;
+    double width; /* the lesser of the lines' reaches */
     lb_line *line[2];
 } pair;
 
@@ -114,12 +115,9 @@ static bool focus_is_dark(const pair *p, const lb_vec *k, size_t count, double b
     return lb_power_bound(bound[0], bound[1], p->mode) < p->floor;
 }
 
-static void do_lanes(const pair *p, const lb_vec *k, size_t count, lb_result *out) {
-    double bound[2];
-    if (focus_is_dark(p, k, count, bound)) {
-        darken(out, count, lb_power_bound(bound[0], bound[1], p->mode));
-        return;
-    }
+/* Directions that are in focus, with the bounds found there. */
+static void do_lanes(const pair *p, const double focused[2], const lb_vec *k, size_t count, lb_result *out) {
+    double bound[2] = {focused[0], focused[1]};
     lb_lanes lanes = {.count = (int)count};
     for (size_t lane = 0; lane < LB_LANES; lane++) {
         const lb_vec direction = k[lane < count ? lane : 0];
@@ -143,6 +141,16 @@ static void do_lanes(const pair *p, const lb_vec *k, size_t count, lb_result *ou
         out[lane].flag = LB_FLAG_OK;
 }
 
+static void do_group(const pair *p, const lb_vec *k, size_t count, lb_result *out) {
+    double bound[2];
+    if (focus_is_dark(p, k, count, bound)) {
+        darken(out, count, lb_power_bound(bound[0], bound[1], p->mode));
+        return;
+    }
+    for (size_t first = 0; first < count; first += LB_LANES)
+        do_lanes(p, bound, k + first, count - first < LB_LANES ? count - first : LB_LANES, out + first);
+}
+
 static bool do_patch(const pair *p, const lb_vec *k, size_t count, lb_result *out) {
     lb_vec middle;
     const double radius = enclose(k, count, &middle);
@@ -154,8 +162,11 @@ static bool do_patch(const pair *p, const lb_vec *k, size_t count, lb_result *ou
         darken(out, count, lb_power_bound(bound[0], bound[1], p->mode));
         return true;
     }
-    for (size_t first = 0; first < count; first += LB_LANES)
-        do_lanes(p, k + first, count - first < LB_LANES ? count - first : LB_LANES, out + first);
+    /* Directions that lie close together have the same live points, and can share a focus. */
+    const double close = (double)count * p->width / (8 * radius + 1e-300);
+    const size_t group = LB_LANES * (size_t)lb_min(lb_max(close / LB_LANES, 1), 4);
+    for (size_t first = 0; first < count; first += group)
+        do_group(p, k + first, count - first < group ? count - first : group, out + first);
     return true;
 }
 
@@ -164,18 +175,17 @@ bool lb_exact_mode(lb_exact *exact, double mode, const lb_vec *k, size_t count, 
     lb_line *lines = lines_for(exact, mode);
     if (!lines)
         return false;
-    pair p = {exact, mode, floor, {NULL, NULL}};
-    double width = 2;
+    pair p = {exact, mode, floor, 2, {NULL, NULL}};
     for (int side = 0; side < 2; side++) {
         const lb_curve *curve = lb_shape_curve(exact->shape, side);
         if (curve && !silent(curve, mode)) {
             p.line[side] = &lines[side];
-            width = lb_min(width, lines[side].table[0].reach);
+            p.width = lb_min(p.width, lines[side].table[0].reach);
         }
     }
     for (size_t first = 0, size; first < count; first += size) {
         for (size = 1; size < PATCH && first + size < count &&
-                       lb_distance2(k[first], k[first + size]) < lb_square(width);)
+                       lb_distance2(k[first], k[first + size]) < lb_square(p.width);)
             size++;
         if (size > LB_LANES && first + size < count)
             size -= size % LB_LANES;

@@ -141,7 +141,7 @@ bool lb_curve_near(const lb_curve *curve, lb_vec k, double distance, double reso
 typedef struct {
     const lb_curve *curve;
     lb_vec k;
-    double slack, reached, bound;
+    double radius, slack, reached, bound;
 } approach;
 
 static void descend(approach *a, size_t node, double from, double width) {
@@ -152,17 +152,17 @@ static void descend(approach *a, size_t node, double from, double width) {
         a->reached = lb_min(a->reached, distance);
         least[i] = distance - disc.radius;
     }
-    for (size_t turn = 0, i = least[1] < least[0]; turn < 2; turn++, i ^= 1)
+    for (size_t turn = 0, i = least[1] < least[0]; turn < 2 && a->reached > a->radius; turn++, i ^= 1)
         if (least[i] >= a->reached - lb_max(a->slack, a->reached / 20))
             a->bound = lb_min(a->bound, least[i]);
         else
             descend(a, 2 * node + i, from + (double)i * width / 2, width / 2);
 }
 
-double lb_curve_distance(const lb_curve *curve, lb_vec k, double slack) {
-    approach a = {curve, k, slack, 2, 2};
+double lb_curve_distance(const lb_curve *curve, lb_vec k, double radius, double slack) {
+    approach a = {curve, k, radius, slack, 2, 2};
     descend(&a, 1, 0, 1);
-    return lb_max(a.bound, 0);
+    return a.reached > radius ? lb_max(a.bound - radius, 0) : 0;
 }
 
 double lb_curve_depth(const lb_curve *curve, double mode, double distance) {

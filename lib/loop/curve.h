@@ -48,8 +48,9 @@ double lb_lift_growth(lb_vec tangent, lb_vec lift, double height);
 bool lb_curve_near(const lb_curve *curve, lb_vec k, double distance, double resolution, lb_stretch range,
                    lb_stretches *found) LB_MUST_USE;
 
-/* A lower bound on the distance from k to the curve, short by at most `slack` or a twentieth. */
-double lb_curve_distance(const lb_curve *curve, lb_vec k, double slack);
+/* A lower bound on the distance to the curve from the disc of `radius` about k. It is short by at most
+ * `slack`, or a twentieth of k's distance. */
+double lb_curve_distance(const lb_curve *curve, lb_vec k, double radius, double slack);
 
 /* |I| <= exp(-depth) for this mode of curve->mover, at this distance from the curve. */
 double lb_curve_depth(const lb_curve *curve, double mode, double distance);

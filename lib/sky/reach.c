@@ -23,7 +23,7 @@ bool lb_reach_is_dark(const lb_reach *reach, lb_vec k, double radius) {
         const lb_curve *curve = lb_shape_curve(reach->shape, side);
         if (!curve)
             continue;
-        const double distance = lb_curve_distance(curve, k, lb_max(reach->width, radius) / 4) - radius;
+        const double distance = lb_curve_distance(curve, k, radius, lb_max(reach->width, radius) / 4);
         if (distance > 0)
             depth += lb_curve_depth(curve, reach->mode / curve->repeat, distance);
     }

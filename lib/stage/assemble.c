@@ -90,6 +90,7 @@ int lb_stage_assemble(lb_source *source, bool stokes, const lb_destination *to, 
     stage s = {h, lb_header_layout(h)};
     LB_SCOPED(lb_sink_close) lb_sink sink = {0};
     LB_TRY(lb_sink_open(&sink, to, h, report));
-    return lb_pump(source, &(lb_filter_steps){integrals ? assemble : pass_on, NULL, &s}, &sink, threads,
-                   report);
+    /* Unless it prints numbers, this stage mostly reads and writes, which threads can only do in turn. */
+    return lb_pump(source, &(lb_filter_steps){integrals ? assemble : pass_on, NULL, &s}, &sink,
+                   to->text ? threads : (threads + 1) / 2, report);
 }

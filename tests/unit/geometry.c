@@ -76,8 +76,11 @@ static void centres_and_bounds(uint64_t *state) {
     LB_OWNED lb_centers centers = {0};
     CHECK(lb_centers_find(&curve->mover, k, &centers) && centers.count == minima, "%zu centres against %zu",
           centers.count, minima);
-    const double distance = lb_curve_distance(curve, k, 1e-3), mode = floor(pow(1e4, lb_random(state)));
+    const double distance = lb_curve_distance(curve, k, 0, 1e-3), mode = floor(pow(1e4, lb_random(state)));
     CHECK(distance <= least && distance > 0.9 * least - 2e-3, "distance %g against %g", distance, least);
+    const double from_disc = lb_curve_distance(curve, k, 0.3, 1e-3);
+    CHECK(from_disc == lb_max(distance - 0.3, 0), "%g from a disc, and %g from its centre", from_disc,
+          distance);
     const lb_result r = compute(&s, settings_for(LB_CONTOUR), mode * curve->repeat, k);
     CHECK(lb_faint_length(r.side->value) <= exp(-lb_curve_depth(curve, mode, distance)),
           "the bound at m = %g", mode);
