@@ -2,6 +2,10 @@
 
 #include <pthread.h>
 
+/* Each thread has slots of its own and takes the first that is free, so their memory stays in its cache. */
+enum { OWN_SLOTS = 3 };
+typedef enum { FREE, BUSY, READY } slot_state;
+
 /* These are plain threads that wait on a condition variable. OpenMP's would spin while they wait, and
  * the other stages of the pipeline need the cores meanwhile. */
 typedef struct {
@@ -11,12 +15,14 @@ typedef struct {
     pthread_mutex_t input, lock;
     pthread_cond_t moved;
     size_t slots, taken, given;
-    bool *ready, ended, giving;
+    size_t *order; /* the slot of item n is order[n % slots] */
+    slot_state *state;
+    bool ended, giving;
     int status;
 } queue;
 
 size_t lb_ordered_slots(int threads) {
-    return threads == 1 ? 1 : 2 * (size_t)threads;
+    return threads == 1 ? 1 : OWN_SLOTS * (size_t)threads;
 }
 
 /* Keeps the first failure. The lock is held. */
@@ -28,39 +34,50 @@ static void record(queue *q, int status, const lb_report *report) {
     pthread_cond_broadcast(&q->moved);
 }
 
-static bool take(queue *q, size_t *slot, lb_report *report) {
-    pthread_mutex_lock(&q->input);
+/* False after a failure. */
+static bool wait_for_slot(queue *q, int thread, size_t *slot) {
+    const size_t first = OWN_SLOTS * (size_t)thread;
     pthread_mutex_lock(&q->lock);
-    while (q->status == LB_OK && !q->ended && q->taken - q->given == q->slots)
-        pthread_cond_wait(&q->moved, &q->lock);
-    q->ended = q->ended || q->status != LB_OK;
-    pthread_mutex_unlock(&q->lock);
-    if (!q->ended) {
-        *slot = q->taken++ % q->slots;
-        const int status = q->steps->take(q->context, *slot, &q->ended, report);
-        if (status != LB_OK) {
-            q->ended = true;
-            pthread_mutex_lock(&q->lock);
-            record(q, status, report);
-            pthread_mutex_unlock(&q->lock);
+    for (*slot = first; q->status == LB_OK && q->state[*slot] != FREE;)
+        if (++*slot == first + OWN_SLOTS) {
+            pthread_cond_wait(&q->moved, &q->lock);
+            *slot = first;
         }
-    }
+    const bool good = q->status == LB_OK;
+    pthread_mutex_unlock(&q->lock);
+    return good;
+}
+
+static bool take(queue *q, size_t slot, lb_report *report) {
+    pthread_mutex_lock(&q->input);
+    const int status = q->ended ? LB_OK : q->steps->take(q->context, slot, &q->ended, report);
+    pthread_mutex_lock(&q->lock);
+    if (status != LB_OK)
+        record(q, status, report);
+    q->ended = q->ended || q->status != LB_OK;
     const bool taken = !q->ended;
+    if (taken) {
+        q->state[slot] = BUSY;
+        q->order[q->taken++ % q->slots] = slot;
+    }
+    pthread_mutex_unlock(&q->lock);
     pthread_mutex_unlock(&q->input);
     return taken;
 }
 
 static void finish(queue *q, size_t slot, int status, lb_report *report) {
     pthread_mutex_lock(&q->lock);
-    q->ready[slot] = true;
+    q->state[slot] = READY;
     record(q, status, report);
-    while (q->status == LB_OK && !q->giving && q->ready[q->given % q->slots]) {
-        const size_t head = q->given % q->slots;
+    while (q->status == LB_OK && !q->giving && q->given < q->taken &&
+           q->state[q->order[q->given % q->slots]] == READY) {
+        const size_t head = q->order[q->given % q->slots];
         q->giving = true;
         pthread_mutex_unlock(&q->lock);
         status = q->steps->give ? q->steps->give(q->context, head, report) : LB_OK;
         pthread_mutex_lock(&q->lock);
-        q->giving = q->ready[head] = false;
+        q->giving = false;
+        q->state[head] = FREE;
         q->given++;
         record(q, status, report);
     }
@@ -77,15 +94,16 @@ typedef struct {
 static void *serve(void *context) {
     server *s = context;
     queue *q = s->queue;
-    for (size_t slot; take(q, &slot, &s->report);)
+    for (size_t slot; wait_for_slot(q, s->number, &slot) && take(q, slot, &s->report);)
         finish(q, slot, q->steps->work(q->context, slot, s->number, &s->report), &s->report);
     return NULL;
 }
 
 int lb_ordered_run(const lb_ordered_steps *steps, void *context, int threads, lb_report *report) {
-    LB_OWNED bool *ready = calloc(lb_ordered_slots(threads), sizeof *ready);
+    LB_OWNED size_t *order = calloc(lb_ordered_slots(threads), sizeof *order);
+    LB_OWNED slot_state *state = calloc(lb_ordered_slots(threads), sizeof *state);
     LB_OWNED server *servers = calloc((size_t)threads, sizeof *servers);
-    if (!ready || !servers)
+    if (!order || !state || !servers)
         return LB_NO_MEMORY(report);
     queue q = {.steps = steps,
                .context = context,
@@ -94,7 +112,8 @@ int lb_ordered_run(const lb_ordered_steps *steps, void *context, int threads, lb
                .lock = PTHREAD_MUTEX_INITIALIZER,
                .moved = PTHREAD_COND_INITIALIZER,
                .slots = lb_ordered_slots(threads),
-               .ready = ready};
+               .order = order,
+               .state = state};
     servers[0] = (server){&q, 0, *report};
     for (int t = 1; t < threads; t++)
         servers[t] = (server){&q, t, *report};

@@ -11,9 +11,7 @@
 #include "sky/healpix.h"
 
 static int write_bytes(lb_writer *writer, lb_buffer *bytes, lb_report *report) {
-    if (!writer->text)
-        lb_frame_seal(bytes, writer->frames++);
-    else if (!bytes->failed)
+    if (writer->text && !bytes->failed)
         XXH3_64bits_update(writer->hash, bytes->data, bytes->size);
     return lb_output_flush(&writer->output, bytes, report);
 }
@@ -37,19 +35,24 @@ int lb_writer_open(lb_writer *writer, const char *path, const lb_header *header,
         lb_column_name(writer->layout.column[i], &bytes);
     }
     lb_buffer_print(&bytes, text ? "\tblock%s\n" : "\n", note_names);
+    if (!text)
+        lb_frame_seal(&bytes, 0);
     return write_bytes(writer, &bytes, report);
 }
 
-void lb_writer_encode(const lb_writer *writer, const lb_block *block, const lb_buffer *notes,
+void lb_writer_encode(const lb_writer *writer, const lb_block *block, uint64_t place, const lb_buffer *notes,
                       lb_buffer *bytes) {
     bytes->size = 0;
-    if (writer->text)
+    if (writer->text) {
         lb_text_encode(writer, block, notes, bytes);
-    else
+    } else {
         lb_binary_encode(writer, block, bytes);
+        lb_frame_seal(bytes, 1 + place);
+    }
 }
 
 int lb_writer_put(lb_writer *writer, const lb_block *block, lb_buffer *bytes, lb_report *report) {
+    writer->blocks++;
     writer->rows += block->rows;
     return write_bytes(writer, bytes, report);
 }
@@ -64,6 +67,7 @@ int lb_writer_finish(lb_writer *writer, lb_report *report) {
         lb_frame_open(&bytes, LB_FRAME_END);
         lb_buffer_add(&bytes, &writer->rows, sizeof writer->rows);
         lb_buffer_add(&bytes, &edited, 1);
+        lb_frame_seal(&bytes, 1 + writer->blocks);
     }
     LB_TRY(write_bytes(writer, &bytes, report));
     return lb_output_commit(&writer->output, report);

@@ -12,15 +12,16 @@ typedef struct {
     const lb_header *header;
     lb_layout layout;
     bool text;
-    uint64_t frames, rows;
+    uint64_t blocks, rows;
     void *hash; /* of the text so far */
 } lb_writer;
 
 /* `note_names` are the tab-led names of columns that only the text form spells out, or "". */
 int lb_writer_open(lb_writer *writer, const char *path, const lb_header *header, bool text,
                    const char *note_names, lb_report *report) LB_MUST_USE;
-/* Safe on several threads at once. `notes` is NULL, or each row's tab-led cells for those columns. */
-void lb_writer_encode(const lb_writer *writer, const lb_block *block, const lb_buffer *notes,
+/* Safe on several threads at once. `place` is the number of blocks that go before this one. `notes` is NULL,
+ * or each row's tab-led cells for those columns. */
+void lb_writer_encode(const lb_writer *writer, const lb_block *block, uint64_t place, const lb_buffer *notes,
                       lb_buffer *bytes);
 int lb_writer_put(lb_writer *writer, const lb_block *block, lb_buffer *bytes, lb_report *report) LB_MUST_USE;
 /* Writes the end marker and commits the file. */

@@ -63,7 +63,7 @@ int lb_emitter_put(lb_emitter *e, size_t directions, lb_report *report) {
     if (e->writer.text && !notes)
         return LB_NO_MEMORY(report);
     const int status = notes ? find_notes(e, directions, notes, report) : LB_OK;
-    lb_writer_encode(&e->writer, &e->block, notes, &e->bytes);
+    lb_writer_encode(&e->writer, &e->block, e->writer.blocks, notes, &e->bytes);
     for (size_t row = 0; notes && row < e->block.rows; row++)
         free(notes[row].data);
     LB_TRY(status);

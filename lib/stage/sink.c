@@ -33,12 +33,13 @@ static int put_gathered(void *context, const lb_block *block, lb_report *report)
     lb_sink *sink = context;
     if (sink->to.fits)
         return lb_fits_put(&sink->fits, block, report);
-    lb_writer_encode(&sink->stream, block, NULL, &sink->bytes);
+    lb_writer_encode(&sink->stream, block, sink->stream.blocks, NULL, &sink->bytes);
     return lb_writer_put(&sink->stream, block, &sink->bytes, report);
 }
 
 typedef struct {
     lb_block block;
+    uint64_t place;
     lb_buffer bytes;
 } slot;
 
@@ -47,10 +48,12 @@ typedef struct {
     const lb_filter_steps *steps;
     lb_sink *sink;
     slot *slots;
+    uint64_t taken;
 } pump;
 
 static int take(void *context, size_t index, bool *end, lb_report *report) {
     pump *p = context;
+    p->slots[index].place = p->taken++;
     return lb_source_next(p->source, &p->slots[index].block, end, report);
 }
 
@@ -59,7 +62,7 @@ static int work(void *context, size_t index, int thread, lb_report *report) {
     slot *s = &p->slots[index];
     LB_TRY(p->steps->work(p->steps->context, &s->block, thread, report));
     if (!p->sink->gathering && !p->sink->to.fits)
-        lb_writer_encode(&p->sink->stream, &s->block, NULL, &s->bytes);
+        lb_writer_encode(&p->sink->stream, &s->block, s->place, NULL, &s->bytes);
     return LB_OK;
 }
 
@@ -79,7 +82,7 @@ int lb_pump(lb_source *source, const lb_filter_steps *steps, lb_sink *sink, int 
     if (!slots)
         return LB_NO_MEMORY(report);
     const int status = lb_ordered_run(&(lb_ordered_steps){take, work, give},
-                                      &(pump){source, steps, sink, slots}, threads, report);
+                                      &(pump){source, steps, sink, slots, 0}, threads, report);
     for (size_t i = 0; i < lb_ordered_slots(threads); i++) {
         lb_block_free(&slots[i].block);
         free(slots[i].bytes.data);
