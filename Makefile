@@ -53,7 +53,15 @@ $(LIBRARY): $(OBJECTS)
 	rm -f $@
 	$(AR) rcs $@ $^
 
-$(TOOLS:%=$(BIN)/%): $(BIN)/%: $(BUILD)/src/%.o $(LIBRARY)
+# The shared HEALPix library loads cfitsio, for routines that we never call. So where there is a static one the
+# tools take that, with those calls made weak, and the ones that need no FITS start several times sooner.
+HEALPIX_ARCHIVE ?= $(wildcard $(shell $(PKG_CONFIG) --variable=libdir chealpix)/libchealpix.a)
+OBJCOPY ?= objcopy
+$(BUILD)/healpix.a: | packages
+	@mkdir -p $(@D)
+	$(if $(HEALPIX_ARCHIVE),$(OBJCOPY) --wildcard --weaken-symbol='ff*' $(HEALPIX_ARCHIVE),$(AR) rc) $@
+
+$(TOOLS:%=$(BIN)/%): $(BIN)/%: $(BUILD)/src/%.o $(LIBRARY) $(BUILD)/healpix.a
 	@mkdir -p $(@D)
 	$(LINK) $^ $(LIBRARIES) $(LDLIBS) -o $@
 

@@ -24,8 +24,9 @@ static bool ends_with(const char *name, const char *ending) {
 static int run(const lb_call *call, lb_report *report) {
     lb_destination to = {
         .path = call->output, .text = lb_call_wants_text(call), .nested = lb_option_text(call, "nest")};
-    to.fits = lb_option_text(call, "fits") || ends_with(to.path, ".fits") || ends_with(to.path, ".fit") ||
-              ends_with(to.path, ".fts");
+    if (lb_option_text(call, "fits") || ends_with(to.path, ".fits") || ends_with(to.path, ".fit") ||
+        ends_with(to.path, ".fts"))
+        to.fits = &lb_fits_writing;
     if (ends_with(to.path, ".gz"))
         return LB_REFUSE(report, "it does not compress; use --fits | gzip");
     if (to.fits && to.text)
@@ -34,7 +35,7 @@ static int run(const lb_call *call, lb_report *report) {
     LB_TRY(lb_option_integer(call, "flatten", 1, LB_MAX_NSIDE, &to.flatten, report));
     LB_TRY(lb_options_need(call, "flatten", !(to.flatten & (to.flatten - 1)), "a power of two", report));
     LB_TRY(lb_options_need(call, "nest", to.flatten, "--flatten", report));
-    LB_SCOPED(lb_source_close) lb_source source = {0};
+    LB_SCOPED(lb_source_close) lb_source source = {.maps = &lb_fits_reading};
     LB_TRY(lb_source_open(&source, call->words.item, call->words.count, report));
     if (source.header.kind != LB_FLUX || to.flatten) /* merging or converting changes no value */
         lb_history_add(&source.header.history, call->command.data);

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "cli/tool.h"
+#include "io/fits.h"
 
 static const lb_option OPTIONS[] = {
     {"max-mrd", "X", "exit with status 1 if an MRD, or a relative error of I, is over X", 0},
@@ -24,7 +25,7 @@ static int run(const lb_call *call, lb_report *report) {
     LB_TRY(lb_option_column(call, &job.column, report));
     if (call->words.count != 2 || (!strcmp(call->words.item[0], "-") && !strcmp(call->words.item[1], "-")))
         return LB_REFUSE(report, "give two files, EXACT and OTHER; one may be - for standard input");
-    LB_SCOPED(close_both) lb_source source[2] = {{0}};
+    LB_SCOPED(close_both) lb_source source[2] = {{.maps = &lb_fits_reading}, {.maps = &lb_fits_reading}};
     for (int i = 0; i < 2; i++)
         LB_TRY(lb_source_open(&source[i], call->words.item + i, 1, report));
     LB_TRY(lb_stage_compare(&job, source, &worst, report));

@@ -3,6 +3,7 @@
 
 #include "base/limits.h"
 #include "cli/tool.h"
+#include "io/fits.h"
 #include "io/import.h"
 #include "io/loopfile.h"
 #include "stage/raster.h"
@@ -52,7 +53,7 @@ static int run(const lb_call *call, lb_report *report) {
         LB_TRY(lb_loopfile_read(path, &loop, NULL, report));
         return lb_stage_overlay(&job, &loop, call->command.data, report);
     }
-    LB_SCOPED(lb_source_close) lb_source source = {0};
+    LB_SCOPED(lb_source_close) lb_source source = {.maps = &lb_fits_reading};
     LB_TRY(lb_source_open(&source, call->words.item, call->words.count, report));
     lb_history_add(&source.header.history, call->command.data);
     if (overlay)

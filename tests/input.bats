@@ -35,6 +35,7 @@ FITS holds HEALPix|centers --modes 1 vv.loop | integrate | assemble -o x.fits
 no weights|centers --modes 1 --dir 1,1 vv.loop | integrate | assemble | skysum
 got a loop|integrate vv.loop
 expected integrals.*got centers|centers --modes 1 vv.loop | assemble
+it is a FITS map|centers --modes 1 --nside 1 vv.loop | integrate | assemble --fits | integrate
 expected flux.*got integrals|centers --modes 1 vv.loop | integrate | skysum
 expected a loop|centers --modes 1 vv.loop | centers --modes 1
 not a loopbeam stream|echo hello | skysum

@@ -1,4 +1,8 @@
-/* HEALPix maps in FITS files: one binary table for each mode. */
+/* HEALPix maps in FITS files: one binary table for each mode.
+ *
+ * Other code reaches this through lb_fits_reading and lb_fits_writing alone, so a tool that names neither
+ * is linked without cfitsio. Loading that, with the network libraries it needs, is most of a tool's start-up.
+ */
 #ifndef LB_FITS_H
 #define LB_FITS_H
 
@@ -28,20 +32,20 @@ typedef struct {
     uint64_t sum;
 } lb_fits_writer;
 
-int lb_fits_open(lb_fits_writer *writer, const char *path, const lb_header *header,
-                 lb_report *report) LB_MUST_USE;
-/* Rows come mode after mode, and within a mode in the order of their pixels. */
-int lb_fits_put(lb_fits_writer *writer, const lb_block *block, lb_report *report) LB_MUST_USE;
-int lb_fits_finish(lb_fits_writer *writer, lb_report *report) LB_MUST_USE;
-void lb_fits_close(lb_fits_writer *writer);
+typedef struct {
+    int (*open)(lb_fits_writer *writer, const char *path, const lb_header *header, lb_report *report);
+    /* Rows come mode after mode, and within a mode in the order of their pixels. */
+    int (*put)(lb_fits_writer *writer, const lb_block *block, lb_report *report);
+    int (*finish)(lb_fits_writer *writer, lb_report *report);
+    void (*close)(lb_fits_writer *writer);
+} lb_map_writing;
+extern const lb_map_writing lb_fits_writing;
 
 /* Whole header units, with the checksums of the data so far. They are the same size whatever those are. */
 int lb_fits_primary_header(const lb_fits_writer *writer, lb_buffer *cards, lb_report *report) LB_MUST_USE;
 int lb_fits_map_header(const lb_fits_writer *writer, lb_buffer *cards, lb_report *report) LB_MUST_USE;
 
-/* A map as a flux stream, for stream.c. UNSEEN and NaN pixels come as NaN. */
-int lb_fits_start(lb_reader *reader, lb_report *report) LB_MUST_USE;
-int lb_fits_next(lb_reader *reader, lb_block *block, lb_report *report) LB_MUST_USE;
-void lb_fits_stop(lb_reader *reader);
+/* A map as a flux stream. UNSEEN and NaN pixels come as NaN. */
+extern const lb_map_reading lb_fits_reading;
 
 #endif

@@ -192,7 +192,7 @@ static int open_file(lb_input *input, state *s, lb_report *report) {
     return fits_open_diskfile(&s->file, name, READONLY, &status) ? fits_problem(status, report) : LB_OK;
 }
 
-int lb_fits_start(lb_reader *reader, lb_report *report) {
+static int start_reading(lb_reader *reader, lb_report *report) {
     state *s = reader->fits = calloc(1, sizeof *s);
     lb_header *h = &reader->header;
     if (!s)
@@ -265,7 +265,7 @@ static int read_rows(lb_reader *reader, state *s, lb_block *block, lb_report *re
     return LB_OK;
 }
 
-int lb_fits_next(lb_reader *reader, lb_block *block, lb_report *report) {
+static int next_block(lb_reader *reader, lb_block *block, lb_report *report) {
     state *s = reader->fits;
     if (s->done && s->done == s->map.pixels)
         s->current++, s->done = 0;
@@ -279,7 +279,7 @@ int lb_fits_next(lb_reader *reader, lb_block *block, lb_report *report) {
     return read_rows(reader, s, block, report);
 }
 
-void lb_fits_stop(lb_reader *reader) {
+static void stop_reading(lb_reader *reader) {
     state *s = reader->fits;
     if (!s)
         return;
@@ -292,3 +292,5 @@ void lb_fits_stop(lb_reader *reader) {
     free(s);
     reader->fits = NULL;
 }
+
+const lb_map_reading lb_fits_reading = {start_reading, next_block, stop_reading};

@@ -11,7 +11,7 @@ static int flush(lb_fits_writer *w, lb_report *report) {
     return lb_output_flush(&w->output, &w->bytes, report);
 }
 
-int lb_fits_open(lb_fits_writer *w, const char *path, const lb_header *header, lb_report *report) {
+static int open_file(lb_fits_writer *w, const char *path, const lb_header *header, lb_report *report) {
     if (header->sky != LB_SKY_HEALPIX && !lb_sky_has_uniq(header->sky))
         return LB_REFUSE(report, "FITS holds HEALPix maps; give centers --nside, --multiorder or --patch");
     *w = (lb_fits_writer){.header = header,
@@ -115,7 +115,7 @@ static int put_rows(lb_fits_writer *w, const lb_block *block, lb_cursor *from, l
     return w->bytes.size > FLUSH_AT ? flush(w, report) : LB_OK;
 }
 
-int lb_fits_put(lb_fits_writer *w, const lb_block *block, lb_report *report) {
+static int put_block(lb_fits_writer *w, const lb_block *block, lb_report *report) {
     for (lb_cursor at = {0}; at.row < block->rows;) {
         if (block->column[LB_M][at.row] != w->mode)
             LB_TRY(begin_map(w, block->column[LB_M][at.row], report));
@@ -124,7 +124,7 @@ int lb_fits_put(lb_fits_writer *w, const lb_block *block, lb_report *report) {
     return LB_OK;
 }
 
-int lb_fits_finish(lb_fits_writer *w, lb_report *report) {
+static int finish_file(lb_fits_writer *w, lb_report *report) {
     if (w->mode == 0)
         return LB_REFUSE(report, "the stream has no rows");
     LB_TRY(end_map(w, report));
@@ -133,9 +133,11 @@ int lb_fits_finish(lb_fits_writer *w, lb_report *report) {
     return lb_output_commit(&w->output, report);
 }
 
-void lb_fits_close(lb_fits_writer *w) {
+static void close_file(lb_fits_writer *w) {
     lb_output_close(&w->output);
     free(w->bytes.data);
     free(w->written);
     *w = (lb_fits_writer){0};
 }
+
+const lb_map_writing lb_fits_writing = {open_file, put_block, finish_file, close_file};

@@ -7,6 +7,7 @@
 
 static int open_reader(lb_source *source, const char *path, lb_report *report) {
     lb_reader *reader = &source->reader[source->count++];
+    reader->maps = source->maps;
     LB_TRY(lb_input_open(&reader->input, path, report));
     return lb_within(report, lb_reader_start(reader, report), reader->input.name);
 }

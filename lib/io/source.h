@@ -6,6 +6,7 @@
 
 /* Start from {0}. */
 typedef struct {
+    const lb_map_reading *maps; /* set before opening, if FITS maps will do */
     lb_reader *reader;
     lb_block *waiting; /* each shard's next block */
     size_t count;

@@ -6,7 +6,6 @@
 
 #include "base/limits.h"
 #include "flux/whole.h"
-#include "io/fits.h"
 #include "io/import.h"
 #include "sky/healpix.h"
 
@@ -112,7 +111,10 @@ int lb_reader_start(lb_reader *reader, lb_report *report) {
         return LB_REFUSE(report, "it is empty; did an earlier stage fail?");
     reader->format = lb_format_of(bytes, size);
     if (reader->format == LB_FORMAT_FITS)
-        return lb_fits_start(reader, report);
+        return reader->maps
+                   ? reader->maps->start(reader, report)
+                   : LB_REFUSE(report,
+                               "wrong kind of stream: it is a FITS map, which this tool does not read");
     LB_OWNED lb_buffer text = {0};
     LB_TRY((reader->format == LB_FORMAT_BINARY ? lb_binary_start : lb_text_start)(reader, &text, report));
     if (text.failed)
@@ -180,7 +182,7 @@ static int check_block(const lb_reader *reader, const lb_block *block, lb_report
 
 int lb_reader_next(lb_reader *reader, lb_block *block, lb_report *report) {
     if (reader->format == LB_FORMAT_FITS)
-        return lb_fits_next(reader, block, report);
+        return reader->maps->next(reader, block, report);
     LB_TRY((reader->format == LB_FORMAT_BINARY ? lb_binary_next : lb_text_next)(reader, block, report));
     if (!reader->ended) {
         reader->rows += block->rows;
@@ -194,7 +196,8 @@ int lb_reader_next(lb_reader *reader, lb_block *block, lb_report *report) {
 }
 
 void lb_reader_close(lb_reader *reader) {
-    lb_fits_stop(reader);
+    if (reader->maps)
+        reader->maps->stop(reader);
     lb_input_close(&reader->input);
     lb_header_free(&reader->header);
     free(reader->fields.item);

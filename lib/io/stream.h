@@ -31,9 +31,19 @@ void lb_writer_close(lb_writer *writer);
 /* The column, in a file, of each block's number. */
 enum { LB_BLOCK_COLUMN = -2 };
 
-/* Start from {0}, with `input` opened. */
+typedef struct lb_reader lb_reader;
+
+/* How to read a FITS map; see lb_fits_reading. */
 typedef struct {
+    int (*start)(lb_reader *reader, lb_report *report);
+    int (*next)(lb_reader *reader, lb_block *block, lb_report *report);
+    void (*stop)(lb_reader *reader);
+} lb_map_reading;
+
+/* Start from {0}, with `input` opened. */
+struct lb_reader {
     lb_input input;
+    const lb_map_reading *maps; /* NULL refuses them */
     lb_header header;
     lb_layout layout;
     lb_format format;
@@ -43,7 +53,7 @@ typedef struct {
     lb_buffer pending; /* a text line that has been read and not used */
     void *fits;
     bool ended;
-} lb_reader;
+};
 
 /* Reads the header of a stream or a FITS map. */
 int lb_reader_start(lb_reader *reader, lb_report *report) LB_MUST_USE;

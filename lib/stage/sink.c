@@ -18,21 +18,22 @@ int lb_sink_open(lb_sink *sink, const lb_destination *to, const lb_header *heade
         sink->header.by_direction = false;
         LB_TRY(lb_regrid_init(&sink->regrid, header, &sink->header, report));
     }
-    return to->fits ? lb_fits_open(&sink->fits, to->path, &sink->header, report)
+    return to->fits ? to->fits->open(&sink->fits, to->path, &sink->header, report)
                     : lb_writer_open(&sink->stream, to->path, &sink->header, to->text, "", report);
 }
 
 void lb_sink_close(lb_sink *sink) {
     lb_regrid_free(&sink->regrid);
     lb_writer_close(&sink->stream);
-    lb_fits_close(&sink->fits);
+    if (sink->to.fits)
+        sink->to.fits->close(&sink->fits);
     free(sink->bytes.data);
 }
 
 static int put_gathered(void *context, const lb_block *block, lb_report *report) {
     lb_sink *sink = context;
     if (sink->to.fits)
-        return lb_fits_put(&sink->fits, block, report);
+        return sink->to.fits->put(&sink->fits, block, report);
     lb_writer_encode(&sink->stream, block, sink->stream.blocks, NULL, &sink->bytes);
     return lb_writer_put(&sink->stream, block, &sink->bytes, report);
 }
@@ -73,7 +74,7 @@ static int give(void *context, size_t index, lb_report *report) {
         p->steps->watch(p->steps->context, &s->block);
     if (p->sink->gathering)
         return lb_regrid_add(&p->sink->regrid, &s->block, report);
-    return p->sink->to.fits ? lb_fits_put(&p->sink->fits, &s->block, report)
+    return p->sink->to.fits ? p->sink->to.fits->put(&p->sink->fits, &s->block, report)
                             : lb_writer_put(&p->sink->stream, &s->block, &s->bytes, report);
 }
 
@@ -93,5 +94,6 @@ int lb_pump(lb_source *source, const lb_filter_steps *steps, lb_sink *sink, int 
     sink->header.edited = source->header.edited;
     if (sink->gathering)
         LB_TRY(lb_regrid_replay(&sink->regrid, put_gathered, sink, report));
-    return sink->to.fits ? lb_fits_finish(&sink->fits, report) : lb_writer_finish(&sink->stream, report);
+    return sink->to.fits ? sink->to.fits->finish(&sink->fits, report)
+                         : lb_writer_finish(&sink->stream, report);
 }

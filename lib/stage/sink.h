@@ -8,9 +8,10 @@
 
 typedef struct {
     const char *path;
-    bool text, fits;
-    int64_t flatten; /* the nside to flatten a multi-order map to, or 0 */
-    bool nested;     /* its ordering */
+    bool text;
+    const lb_map_writing *fits; /* NULL for a stream */
+    int64_t flatten;            /* the nside to flatten a multi-order map to, or 0 */
+    bool nested;                /* its ordering */
 } lb_destination;
 
 /* Start from {0}. */

@@ -6,6 +6,7 @@
 
 #include "flux/flux.h"
 #include "flux/whole.h"
+#include "io/fits.h"
 #include "io/loopfile.h"
 #include "sky/healpix.h"
 
@@ -203,7 +204,7 @@ static int read_source(lb_spectrum *s, lb_source *source, lb_report *report) {
 
 int lb_spectrum_read(lb_spectrum *s, char *const *paths, size_t count, lb_report *report) {
     for (size_t done = 0, used; done == 0 || done < count; done += used) {
-        LB_SCOPED(lb_source_close) lb_source source = {0};
+        LB_SCOPED(lb_source_close) lb_source source = {.maps = &lb_fits_reading};
         LB_TRY(lb_source_open_some(&source, paths + done, count - done, &used, report));
         LB_TRY(adopt_header(s, &source, done == 0, report));
         LB_TRY(read_source(s, &source, report));

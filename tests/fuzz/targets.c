@@ -76,7 +76,7 @@ static void fuzz_stream(const char *bytes, size_t size, lb_format format) {
     if (status == LB_OK)
         status = lb_stage_skysum(&(lb_skysum_job){.total = true, .path = "/dev/null"}, &spectrum, &report);
     require(status == LB_OK || *report.message);
-    LB_SCOPED(lb_source_close) lb_source source = {0};
+    LB_SCOPED(lb_source_close) lb_source source = {.maps = &lb_fits_reading};
     LB_SCOPED(lb_block_free) lb_block block = {0};
     status = lb_source_open(&source, &path, 1, &report);
     if (status == LB_OK && source.header.kind != LB_CENTERS)

@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include "check.h"
+#include "io/fits.h"
 #include "io/source.h"
 
 static int read_through(const char *bytes, size_t size, bool *edited) {
@@ -13,7 +14,7 @@ static int read_through(const char *bytes, size_t size, bool *edited) {
     char name[32], *path = name;
     snprintf(name, sizeof name, "/dev/fd/%d", fd);
     must(lb_write_all(fd, 0, bytes, size) ? LB_OK : LB_FAIL(&report, "cannot write"));
-    LB_SCOPED(lb_source_close) lb_source source = {0};
+    LB_SCOPED(lb_source_close) lb_source source = {.maps = &lb_fits_reading};
     LB_SCOPED(lb_block_free) lb_block block = {0};
     int status = lb_source_open(&source, &path, 1, &report);
     for (bool end = false; status == LB_OK && !end;)
