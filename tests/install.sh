@@ -14,6 +14,7 @@ quietly() { "$@" >"$work/log" 2>&1 || { cat "$work/log" && return 1; }; }
 build() { quietly make -j"$(nproc)" -C "$@"; }
 
 completions() { # the installation's prefix, then the words typed
+    trap - ERR # compgen fails when nothing matches, which is no error here
     # shellcheck source=src/completion.bash
     source "$1/share/bash-completion/completions/loopbeam"
     COMP_WORDS=(loopbeam "${@:2}") COMP_CWORD=$(($# - 1))
