@@ -88,12 +88,16 @@ static void sum_side(const pair *p, int side, const lb_lanes *k, lb_result *out)
         lb_integral_unreduce(integral[lane], curve->repeat, p->exact->values);
 }
 
-static void darken(lb_result *out, size_t count, double bound) {
-    for (lb_result *r = out; r < out + count; r++) {
+/* Leaves the directions dark if these bounds on the movers put them below the floor, and says whether. */
+static bool darken(const pair *p, const double bound[2], size_t count, lb_result *out) {
+    const double most = lb_power_bound(bound[0], bound[1], p->mode);
+    const bool dark = most < p->floor;
+    for (lb_result *r = out; dark && r < out + count; r++) {
         r->flag = LB_FLAG_DARK;
         r->power = 0;
-        r->power_err = r->moment_err = bound;
+        r->power_err = r->moment_err = most;
     }
+    return dark;
 }
 
 /* The middle of some directions, and how far they spread from it. */
@@ -105,14 +109,13 @@ static double enclose(const lb_vec *k, size_t count, lb_vec *middle) {
     return sqrt(spread);
 }
 
-static bool focus_is_dark(const pair *p, const lb_vec *k, size_t count, double bound[2]) {
+static void focus(const pair *p, const lb_vec *k, size_t count, double bound[2]) {
     lb_vec middle;
     const double radius = enclose(k, count, &middle);
     for (int side = 0; side < 2; side++)
         bound[side] = p->line[side]
                           ? lb_min(1, lb_line_focus(p->line[side], middle, radius) + p->line[side]->cut)
                           : !lb_shape_curve(p->exact->shape, side);
-    return lb_power_bound(bound[0], bound[1], p->mode) < p->floor;
 }
 
 /* Directions that are in focus, with the bounds found there. */
@@ -132,10 +135,8 @@ static void do_lanes(const pair *p, const double focused[2], const lb_vec *k, si
         bound[first] = lb_max(bound[first], lb_length_across(integral->value, k[lane]) +
                                                 integral->err_across + integral->err_fringe);
     }
-    if (lb_power_bound(bound[0], bound[1], p->mode) < p->floor) {
-        darken(out, count, lb_power_bound(bound[0], bound[1], p->mode));
+    if (darken(p, bound, count, out))
         return;
-    }
     sum_side(p, !first, &lanes, out);
     for (size_t lane = 0; lane < count; lane++)
         out[lane].flag = LB_FLAG_OK;
@@ -143,10 +144,9 @@ static void do_lanes(const pair *p, const double focused[2], const lb_vec *k, si
 
 static void do_group(const pair *p, const lb_vec *k, size_t count, lb_result *out) {
     double bound[2];
-    if (focus_is_dark(p, k, count, bound)) {
-        darken(out, count, lb_power_bound(bound[0], bound[1], p->mode));
+    focus(p, k, count, bound);
+    if (darken(p, bound, count, out))
         return;
-    }
     for (size_t first = 0; first < count; first += LB_LANES)
         do_lanes(p, bound, k + first, count - first < LB_LANES ? count - first : LB_LANES, out + first);
 }
@@ -157,14 +157,15 @@ static bool do_patch(const pair *p, const lb_vec *k, size_t count, lb_result *ou
     for (int side = 0; side < 2; side++)
         if (p->line[side] && !lb_line_select(p->line[side], middle, radius))
             return false;
-    double bound[2];
-    if (count > LB_LANES && p->floor > 0 && focus_is_dark(p, k, count, bound)) {
-        darken(out, count, lb_power_bound(bound[0], bound[1], p->mode));
-        return true;
-    }
     /* Directions that lie close together have the same live points, and can share a focus. */
     const double close = (double)count * p->width / (8 * radius + 1e-300);
     const size_t group = LB_LANES * (size_t)lb_min(lb_max(close / LB_LANES, 1), 4);
+    if (count > group && p->floor > 0) {
+        double bound[2];
+        focus(p, k, count, bound);
+        if (darken(p, bound, count, out))
+            return true;
+    }
     for (size_t first = 0; first < count; first += group)
         do_group(p, k + first, count - first < group ? count - first : group, out + first);
     return true;
