@@ -9,6 +9,8 @@
 static const double CUSP_CONSTANT = 22.930494905;
 /* Curves closer than this meet. */
 static const double CONTACT = 1e-10;
+/* Where |a''| is below this, the tangent is at rest. */
+static const double RESTING = 1e-4;
 
 typedef struct {
     lb_mover mover[2]; /* each reduced to one pass */
@@ -31,7 +33,7 @@ static double settle(const finder *f, lb_cusp *c, double z) {
         const lb_vec gap = lb_sub(plus[1], minus[1]);
         const double step =
             lb_dot(gap, plus[2]) / (fabs(lb_dot(plus[2], plus[2]) + lb_dot(gap, plus[3])) + 1e-30);
-        if (fabs(step) < 3e-16)
+        if (fabs(step) < 3e-16 || lb_norm(plus[2]) < 1e-8) /* on a straight stretch the step is noise */
             break;
         c->z[LB_PLUS] -= copysign(lb_min(fabs(step), f->step[LB_PLUS]), step);
         if (pass > 3 && fabs(step) < 1e-14)
@@ -68,11 +70,32 @@ static void classify(lb_cusp *c) {
     const double bends[2] = {lb_norm(c->bend[0]), lb_norm(c->bend[1])};
     c->angle = lb_angle(c->bend[0], c->bend[1]);
     c->angle = lb_min(c->angle, M_PI - c->angle);
-    c->contact = c->separation > CONTACT             ? LB_APART
-                 : lb_min(bends[0], bends[1]) < 1e-4 ? LB_STALLED
-                 : c->angle < 1e-7                   ? LB_TOUCHING
-                                                     : LB_CROSSING;
+    c->contact = c->separation > CONTACT                ? LB_APART
+                 : lb_min(bends[0], bends[1]) < RESTING ? LB_STALLED
+                 : c->angle < 1e-7                      ? LB_TOUCHING
+                                                        : LB_CROSSING;
     c->direction = c->separation < 1.999 ? lb_unit(lb_add(c->tangent[0], c->tangent[1])) : c->tangent[0];
+}
+
+/* The separation is level along a straight stretch, which is a minimum only if it rises at both ends. */
+static bool is_ledge(const finder *f, const lb_cusp *c, int side) {
+    for (int way = -1; way < 2 && lb_norm(c->bend[side]) < RESTING; way += 2) {
+        lb_vec jet[2] = {{0, 0, 0}, c->tangent[side]};
+        for (int n = 1; n * f->step[side] < 1 && lb_distance(jet[1], c->tangent[side]) < 1e-4; n++)
+            lb_fourier_jet(&f->mover[side], c->z[side] + way * n * f->step[side], 1, jet);
+        if (lb_distance(jet[1], c->tangent[!side]) < c->separation)
+            return true;
+    }
+    return false;
+}
+
+/* A pseudocusp on a straight stretch is found anywhere along it. */
+static bool same_stretch(const finder *f, const lb_cusp *a, const lb_cusp *b) {
+    for (int side = 0; side < 2; side++)
+        if (lb_distance(a->tangent[side], b->tangent[side]) > 1e-6 ||
+            (fabs(remainder(a->z[side] - b->z[side], 1)) > f->step[side] && lb_norm(a->bend[side]) > RESTING))
+            return false;
+    return a->contact == LB_APART;
 }
 
 /* Two minima are one if nothing rises between them; two such crossings are a touch. */
@@ -100,8 +123,10 @@ static bool search_from(finder *f, double z_minus, double z_plus, double stride)
     if (!minimise(f, &c, stride))
         return true;
     classify(&c);
+    if (c.contact == LB_APART && (is_ledge(f, &c, LB_MINUS) || is_ledge(f, &c, LB_PLUS)))
+        return true;
     for (size_t i = 0; i < f->found.count; i++)
-        if (merge(f, &f->found.item[i], &c))
+        if (merge(f, &f->found.item[i], &c) || same_stretch(f, &f->found.item[i], &c))
             return true;
     return LB_PUSH(&f->found, c);
 }
@@ -138,21 +163,37 @@ static double valley(lb_vec tangent, const lb_vec *plus, size_t size, size_t j) 
     return here - lb_square(right - left) / (8 * (left + right - 2 * here) + 1e-300);
 }
 
+/* Along a straight stretch the tangent rests, and rounding makes a valley of any sample. This names each
+ * sample by the first at which the tangent came there, so that one search serves the stretch. */
+static size_t *find_rests(const lb_vec *tangent, size_t size) {
+    size_t *rest = calloc(size, sizeof *rest);
+    for (size_t j = 1; rest && j < size; j++)
+        rest[j] = lb_distance(tangent[j], tangent[rest[j - 1]]) < 1e-6 ? rest[j - 1] : j;
+    return rest;
+}
+
 /* Seeds lie along the valleys of the separation: at their low points, and wherever they nearly reach 0. */
 static bool scan(finder *f, lb_vec *const tangent[2], const size_t size[2]) {
+    LB_OWNED size_t *minus_rest = find_rests(tangent[0], size[0]);
+    LB_OWNED size_t *plus_rest = find_rests(tangent[1], size[1]);
+    LB_OWNED size_t *searched = calloc(size[1], sizeof *searched); /* with which minus rest, plus 1 */
+    if (!minus_rest || !plus_rest || !searched)
+        return false;
     for (size_t i = 0; i < size[0]; i++) {
         const lb_vec here = tangent[0][i], before = tangent[0][(i + size[0] - 1) % size[0]],
                      after = tangent[0][(i + 1) % size[0]];
         double left = lb_dot(here, tangent[1][size[1] - 1]), middle = lb_dot(here, tangent[1][0]);
         for (size_t j = 0; j < size[1]; j++) {
             const double right = lb_dot(here, tangent[1][(j + 1) & (size[1] - 1)]);
-            if (middle >= left && middle >= right) {
+            if (middle >= left && middle >= right && searched[plus_rest[j]] != minus_rest[i] + 1) {
                 const double depth = valley(here, tangent[1], size[1], j);
                 const bool low = depth <= valley(before, tangent[1], size[1], j) &&
                                  depth <= valley(after, tangent[1], size[1], j);
-                if ((low || depth < lb_distance2(here, after)) &&
-                    !search_from(f, (double)i * f->step[0], (double)j * f->step[1], f->step[0] / 8))
-                    return false;
+                if (low || depth < lb_distance2(here, after)) {
+                    searched[plus_rest[j]] = minus_rest[i] + 1;
+                    if (!search_from(f, (double)i * f->step[0], (double)j * f->step[1], f->step[0] / 8))
+                        return false;
+                }
             }
             left = middle, middle = right;
         }
