@@ -27,7 +27,7 @@ static const lb_option OPTIONS[] = {
     {"plus", "FILE", "the plus mover's table", 0},
     {"plus-form", "FORM", "the plus table's form, where it is another than the minus table's", 0},
     {"polygon", "N", "replace each smooth mover by N straight segments", 0},
-    {"smooth", "WIDTH", "round off the kinks with a Gaussian this wide, in lengths", 0},
+    {"smooth", "WIDTH", "spread each kink's turn over a Gaussian this wide, in lengths", 0},
     {"rotate", "X,Y,Z,ANGLE", "rotate about an axis, right-handed; may be repeated", LB_REPEATABLE},
     {"translate", "X,Y,Z", "then move the loop by this many lengths", 0},
     {NULL, NULL, NULL, 0},

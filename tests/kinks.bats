@@ -97,6 +97,27 @@ doubles() { perl -e 'print pack("d*", @ARGV)' -- "$@"; }
     refuses 2 "cannot smooth" "loopgen gv --angle 1 --smooth 0.02"
 }
 
+@test "smoothing spreads a square's turns over Gaussians" {
+    printf '%s\n' "1 0 0 1" "0 1 0 1" "-1 0 0 1" "0 -1 0 1" >square
+    # About the kink at 1/4 the tangent's angle is pi/2 times the normal distribution's integral.
+    loopgen segments --minus square --plus square --smooth 0.02 | centers --tangents | get mover sigma phi |
+        awk '$1 == "minus" && ($2 - 0.25)^2 < 0.1^2 {
+            sum = 0
+            for (x = ($2 - 0.25) / 0.02 - 0.0005; x > -8; x -= 0.001) sum += exp(-x * x / 2) * 0.001
+            print $3, sum * sqrt(atan2(0, -1) / 8) }' | holds 'abs($1 - $2) < 5e-3'
+}
+
+@test "sharply kinked loops can be smoothed, and their power tends to the kinked loop's" {
+    for seed in 1 2 3 4 5 6; do loopgen random --seed $seed --segments 8 --smooth 0.04 >loop; done
+    power() { spectrum random --seed 7 --segments 12 --modes 1 --tol 1e-4 "$@" | get P; }
+    echo "$(power) $(power --smooth 0.02) $(power --smooth 0.01)" | holds 'abs(($3 - $1) / ($2 - $1) - 0.5) < 0.1'
+}
+
+@test "long straight stretches add no false cusps or pseudocusps" {
+    counts() { loopgen random --seed 7 --segments 12 --smooth "$1" | centers --cusps | awk '{ n[$1]++ } END { print n["cusp"], n["pseudocusp"] }'; }
+    echo "$(counts 0.01) $(counts 0.005)" | holds '$1 > 0 && $3 == $1 && abs($4 - $2) <= 2'
+}
+
 @test "kinks are listed, and methods that need a smooth mover say so" {
     [[ $(loopgen aco | centers --cusps | get kind sigma_minus separation | paste -s -d ' ') == $'kink\t0\t2 kink\t0.5\t2' ]]
     for method in direct fft contour multipoint asymptotic hybrid single-point small-angle; do

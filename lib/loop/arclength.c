@@ -17,9 +17,10 @@ static bool resolved(const lb_mover *series, double floor) {
 }
 
 static int too_sharp(lb_report *report) {
-    return LB_REFUSE(report,
-                     "the curve turns too sharply for %d harmonics at unit speed; give it as segments",
-                     LB_MAX_HARMONICS);
+    return LB_REFUSE(
+        report,
+        "the curve turns too sharply for %d harmonics at unit speed; smooth it more, or give it as segments",
+        LB_MAX_HARMONICS);
 }
 
 /* The periodic part of the arc length, over the length, as the x component of a series. */

@@ -3,7 +3,6 @@
 #include <stdio.h>
 
 #include "base/limits.h"
-#include "loop/arclength.h"
 #include "loop/fourier.h"
 #include "loop/segments.h"
 
@@ -81,47 +80,6 @@ int lb_loop_to_polygon(lb_loop *loop, size_t count, lb_report *report) {
         lb_segments_close(&polygon);
         polygon.mean = mover->mean;
         lb_mover_replace(mover, &polygon);
-    }
-    return lb_loop_measure(loop, report);
-}
-
-/* a'' is a spike at each kink, so the harmonics of a are sums over the kinks. */
-static void convolve(const lb_mover *kinked, double width, lb_mover *smooth) {
-    for (size_t j = 0; j < kinked->count; j++) {
-        const lb_segment *s = &kinked->segment[j];
-        const lb_vec jump = lb_sub(s->tangent, kinked->segment[(j ? j : kinked->count) - 1].tangent);
-        const double complex turn = lb_turn(s->z);
-        double complex power = turn;
-        for (lb_harmonic *h = smooth->harmonic; h < smooth->harmonic + smooth->count; h++, power *= turn)
-            *h = (lb_harmonic){lb_step(h->cosine, creal(power), jump), lb_step(h->sine, cimag(power), jump)};
-    }
-    for (size_t n = 1; n <= smooth->count; n++) {
-        lb_harmonic *h = &smooth->harmonic[n - 1];
-        const double rate = LB_TAU * (double)n,
-                     factor = -2 * exp(-lb_square(rate * width) / 2) / (rate * rate);
-        *h = (lb_harmonic){lb_scale(factor, h->cosine), lb_scale(factor, h->sine)};
-    }
-}
-
-int lb_loop_smooth(lb_loop *loop, double width, lb_report *report) {
-    const double harmonics = 1.4 / width; /* the Gaussian is 1e-17 there */
-    if (!(width <= 0.25 && width > 0 && harmonics <= LB_MAX_HARMONICS))
-        return LB_REFUSE(report, "the smoothing width must be from %.1g to 0.25 of the length",
-                         1.4 / LB_MAX_HARMONICS);
-    for (lb_mover *mover = loop->mover; mover < loop->mover + 2; mover++) {
-        if (lb_mover_is_smooth(mover))
-            continue;
-        LB_SCOPED(lb_mover_free) lb_mover smooth;
-        if (!lb_mover_init(&smooth, &lb_fourier_kind, (size_t)harmonics))
-            return LB_NO_MEMORY(report);
-        convolve(mover, width, &smooth);
-        double length;
-        LB_TRY(lb_within(report, lb_arclength_reparametrise(&smooth, &length, report),
-                         "cannot smooth the loop"));
-        lb_notice(report, "smoothing shortened the %s mover by %.3g%%; it is scaled back to l = 1",
-                  lb_side_name((int)(mover - loop->mover)), 100 * (1 - length));
-        smooth.mean = mover->mean;
-        lb_mover_replace(mover, &smooth);
     }
     return lb_loop_measure(loop, report);
 }

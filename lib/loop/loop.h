@@ -35,7 +35,7 @@ int lb_loop_rotate(lb_loop *loop, lb_vec axis, double angle, lb_report *report) 
 int lb_loop_move(lb_loop *loop, lb_vec shift, lb_report *report) LB_MUST_USE;
 /* Replaces each smooth mover by `count` equal segments along its tangents. */
 int lb_loop_to_polygon(lb_loop *loop, size_t count, lb_report *report) LB_MUST_USE;
-/* Replaces each kinked mover by its convolution with a Gaussian of this width in z, at unit speed. */
+/* Replaces each kinked mover by a smooth one, with each turn spread over a Gaussian of this width in z. */
 int lb_loop_smooth(lb_loop *loop, double width, lb_report *report) LB_MUST_USE;
 
 #endif
