@@ -17,12 +17,12 @@ WARNINGS := -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wstrict-prototypes -
 	-Wformat=2 -Wno-format-nonliteral -Wno-format-truncation -Wno-missing-field-initializers -Wvla -Wundef
 IS_CLANG := $(findstring clang,$(shell $(CC) --version 2>/dev/null))
 # gcc otherwise calls a library function for each product of complex numbers.
-LANGUAGE := -std=c17 -fopenmp -fno-math-errno $(if $(IS_CLANG),-Wno-unknown-warning-option,-fcx-fortran-rules)
+LANGUAGE := -std=c17 -pthread -fno-math-errno $(if $(IS_CLANG),-Wno-unknown-warning-option,-fcx-fortran-rules)
 # Expanded when they are used, which is after `make deps` has run.
 INCLUDES = -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -Ilib $(shell $(PKG_CONFIG) --cflags $(MODULES) 2>/dev/null)
 LIBRARIES = $(shell $(PKG_CONFIG) --libs $(MODULES) 2>/dev/null) -lm
 COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) $(INCLUDES) $(CPPFLAGS) $(CFLAGS) -fPIC -fno-semantic-interposition -MMD -MP
-LINK = $(CC) -fopenmp $(CFLAGS) -Wl,--as-needed $(LDFLAGS)
+LINK = $(CC) -pthread $(CFLAGS) -Wl,--as-needed $(LDFLAGS)
 
 SOURCES := $(sort $(wildcard lib/*.c lib/*/*.c))
 VECTOR_PATHS := $(if $(filter x86_64%,$(shell $(CC) -dumpmachine 2>/dev/null)),avx2 avx512)

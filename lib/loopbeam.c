@@ -3,10 +3,10 @@
 
 #include "base/limits.h"
 #include "flux/flux.h"
-#include "flux/survey.h"
-#include "io/header.h"
-#include "io/import.h"
-#include "io/loopfile.h"
+#include "sum/survey.h"
+#include "stream/header.h"
+#include "text/import.h"
+#include "text/loopfile.h"
 #include "loop/families.h"
 
 enum { PART = 128 };

@@ -4,7 +4,7 @@ BUILD_PACKAGES := gcc libc6-dev make pkg-config libgsl-dev libfftw3-dev libcfits
 USE_PACKAGES := gnuplot-nox fonts-dejavu-core parallel
 TEST_PACKAGES := bats fitsverify python3-healpy python3-astropy python3-astropy-healpix python3-pandas \
 	python3-matplotlib g++ libhealpix-cxx-dev locales time bsdutils groff-base
-CI_PACKAGES := clang clang-format clang-tidy libomp-dev libclang-rt-dev shellcheck git dpkg-dev debhelper
+CI_PACKAGES := clang clang-format clang-tidy libclang-rt-dev shellcheck git dpkg-dev debhelper
 
 # The tests' packages are large, so they are left out when only the demo or the paper is asked for.
 LIGHT_GOALS := $(if $(filter test,$(MAKECMDGOALS)),,$(filter all demo paper install,$(MAKECMDGOALS)))

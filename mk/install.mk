@@ -32,7 +32,7 @@ install: all man
 	install -d "$$INSTALL_ROOT/bin" "$$INSTALL_LIB/pkgconfig"
 	ln -sf ../libexec/loopbeam/bin/loopbeam "$$INSTALL_ROOT/bin/loopbeam"
 	{ printf 'prefix=%s\nlibdir=%s\n' "$$PREFIX" "$$LIBDIR" | sed 's/[ "#'\'']/\\&/g'; \
-	  sed 's/@VERSION@/$(VERSION)/; s/@MODULES@/$(MODULES)/; s/@OPENMP@/$(if $(IS_CLANG),-l:libomp.so.5,-fopenmp)/' mk/loopbeam.pc.in; \
+	  sed 's/@VERSION@/$(VERSION)/; s/@MODULES@/$(MODULES)/' mk/loopbeam.pc.in; \
 	} >$(BUILD)/loopbeam.pc
 	install -m 644 $(BUILD)/loopbeam.pc "$$INSTALL_LIB/pkgconfig"
 

@@ -36,7 +36,7 @@ test-slurm: all
 
 $(BUILD)/bench/baseline: tests/bench/baseline.c | packages
 	@mkdir -p $(@D)
-	$(CC) -std=c17 -O2 -fopenmp $(INCLUDES) $< $(LIBRARIES) -o $@
+	$(CC) -std=c17 -O2 $(INCLUDES) $< $(LIBRARIES) -o $@
 
 $(BUILD)/bench/inner: tests/bench/inner.c $(LIBRARY)
 	@mkdir -p $(@D)
@@ -62,10 +62,13 @@ fuzz-%: $(BUILD)/fuzzer
 
 C_FILES := $(wildcard lib/*.[ch] lib/*/*.[ch] src/*.c tests/*/*.[ch] examples/*.c examples/*.cpp)
 SCRIPTS = $(shell grep -rlE '^\#!/usr/bin/env (bash|bats)|^\# shellcheck shell=' .ci src pipelines tests mk examples)
+# The folders of lib/, each of which may use only those before it.
+ROOMS := base loop sky integral method flux sum cosmos text stream fits stage cli
 lint: | packages
+	awk -v rooms='$(ROOMS)' -f mk/rooms.awk lib/*/*.[ch]
 	clang-format --dry-run --Werror $(C_FILES)
 	shellcheck -x $(SCRIPTS)
-	printf '%s\n' $(filter %.c,$(C_FILES)) | xargs -P "$$(nproc)" -I{} clang-tidy --quiet {} -- -std=c17 -fopenmp $(INCLUDES)
+	printf '%s\n' $(filter %.c,$(C_FILES)) | xargs -P "$$(nproc)" -I{} clang-tidy --quiet {} -- -std=c17 $(INCLUDES)
 	$(MAKE) all BUILD=build/strict BIN=build/strict/bin CFLAGS='-O2 -Werror'
 	$(MAKE) all BUILD=build/clang BIN=build/clang/bin CFLAGS='-O2 -Werror' CC=clang
 

@@ -3,8 +3,8 @@
 
 #include "base/limits.h"
 #include "cli/tool.h"
-#include "io/import.h"
-#include "io/loopfile.h"
+#include "text/import.h"
+#include "text/loopfile.h"
 #include "stage/centers.h"
 #include "stage/listing.h"
 

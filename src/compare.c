@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "cli/tool.h"
-#include "io/fits.h"
+#include "fits/fits.h"
 
 static const lb_option OPTIONS[] = {
     {"max-mrd", "X", "exit with status 1 if an MRD, or a relative error of I, is over X", 0},

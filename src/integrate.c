@@ -31,8 +31,7 @@ static int run(const lb_call *call, lb_report *report) {
     LB_TRY(lb_option_integer(call, "oversample", 1, 1 << 16, &job.options.oversampling, report));
     job.options.order = (int)order;
     lb_progress progress;
-    if (lb_progress_start(&progress, call->tool->name, call->output))
-        job.progress = lb_progress_show, job.progress_context = &progress;
+    lb_progress_start(&progress, &job.meter, call->tool->name, call->output);
     LB_SCOPED(lb_source_close) lb_source source = {0};
     LB_TRY(lb_source_open(&source, call->words.item, call->words.count, report));
     lb_history_add(&source.header.history, call->command.data);

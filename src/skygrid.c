@@ -3,9 +3,9 @@
 
 #include "base/limits.h"
 #include "cli/tool.h"
-#include "io/fits.h"
-#include "io/import.h"
-#include "io/loopfile.h"
+#include "fits/fits.h"
+#include "text/import.h"
+#include "text/loopfile.h"
 #include "stage/raster.h"
 
 static const lb_option OPTIONS[] = {

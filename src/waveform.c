@@ -1,10 +1,11 @@
 /* waveform: what would a detector see? */
 #include <string.h>
 
+#include "base/limits.h"
 #include "base/number.h"
 #include "cli/tool.h"
-#include "io/import.h"
-#include "io/loopfile.h"
+#include "text/import.h"
+#include "text/loopfile.h"
 #include "stage/strain.h"
 
 static const lb_option OPTIONS[] = {

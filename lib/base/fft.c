@@ -1,15 +1,34 @@
 #include "base/fft.h"
 
 #include <fftw3.h>
+#include <pthread.h>
+#include <stdlib.h>
+
+/* FFTW's planner may be used by one thread at a time. */
+static pthread_mutex_t planner_lock = PTHREAD_MUTEX_INITIALIZER;
+
+/* FFTW aborts if it runs out of memory, so we first see that there is room for a plan: its tables are about
+ * as large as the data, and the planner's own take under a megabyte. */
+static bool has_room_to_plan(size_t size) {
+    void *volatile room = malloc(3 * size * sizeof(double) + (2 << 20));
+    const bool enough = room != NULL;
+    free(room);
+    return enough;
+}
 
 bool lb_fft_init(lb_fft *fft, size_t size, bool forward) {
     *fft = (lb_fft){size, fftw_alloc_real(size), fftw_alloc_complex(size / 2 + 1), NULL};
-    if (!fft->sample || !fft->spectrum)
+    if (!fft->sample || !fft->spectrum || !has_room_to_plan(size))
         return false;
-        /* FFTW_MEASURE would pick plans by the clock, and so change the last bits from run to run. */
-#pragma omp critical(lb_fftw_planner)
-    fft->plan = forward ? fftw_plan_dft_r2c_1d((int)size, fft->sample, fft->spectrum, FFTW_ESTIMATE)
-                        : fftw_plan_dft_c2r_1d((int)size, fft->spectrum, fft->sample, FFTW_ESTIMATE);
+
+    /* FFTW_MEASURE would pick plans by the clock, and so change the last bits from run to run. */
+    pthread_mutex_lock(&planner_lock);
+    if (forward)
+        fft->plan = fftw_plan_dft_r2c_1d((int)size, fft->sample, fft->spectrum, FFTW_ESTIMATE);
+    else
+        fft->plan = fftw_plan_dft_c2r_1d((int)size, fft->spectrum, fft->sample, FFTW_ESTIMATE);
+    pthread_mutex_unlock(&planner_lock);
+
     return fft->plan != NULL;
 }
 
@@ -19,9 +38,11 @@ void lb_fft_run(const lb_fft *fft) {
 
 void lb_fft_free(lb_fft *fft) {
     if (fft->plan) {
-#pragma omp critical(lb_fftw_planner)
+        pthread_mutex_lock(&planner_lock);
         fftw_destroy_plan(fft->plan);
+        pthread_mutex_unlock(&planner_lock);
     }
+
     fftw_free(fft->sample);
     fftw_free(fft->spectrum);
     *fft = (lb_fft){0};

@@ -4,6 +4,8 @@
 
 #include <stdint.h>
 
+#include "base/report.h"
+
 #define LB_MAX_MODE INT64_C(1000000000000) /* beyond it a double no longer fixes the phase */
 #define LB_MAX_MODE_COUNT 1000000
 #define LB_MAX_NSIDE 32768
@@ -17,5 +19,7 @@
 #define LB_MAX_SHARDS 1000
 #define LB_MAX_THREADS 1024
 #define LB_MIN_TOLERANCE 1e-13
+
+int lb_tolerance_check(double tolerance, lb_report *report) LB_MUST_USE;
 
 #endif

@@ -1,13 +1,11 @@
 #include "base/ordered.h"
 
-#include <pthread.h>
+#include "base/threads.h"
 
 /* Each thread has slots of its own and takes the first that is free, so their memory stays in its cache. */
 enum { OWN_SLOTS = 3 };
 typedef enum { FREE, BUSY, READY } slot_state;
 
-/* These are plain threads that wait on a condition variable. OpenMP's would spin while they wait, and
- * the other stages of the pipeline need the cores meanwhile. */
 typedef struct {
     const lb_ordered_steps *steps;
     void *context;
@@ -119,7 +117,7 @@ int lb_ordered_run(const lb_ordered_steps *steps, void *context, int threads, lb
         servers[t] = (server){&q, t, *report};
     /* This thread is server 0. If the system grants fewer threads, those there are do all the work. */
     int started = 1;
-    while (started < threads && pthread_create(&servers[started].thread, NULL, serve, &servers[started]) == 0)
+    while (started < threads && lb_thread_start(&servers[started].thread, serve, &servers[started]))
         started++;
     serve(&servers[0]);
     for (int t = 1; t < started; t++)

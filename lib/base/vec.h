@@ -63,6 +63,9 @@ static inline double lb_min(double a, double b) {
 static inline double lb_max(double a, double b) {
     return a > b ? a : b;
 }
+static inline double lb_clamp(double a, double low, double high) {
+    return lb_min(lb_max(a, low), high);
+}
 static inline double lb_square(double a) {
     return a * a;
 }

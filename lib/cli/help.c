@@ -2,7 +2,7 @@
 #include <string.h>
 
 #include "cli/tool.h"
-#include "io/header.h"
+#include "text/heading.h"
 
 enum { INDENT = 26, WIDTH = 96 };
 

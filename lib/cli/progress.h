@@ -2,16 +2,18 @@
 #ifndef LB_PROGRESS_H
 #define LB_PROGRESS_H
 
-#include <stdbool.h>
+#include "base/report.h"
 
 typedef struct {
     const char *name;
     double started, shown;
 } lb_progress;
 
-/* False if standard error is no terminal, or the data goes to one too. */
-bool lb_progress_start(lb_progress *progress, const char *name, const char *output);
-/* `context` is an lb_progress. A negative fraction wipes the line. */
-void lb_progress_show(void *context, double fraction);
+/* Sets the meter to show progress, unless standard error is no terminal or the data goes to one too.
+ * `progress` must live as long as the meter is in use. */
+void lb_progress_start(lb_progress *progress, lb_meter *meter, const char *name, const char *output);
+
+/* Seconds from an arbitrary start. */
+double lb_clock(void);
 
 #endif

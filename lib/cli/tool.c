@@ -1,14 +1,14 @@
 #include "cli/tool.h"
 
 #include <gsl/gsl_errno.h>
-#include <omp.h>
 #include <signal.h>
 #include <stdio.h>
 #include <string.h>
 #include <unistd.h>
 
 #include "base/limits.h"
-#include "io/output.h"
+#include "base/threads.h"
+#include "text/output.h"
 
 const lb_option lb_common_options[] = {
     {"output", "FILE", "(or -o) write FILE; it appears only when complete", LB_UNRECORDED},
@@ -79,7 +79,7 @@ static int parse(lb_call *call, int argc, char **argv, lb_report *report) {
                 return LB_NO_MEMORY(report);
         }
     lb_buffer_print(&call->command, "%s", lb_buffer_text(&recorded));
-    int64_t threads = omp_get_max_threads();
+    int64_t threads = lb_default_threads();
     LB_TRY(lb_option_integer(call, "threads", 1, LB_MAX_THREADS, &threads, report));
     call->threads = (int)threads;
     call->output = lb_option_text(call, "output");

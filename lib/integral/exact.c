@@ -76,7 +76,7 @@ static void sum_side(const pair *p, int side, const lb_lanes *k, lb_result *out)
         integral[lane] = &out[lane].side[side];
         if (curve && !p->line[side])
             *integral[lane] = (lb_integral){0};
-        integral[lane]->method = LB_AUTO;
+        integral[lane]->method = LB_EXACT_METHOD;
         integral[lane]->flag = LB_FLAG_OK;
     }
     if (!curve)
@@ -217,7 +217,7 @@ bool lb_exact_dense(lb_exact *exact, const lb_grid *grid) {
                     lb_sweep_result(&exact->sweep[side], (size_t)(grid->modes[i] / curve->repeat),
                                     &out->side[side]);
                 lb_integral_unreduce(&out->side[side], curve->repeat, exact->values);
-                out->side[side].method = LB_AUTO;
+                out->side[side].method = LB_EXACT_METHOD;
                 out->side[side].flag = LB_FLAG_OK;
             }
         }

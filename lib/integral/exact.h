@@ -3,7 +3,8 @@
 #ifndef LB_EXACT_H
 #define LB_EXACT_H
 
-#include "integral/engine.h"
+#include "integral/result.h"
+#include "loop/shape.h"
 #include "integral/line.h"
 #include "integral/sweep.h"
 

@@ -6,7 +6,7 @@
 #ifndef LB_LINE_H
 #define LB_LINE_H
 
-#include "integral/table.h"
+#include "integral/points.h"
 
 /* Where a'' is small the live stretch is long, and a higher, coarser line serves for it.
  * Level n is 2^n times as high. */

@@ -1,7 +1,7 @@
 #include "stage/assemble.h"
 
 #include "flux/flux.h"
-#include "flux/whole.h"
+#include "flux/time_domain.h"
 #include "integral/power.h"
 
 typedef struct {
@@ -21,7 +21,7 @@ static void load_integral(const lb_block *block, size_t lit, int side, int value
 static void assemble_row(const lb_header *h, lb_block *block, lb_cursor at, lb_compass *compass) {
     double *const *column = block->column;
     const double mode = column[LB_M][at.row];
-    if (mode == LB_WHOLE_MODE) {
+    if (mode == LB_ALL_MODES) {
         for (int i = 0; i < (h->moments ? 4 : 1); i++)
             column[LB_POWER + i][at.lit] = column[LB_SUM + i][at.lit];
         return;
@@ -82,7 +82,7 @@ int lb_stage_assemble(lb_source *source, bool stokes, const lb_destination *to, 
     const bool integrals = h->kind == LB_INTEGRALS;
     if (stokes && !integrals && !h->stokes)
         return LB_REFUSE(report, "--stokes needs integrals, and this input is already flux");
-    if (stokes && lb_header_has_whole(h))
+    if (stokes && lb_header_has_time_domain(h))
         return LB_REFUSE(report,
                          "--stokes is for single modes, and not for a kinked loop's sum over all of them");
     h->kind = LB_FLUX;

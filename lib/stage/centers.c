@@ -4,7 +4,7 @@
 
 #include "base/limits.h"
 #include "base/ordered.h"
-#include "flux/planner.h"
+#include "sum/fit.h"
 #include "sky/healpix.h"
 #include "stage/emitter.h"
 

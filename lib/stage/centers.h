@@ -2,7 +2,7 @@
 #ifndef LB_STAGE_CENTERS_H
 #define LB_STAGE_CENTERS_H
 
-#include "io/header.h"
+#include "stream/header.h"
 
 typedef struct {
     bool all_modes;

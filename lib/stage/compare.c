@@ -3,7 +3,7 @@
 #include <chealpix.h>
 #include <inttypes.h>
 
-#include "io/spool.h"
+#include "text/spool.h"
 #include "sky/healpix.h"
 
 enum { EXACT, OTHER };
@@ -24,7 +24,7 @@ typedef struct {
 typedef struct {
     const lb_compare_job *job;
     walker side[2];
-    extremes *mode; /* by place in the exact header, then LB_WHOLE_MODE */
+    extremes *mode; /* by place in the exact header, then LB_ALL_MODES */
     double skipped, worst;
     lb_spool spool;
     lb_buffer text;

@@ -2,7 +2,7 @@
 #ifndef LB_STAGE_COMPARE_H
 #define LB_STAGE_COMPARE_H
 
-#include "io/source.h"
+#include "stream/source.h"
 
 typedef struct {
     int column; /* of flux */

@@ -1,5 +1,6 @@
 #include "stage/emitter.h"
 
+#include "base/threads.h"
 #include "stage/notes.h"
 
 enum { NODES = 512 };
@@ -36,25 +37,26 @@ bool lb_emitter_wants(lb_emitter *e, double cost) {
     return taker + 1 == h->shard;
 }
 
+/* The notes of a block whose rows are some modes of the same directions. */
+typedef struct {
+    const lb_emitter *emitter;
+    size_t directions;
+    lb_buffer *notes;
+} note_job;
+
+static int note_direction(void *context, size_t d, int thread, lb_report *report) {
+    (void)thread;
+    const note_job *job = context;
+    const lb_block *b = &job->emitter->block;
+    const lb_vec k = lb_frame_at(b->column[LB_THETA][d], b->column[LB_PHI][d]).k;
+    LB_SCOPED(lb_scratch_free) lb_scratch scratch = {0};
+
+    return lb_note_cells(job->emitter->shape, k, b->column[LB_M] + d, b->rows / job->directions,
+                         job->directions, &scratch, job->notes + d, report);
+}
+
 static int find_notes(const lb_emitter *e, size_t directions, lb_buffer *notes, lb_report *report) {
-    const lb_block *b = &e->block;
-    int status = LB_OK;
-#pragma omp parallel num_threads(e->threads) if (directions > 8)
-    {
-        lb_scratch scratch = {0};
-#pragma omp for
-        for (size_t d = 0; d < directions; d++) {
-            lb_report own = {0};
-            const lb_vec k = lb_frame_at(b->column[LB_THETA][d], b->column[LB_PHI][d]).k;
-            if (lb_note_cells(e->shape, k, b->column[LB_M] + d, b->rows / directions, directions, &scratch,
-                              notes + d, &own) != LB_OK) {
-#pragma omp critical(lb_notes_failure)
-                status = LB_FAIL(report, "%s", own.message);
-            }
-        }
-        lb_scratch_free(&scratch);
-    }
-    return status;
+    return lb_parallel_for(directions, e->threads, note_direction, &(note_job){e, directions, notes}, report);
 }
 
 int lb_emitter_put(lb_emitter *e, size_t directions, lb_report *report) {

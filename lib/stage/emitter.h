@@ -3,7 +3,7 @@
 #define LB_EMITTER_H
 
 #include "base/limits.h"
-#include "io/stream.h"
+#include "stream/stream.h"
 #include "sky/reach.h"
 
 /* Start from {0}. */

@@ -1,7 +1,7 @@
 #include "stage/integrate.h"
 
 #include "flux/flux.h"
-#include "flux/whole.h"
+#include "flux/time_domain.h"
 #include "sky/healpix.h"
 
 /* Results are copied to the block's columns while they are still in the cache. */
@@ -9,7 +9,7 @@ enum { PART = 128 };
 
 typedef struct {
     lb_engine *engine;
-    lb_whole whole;
+    lb_time_domain whole;
     LB_LIST(lb_vec) k;
     lb_doubles modes;
     LB_LIST(lb_result) results;
@@ -29,7 +29,7 @@ static void stage_free(stage *s) {
     for (int t = 0; s->worker && t < s->job->threads; t++) {
         worker *w = &s->worker[t];
         lb_engine_destroy(&w->engine);
-        lb_whole_free(&w->whole);
+        lb_time_domain_free(&w->whole);
         free(w->k.item);
         free(w->modes.item);
         free(w->results.item);
@@ -53,7 +53,7 @@ static void store_dark(const stage *s, const lb_result *r, size_t row, lb_block 
 
 static void store(const stage *s, const lb_result *results, size_t first, size_t count, lb_block *block) {
     double *const *column = block->column;
-    const bool moments = s->header->moments, whole = lb_header_has_whole(s->header);
+    const bool moments = s->header->moments, whole = lb_header_has_time_domain(s->header);
     double mode = -1, lever = 0;
     for (size_t row = first; row < first + count; row++) {
         const lb_result *r = &results[row - first];
@@ -101,14 +101,14 @@ static int do_grid(const stage *s, worker *w, size_t first, size_t modes, size_t
 
 static int do_whole(const stage *s, worker *w, size_t first, size_t count, lb_block *block,
                     lb_report *report) {
-    if (!w->whole.loop && !lb_whole_init(&w->whole, s->shape.loop, s->header->tolerance))
+    if (!w->whole.loop && !lb_time_domain_init(&w->whole, s->shape.loop, s->header->tolerance))
         return LB_NO_MEMORY(report);
     lb_compass compass = {0};
     for (size_t row = first; row < first + count; row++) {
         const lb_frame frame = lb_block_frame(block, row, &compass);
         lb_vec ldot;
         double bias; /* its sum over the sky is already in the rule's error */
-        const double power = lb_whole_flux(&w->whole, &frame, s->header->moments ? &ldot : NULL, &bias);
+        const double power = lb_time_domain_flux(&w->whole, &frame, s->header->moments ? &ldot : NULL, &bias);
         store(s, &(lb_result){.power_err = 1e-11 * fabs(power), .moment_err = 1e-11 * fabs(power)}, row, 1,
               block);
         for (int i = 0; i < (s->header->moments ? 4 : 1); i++)
@@ -127,10 +127,10 @@ static size_t run_of_mode(const lb_block *block, size_t first) {
 static bool is_grid(const lb_block *block, size_t directions) {
     double *const *column = block->column;
     for (size_t row = directions, d = 0; row < block->rows; row++, d = d + 1 < directions ? d + 1 : 0)
-        if (column[LB_M][row] != column[LB_M][row - d] || column[LB_M][row] == LB_WHOLE_MODE ||
+        if (column[LB_M][row] != column[LB_M][row - d] || column[LB_M][row] == LB_ALL_MODES ||
             column[LB_THETA][row] != column[LB_THETA][d] || column[LB_PHI][row] != column[LB_PHI][d])
             return false;
-    return block->rows > directions && block->rows % directions == 0 && column[LB_M][0] != LB_WHOLE_MODE;
+    return block->rows > directions && block->rows % directions == 0 && column[LB_M][0] != LB_ALL_MODES;
 }
 
 static int work(void *context, lb_block *block, int thread, lb_report *report) {
@@ -146,7 +146,7 @@ static int work(void *context, lb_block *block, int thread, lb_report *report) {
     for (size_t first = 0, end = 0; first < block->rows; first += count) {
         end = first < end ? end : first + run_of_mode(block, first);
         count = end - first < PART ? end - first : PART;
-        LB_TRY(block->column[LB_M][first] == LB_WHOLE_MODE ? do_whole(s, w, first, count, block, report)
+        LB_TRY(block->column[LB_M][first] == LB_ALL_MODES ? do_whole(s, w, first, count, block, report)
                                                            : do_grid(s, w, first, 1, count, block, report));
     }
     return LB_OK;
@@ -167,8 +167,7 @@ static void watch(void *context, const lb_block *block) {
                                             : (double)lb_mode_index_find(&h->index, block->column[LB_M][0]);
         fraction = lb_min(place / (double)h->modes.count, 0.999);
     }
-    if (s->job->progress)
-        s->job->progress(s->job->progress_context, fraction);
+    lb_meter_show(&s->job->meter, fraction);
 }
 
 static void tell_of_flags(const stage *s, const lb_report *report) {
@@ -197,8 +196,8 @@ int lb_stage_integrate(const lb_integrate_job *job, lb_source *source, const lb_
     h->kind = LB_INTEGRALS;
     h->method = job->method;
     h->moments = !job->power_only && !lb_method_of(job->method)->power_only;
-    if (lb_header_has_whole(h))
-        LB_TRY(lb_whole_check(&h->loop, report));
+    if (lb_header_has_time_domain(h))
+        LB_TRY(lb_time_domain_check(&h->loop, report));
     lb_settings settings = {.method = job->method,
                             .options = job->options,
                             .moments = h->moments,

@@ -9,9 +9,7 @@ typedef struct {
     lb_method_options options;
     bool power_only;
     int threads;
-    /* May be NULL. It hears the fraction done, and a negative one at the end. */
-    void (*progress)(void *context, double fraction);
-    void *progress_context;
+    lb_meter meter;
 } lb_integrate_job;
 
 int lb_stage_integrate(const lb_integrate_job *job, lb_source *source, const lb_destination *to,

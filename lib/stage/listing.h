@@ -2,8 +2,8 @@
 #ifndef LB_LISTING_H
 #define LB_LISTING_H
 
-#include "io/header.h"
-#include "io/output.h"
+#include "stream/header.h"
+#include "text/output.h"
 
 typedef enum {
     LB_LIST_CUSPS,    /* with pseudocusps and kinks */

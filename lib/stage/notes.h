@@ -3,7 +3,7 @@
 #ifndef LB_NOTES_H
 #define LB_NOTES_H
 
-#include "integral/method.h"
+#include "method/method.h"
 
 /* What is shown of one centre, in the order of LB_CENTER_NAMES. */
 #define LB_CENTER_NAMES "sigma kxdot A B C D m_low4 m_low5 m_lowpre"

@@ -2,7 +2,7 @@
 #ifndef LB_STAGE_RASTER_H
 #define LB_STAGE_RASTER_H
 
-#include "io/source.h"
+#include "stream/source.h"
 #include "sky/projection.h"
 
 typedef struct {

@@ -2,7 +2,7 @@
 
 #include <chealpix.h>
 
-#include "io/stream.h"
+#include "stream/stream.h"
 #include "sky/healpix.h"
 
 int lb_regrid_init(lb_regrid *regrid, const lb_header *from, const lb_header *to, lb_report *report) {

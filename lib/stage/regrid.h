@@ -3,8 +3,8 @@
 #ifndef LB_REGRID_H
 #define LB_REGRID_H
 
-#include "io/header.h"
-#include "io/spool.h"
+#include "stream/header.h"
+#include "text/spool.h"
 
 typedef struct {
     double weight, pixels, power_err, ldot_err, sky_err;

@@ -2,8 +2,8 @@
 #ifndef LB_SINK_H
 #define LB_SINK_H
 
-#include "io/fits.h"
-#include "io/source.h"
+#include "fits/fits.h"
+#include "stream/source.h"
 #include "stage/regrid.h"
 
 typedef struct {

@@ -5,9 +5,9 @@
 #include <string.h>
 
 #include "flux/flux.h"
-#include "flux/whole.h"
-#include "io/fits.h"
-#include "io/loopfile.h"
+#include "flux/time_domain.h"
+#include "fits/fits.h"
+#include "text/loopfile.h"
 #include "sky/healpix.h"
 
 typedef struct {
@@ -128,8 +128,8 @@ static int collect(lb_spectrum *s, const lb_header *h, const tally *tallies, lb_
     size_t coarse_count = 0;
     double first_coarse = 0;
     bool coarse;
-    for (size_t i = 0; i < h->modes.count + lb_header_has_whole(h); i++) {
-        const double mode = i < h->modes.count ? h->modes.item[i] : LB_WHOLE_MODE;
+    for (size_t i = 0; i < h->modes.count + lb_header_has_time_domain(h); i++) {
+        const double mode = i < h->modes.count ? h->modes.item[i] : LB_ALL_MODES;
         if (tallies[i].rows == 0 && lb_header_is_total(h))
             return LB_REFUSE(
                 report, "the sum over all modes needs the rows with m = %.0f, and they are missing", mode);
@@ -140,7 +140,7 @@ static int collect(lb_spectrum *s, const lb_header *h, const tally *tallies, lb_
             return LB_REFUSE(report, "the sum at m = %.0f is not finite", mode);
         if (coarse && !coarse_count++)
             first_coarse = mode;
-        if (mode == LB_WHOLE_MODE)
+        if (mode == LB_ALL_MODES)
             s->whole = rates;
         else if (!LB_PUSH(&s->modes, mode) || !LB_PUSH(&s->rates, rates))
             return LB_NO_MEMORY(report);

@@ -2,7 +2,7 @@
 #ifndef LB_SPECTRUM_H
 #define LB_SPECTRUM_H
 
-#include "io/source.h"
+#include "stream/source.h"
 
 /* Start from {0}. */
 typedef struct {

@@ -3,9 +3,10 @@
 #include <string.h>
 
 #include "base/number.h"
+#include "base/threads.h"
 #include "flux/flux.h"
 #include "flux/waveform.h"
-#include "io/output.h"
+#include "text/output.h"
 
 enum { BATCH = 1024 };
 
@@ -39,31 +40,54 @@ static void start(printer *p, const char *history, const char *kind, const char 
     p->text.size -= p->job->bare && !p->text.failed; /* the empty line of names */
 }
 
+/* A batch of samples: the time, h+, hx and the error of each. */
+typedef struct {
+    const printer *printer;
+    const lb_waveform *waveform;
+    int64_t first;
+    double row[BATCH][4];
+} samples;
+
+static int compute_sample(void *context, size_t i, int thread, lb_report *report) {
+    (void)thread;
+    (void)report;
+    samples *s = context;
+    const printer *p = s->printer;
+    const lb_strain_job *job = p->job;
+    const double step = (job->to - job->from) / (double)job->samples;
+    const double time = job->from + (double)(s->first + (int64_t)i) * step;
+
+    const double complex h = lb_waveform_at(s->waveform, time, &s->row[i][3]);
+    s->row[i][0] = time * p->time;
+    s->row[i][1] = creal(h) * p->strain;
+    s->row[i][2] = cimag(h) * p->strain;
+    return LB_OK;
+}
+
 static int print_samples(printer *p, const lb_loop *loop, const char *history, lb_report *report) {
     const lb_strain_job *job = p->job;
     LB_SCOPED(lb_waveform_free) lb_waveform waveform = {0};
     if (!lb_waveform_init(&waveform, loop, job->theta, job->phi, job->tolerance))
         return LB_NO_MEMORY(report);
+
     start(p, history, "waveform", "time: retarded; the period is l / 2, and the mean over it is removed",
           job->errors ? "t hplus hcross h_err" : "t hplus hcross");
-    double worst = 0, misses = 0, row[BATCH][4];
-    for (int64_t first = 0; first < job->samples; first += BATCH) {
-        const int count = (int)(job->samples - first < BATCH ? job->samples - first : BATCH);
-#pragma omp parallel for schedule(dynamic, 8) num_threads(job->threads)
-        for (int i = 0; i < count; i++) {
-            const double time =
-                job->from + (job->to - job->from) * (double)(first + i) / (double)job->samples;
-            const double complex h = lb_waveform_at(&waveform, time, &row[i][3]);
-            row[i][0] = time * p->time, row[i][1] = creal(h) * p->strain, row[i][2] = cimag(h) * p->strain;
-        }
-        for (int i = 0; i < count; i++) {
-            worst = lb_max(worst, row[i][3]);
-            misses += row[i][3] > job->tolerance;
-            row[i][3] *= p->strain;
-            lb_table_row(&p->text, row[i], job->errors ? 4 : 3);
+
+    double worst = 0;
+    double misses = 0;
+    for (samples s = {p, &waveform}; s.first < job->samples; s.first += BATCH) {
+        const size_t count = (size_t)lb_min((double)(job->samples - s.first), BATCH);
+        LB_TRY(lb_parallel_for(count, job->threads, compute_sample, &s, report));
+
+        for (size_t i = 0; i < count; i++) {
+            worst = lb_max(worst, s.row[i][3]);
+            misses += s.row[i][3] > job->tolerance;
+            s.row[i][3] *= p->strain;
+            lb_table_row(&p->text, s.row[i], job->errors ? 4 : 3);
         }
         LB_TRY(lb_output_flush(&p->output, &p->text, report));
     }
+
     if (misses > 0)
         lb_notice(report,
                   "warning: %.0f sample%s may miss the tolerance, by up to %.1g G mu l / r: at a cusp or "

@@ -2,7 +2,7 @@
 #ifndef LB_STAGE_STRAIN_H
 #define LB_STAGE_STRAIN_H
 
-#include "io/header.h"
+#include "stream/header.h"
 
 typedef struct {
     double theta, phi, tolerance;

@@ -5,15 +5,21 @@
  * m = 1000 in RING order. */
 #include <chealpix.h>
 #include <math.h>
-#include <omp.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <time.h>
 
 enum { MODE = 1000, POINTS = 2 * MODE + 20 * 10 + 16 };
 
 typedef struct {
     double a[3], tangent[3];
 } point;
+
+static double now(void) {
+    struct timespec time;
+    clock_gettime(CLOCK_MONOTONIC, &time);
+    return (double)time.tv_sec + 1e-9 * (double)time.tv_nsec;
+}
 
 static void tabulate(point (*table)[POINTS]) {
     const double alpha = 0.3, tilt = M_PI / 4, root = 2 * sqrt(alpha * (1 - alpha)), r = 1 / (2 * M_PI);
@@ -57,13 +63,13 @@ int main(int argc, char **argv) {
     if (!map)
         return 2;
     tabulate(table);
-    const double start = omp_get_wtime();
+    const double start = now();
     for (long pixel = 0; pixel < pixels; pixel++) {
         double theta, phi;
         pix2ang_ring(nside, pixel, &theta, &phi);
         map[pixel] = power_at(table, theta, phi);
     }
-    printf("%.6g\n", (omp_get_wtime() - start) / (double)pixels);
+    printf("%.6g\n", (now() - start) / (double)pixels);
     for (long pixel = 0; pixel < pixels; pixel++)
         printf("%.17g\n", map[pixel]);
     free(map);

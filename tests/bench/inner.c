@@ -1,7 +1,7 @@
 /* The parts of `make bench` that are measured inside the library, on one thread.
  *
  * Usage: inner methods | high-modes | sweep | kernels */
-#include <omp.h>
+#include "cli/progress.h"
 #include <stdio.h>
 #include <string.h>
 
@@ -37,12 +37,12 @@ static double time_grid(const lb_shape *shape, lb_settings settings, const lb_gr
     settings.top_mode = grid->modes[grid->mode_count - 1];
     for (int run = 0; run < 5 && spent < 0.5; run++) {
         lb_engine *engine;
-        const double start = omp_get_wtime();
+        const double start = lb_clock();
         must(lb_engine_create(&engine, shape, &settings, &report));
         must(lb_engine_run(engine, grid, &report));
         lb_engine_destroy(&engine);
-        spent += omp_get_wtime() - start;
-        best = lb_min(best, omp_get_wtime() - start);
+        spent += lb_clock() - start;
+        best = lb_min(best, lb_clock() - start);
     }
     return best;
 }
@@ -166,10 +166,10 @@ static void sweep(void) {
 
 #define BEST_TIME(seconds, repeats, statement)                                                               \
     for (int run = 0; run < 5; run++) {                                                                      \
-        const double start = omp_get_wtime();                                                                \
+        const double start = lb_clock();                                                                \
         for (int repeat = 0; repeat < (repeats); repeat++)                                                   \
             (statement);                                                                                     \
-        (seconds) = lb_min(run ? (seconds) : INFINITY, (omp_get_wtime() - start) / (repeats));               \
+        (seconds) = lb_min(run ? (seconds) : INFINITY, (lb_clock() - start) / (repeats));               \
     }
 
 static void print_rate(const char *name, double items, double flops, double seconds, double peak) {

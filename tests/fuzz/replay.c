@@ -1,7 +1,7 @@
 /* Runs files through a fuzz target without libFuzzer, so that the seeds and findings are tests. */
 #include <stdio.h>
 
-#include "io/input.h"
+#include "text/input.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 

@@ -5,9 +5,9 @@
 #include <unistd.h>
 
 #include "base/number.h"
-#include "io/import.h"
-#include "io/loopfile.h"
-#include "io/table.h"
+#include "text/import.h"
+#include "text/loopfile.h"
+#include "text/table.h"
 #include "loop/repair.h"
 #include "stage/assemble.h"
 #include "stage/skysum.h"

@@ -5,7 +5,7 @@
 #include <stdio.h>
 
 #include "base/random.h"
-#include "integral/engine.h"
+#include "method/engine.h"
 #include "loop/families.h"
 
 static int failures;

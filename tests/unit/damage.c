@@ -6,8 +6,8 @@
 #include <unistd.h>
 
 #include "check.h"
-#include "io/fits.h"
-#include "io/source.h"
+#include "fits/fits.h"
+#include "stream/source.h"
 
 static int read_through(const char *bytes, size_t size, bool *edited) {
     const int fd = memfd_create("stream", 0);

@@ -3,7 +3,7 @@
 
 #include "base/gauss.h"
 #include "check.h"
-#include "flux/whole.h"
+#include "flux/time_domain.h"
 
 /* Indices 0, 1, 2 stand for k, u, v. Returns dP/dOmega. */
 static double as_printed(const lb_result *r, const lb_frame *f, double mode, lb_vec *ldot) {
@@ -113,10 +113,10 @@ static bool whole_is_the_sum_of_modes(const subject *s, uint64_t *state) {
         ldot = lb_step(ldot, i < MODES / 2 ? 1 : 2,
                        lb_flux_ldot(out[i].side[0].value, out[i].side[1].value, &f, modes[i]));
     }
-    lb_whole whole;
-    must(lb_whole_init(&whole, &s->loop, 1e-6) ? LB_OK : LB_NO_MEMORY(&report));
-    const double whole_power = lb_whole_flux(&whole, &f, &whole_ldot, &bias);
-    lb_whole_free(&whole);
+    lb_time_domain whole;
+    must(lb_time_domain_init(&whole, &s->loop, 1e-6) ? LB_OK : LB_NO_MEMORY(&report));
+    const double whole_power = lb_time_domain_flux(&whole, &f, &whole_ldot, &bias);
+    lb_time_domain_free(&whole);
     CHECK(whole_power > power * (1 - 1e-4), "%g is less than the part %g", whole_power, power);
     return fabs(whole_power - power - tail) < 1e-4 * power && lb_distance(ldot, whole_ldot) < 1e-4 * power;
 }

@@ -1,0 +1,51 @@
+/* HEALPix maps in FITS files: one binary table for each mode.
+ *
+ * Other code reaches this through lb_fits_reading and lb_fits_writing alone, so a tool that names neither
+ * is linked without cfitsio. Loading that, with the network libraries it needs, is most of a tool's start-up.
+ */
+#ifndef LB_FITS_H
+#define LB_FITS_H
+
+#include "stream/stream.h"
+
+/* A column of a map, and the stream's column that it holds. */
+typedef struct {
+    int column;
+    const char *name, *unit, *meaning;
+} lb_fits_column;
+enum { LB_FITS_COLUMNS = 7 };
+extern const lb_fits_column lb_fits_columns[LB_FITS_COLUMNS];
+
+/* Start from {0}. */
+typedef struct {
+    lb_output output;
+    const lb_header *header;
+    lb_layout layout;
+    lb_buffer bytes;
+    bool *written; /* by the mode's place in the header */
+    int64_t maps;  /* finished */
+    int64_t size;  /* of the file so far */
+    /* The map in hand; its mode is 0 between maps. */
+    double mode, power_err, ldot_err, sky_err;
+    int64_t start, rows, next; /* `next` is the pixel due, at the finest order for a multi-order map */
+    int order;
+    uint64_t sum;
+} lb_fits_writer;
+
+typedef struct {
+    int (*open)(lb_fits_writer *writer, const char *path, const lb_header *header, lb_report *report);
+    /* Rows come mode after mode, and within a mode in the order of their pixels. */
+    int (*put)(lb_fits_writer *writer, const lb_block *block, lb_report *report);
+    int (*finish)(lb_fits_writer *writer, lb_report *report);
+    void (*close)(lb_fits_writer *writer);
+} lb_map_writing;
+extern const lb_map_writing lb_fits_writing;
+
+/* Whole header units, with the checksums of the data so far. They are the same size whatever those are. */
+int lb_fits_primary_header(const lb_fits_writer *writer, lb_buffer *cards, lb_report *report) LB_MUST_USE;
+int lb_fits_map_header(const lb_fits_writer *writer, lb_buffer *cards, lb_report *report) LB_MUST_USE;
+
+/* A map as a flux stream. UNSEEN and NaN pixels come as NaN. */
+extern const lb_map_reading lb_fits_reading;
+
+#endif

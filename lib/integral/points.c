@@ -1,0 +1,94 @@
+#include "integral/points.h"
+
+#include "loop/fourier.h"
+
+/* The mean of exp(i angle t) over [0, 1], times cosh(lift), less 1, to full relative precision. */
+static double complex step_excess(double angle, double lift) {
+    double complex mean_excess = 0, term = 1;
+    for (int p = 2; angle < 0.5 && p < 18; p++)
+        mean_excess += term = lb_times_i(term) * (angle / p);
+    if (angle >= 0.5)
+        mean_excess = lb_complex(sin(angle), 1 - cos(angle)) / angle - 1;
+    return mean_excess + 2 * lb_square(sinh(lift / 2)) * (1 + mean_excess);
+}
+
+bool lb_point_table_init(lb_point_table *table, const lb_curve *curve, double mode, int values,
+                         lb_design design, double accuracy, double growth) {
+    *table = (lb_point_table){.curve = curve, .mode = mode, .values = values, .design = design};
+    table->rung = lb_curve_rung(curve, design.height);
+    table->damping = M_PI * mode * design.height;
+    table->gain = growth;
+    table->reach = sqrt((accuracy + growth + table->rung.swell) / table->damping);
+    table->reach = table->reach > M_SQRT2 ? 3 : table->reach + table->rung.skew;
+    table->multiplier = malloc(curve->mover.count * sizeof *table->multiplier);
+    table->chunk = calloc((size_t)design.points / LB_CHUNK + 1, sizeof(lb_point *));
+    for (size_t n = 1; table->multiplier && n <= curve->mover.count; n++) {
+        const double rate = LB_TAU * (double)n, lift = rate * design.height;
+        table->multiplier[n - 1] = (lb_multiplier){
+            lb_filter_lift((double)n, design.height),
+            lb_times_i(step_excess(rate / (double)design.points, lift)) * rate, cosh(lift), sinh(lift)};
+    }
+    return table->multiplier && table->chunk;
+}
+
+void lb_point_table_forget(lb_point_table *table) {
+    for (size_t i = 0; i < table->built.count; i++) {
+        free(table->chunk[table->built.item[i]]);
+        table->chunk[table->built.item[i]] = NULL;
+    }
+    table->built.count = 0;
+}
+
+void lb_point_table_free(lb_point_table *table) {
+    lb_point_table_forget(table);
+    free(table->built.item);
+    free(table->chunk);
+    free(table->multiplier);
+    *table = (lb_point_table){0};
+}
+
+static void compute_point(const lb_point_table *table, int64_t j, lb_point *point) {
+    const lb_mover *mover = &table->curve->mover;
+    const int64_t points = table->design.points;
+    const double step = 1 / (double)points;
+    const double complex turn = lb_turn((double)(2 * j > points ? j - points : j) / (double)points);
+    lb_vec tangent = {0, 0, 0}, lift = tangent, lag = tangent, a_re = mover->mean, a_im = tangent,
+           t_re = tangent, t_im = tangent;
+    double complex power = turn;
+    for (size_t n = 1; n <= mover->count; n++, power *= turn) {
+        const lb_multiplier *by = &table->multiplier[n - 1];
+        const lb_vec even = lb_harmonic_at(&mover->harmonic[n - 1], power),
+                     odd = lb_harmonic_at(&mover->harmonic[n - 1], lb_times_i(power));
+        const double rate = LB_TAU * (double)n;
+        tangent = lb_step(tangent, rate, odd);
+        lift = lb_step(lift, cimag(by->lift), odd);
+        lag = lb_step(lb_step(lag, creal(by->lag), even), cimag(by->lag), odd);
+        a_re = lb_step(a_re, by->cosh, even);
+        a_im = lb_step(a_im, by->sinh, odd);
+        t_re = lb_step(t_re, rate * by->cosh, odd);
+        t_im = lb_step(t_im, -rate * by->sinh, even);
+    }
+    point->tangent = lb_unit(tangent);
+    point->gain = lb_scale(2 * table->damping * M_LOG2E, lift);
+    point->lag = lb_scale(table->mode * step, lag);
+    point->position = lb_scale(table->mode, a_re);
+    point->turns = (double)((int64_t)table->mode % points * j % points) / (double)points;
+    double complex position[3], velocity[3];
+    for (int i = 0; i < 3; i++) {
+        position[i] = lb_complex(lb_component(a_re, i), lb_component(a_im, i));
+        velocity[i] = step * lb_complex(lb_component(t_re, i), lb_component(t_im, i));
+    }
+    lb_prefactors(position, velocity, table->values, point->value);
+}
+
+const lb_point *lb_point_table_build(lb_point_table *table, size_t index) {
+    lb_point *chunk = malloc(LB_CHUNK * sizeof *chunk);
+    if (!chunk || !LB_PUSH(&table->built, index / LB_CHUNK)) {
+        free(chunk);
+        return NULL;
+    }
+    for (size_t i = 0; i < LB_CHUNK; i++)
+        compute_point(table, (int64_t)(index / LB_CHUNK * LB_CHUNK + i), &chunk[i]);
+    table->chunk[index / LB_CHUNK] = chunk;
+    return chunk + index % LB_CHUNK;
+}

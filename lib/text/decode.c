@@ -1,0 +1,94 @@
+#include "text/decode.h"
+
+#include <string.h>
+
+#include "base/limits.h"
+
+typedef struct {
+    const unsigned char *at, *end;
+    size_t width;
+    bool big_endian;
+} reader;
+
+/* A mark, or else the zero bytes that go with a first character in ASCII. */
+static void detect(reader *r) {
+    const unsigned char *b = r->at;
+    const size_t size = (size_t)(r->end - b);
+    if (size >= 4 && ((!b[0] && !b[1] && (b[2] || b[3])) || (b[0] && !b[2] && !b[3])))
+        r->width = 4, r->big_endian = !b[0];
+    else if (size >= 2 && ((b[0] == 0xff && b[1] == 0xfe) || (b[0] && !b[1])))
+        r->width = 2;
+    else if (size >= 2 && ((b[0] == 0xfe && b[1] == 0xff) || (!b[0] && b[1])))
+        r->width = 2, r->big_endian = true;
+}
+
+static uint32_t next_character(reader *r) {
+    uint32_t code = 0;
+    for (size_t i = 0; i < r->width; i++)
+        code = code << 8 | r->at[r->big_endian ? i : r->width - 1 - i];
+    r->at += r->width;
+    const size_t more = r->width > 1 || code < 0xc2 || code > 0xf4 ? 0
+                        : code < 0xe0                              ? 1
+                        : code < 0xf0                              ? 2
+                                                                   : 3;
+    uint32_t whole = code & (0x3fU >> more);
+    for (size_t i = 0; i < more; i++) {
+        if (r->at + i >= r->end || (r->at[i] & 0xc0) != 0x80)
+            return code; /* not UTF-8, so a code page's byte */
+        whole = whole << 6 | (r->at[i] & 0x3fU);
+    }
+    r->at += more;
+    return more ? whole : code;
+}
+
+static const char *plain_form(uint32_t code) {
+    switch (code) {
+    case 0xfeff: /* a byte-order mark, a zero-width space, DOS's end of file */
+    case 0x200b:
+    case 0x1a:
+        return "";
+    case 0xa0:
+    case 0x2009:
+    case 0x202f:
+        return " ";
+    case 0x2212:
+        return "-";
+    case 0x3c0:
+        return "pi";
+    case 0xb0:
+        return "deg";
+    case 0x3b8:
+        return "theta";
+    case 0x3c6:
+    case 0x3d5:
+        return "phi";
+    default:
+        return "?";
+    }
+}
+
+int lb_decode_text(const char *bytes, size_t size, lb_buffer *text, lb_report *report) {
+    reader r = {(const unsigned char *)bytes, (const unsigned char *)bytes + size, 1, false};
+    detect(&r);
+    size_t line = 1, start = 0;
+    lb_buffer_add(text, "", 0);
+    for (uint32_t before = 0, code; (size_t)(r.end - r.at) >= r.width; before = code) {
+        code = next_character(&r);
+        const char plain = code == '\r' ? '\n' : (char)code;
+        if (code == 0)
+            return LB_REFUSE(report, "line %zu: a zero byte; this is not a text file", line);
+        if (code == '\n' && before == '\r')
+            continue;
+        if (code < 0x7f && code != 0x1a)
+            lb_buffer_add(text, &plain, 1);
+        else
+            lb_buffer_print(text, "%s", plain_form(code));
+        if (code == '\n' || code == '\r')
+            line++, start = text->size;
+        if (text->size - start > LB_MAX_LINE)
+            return LB_REFUSE(report, "line %zu is longer than the limit of %d bytes", line, LB_MAX_LINE);
+    }
+    if (r.at != r.end)
+        return LB_REFUSE(report, "it ends in the middle of a UTF-%zu character", 8 * r.width);
+    return text->failed ? LB_NO_MEMORY(report) : LB_OK;
+}
