@@ -26,7 +26,8 @@ LINK = $(CC) -pthread $(CFLAGS) -Wl,--as-needed $(LDFLAGS)
 
 SOURCES := $(sort $(wildcard lib/*.c lib/*/*.c))
 VECTOR_PATHS := $(if $(filter x86_64%,$(shell $(CC) -dumpmachine 2>/dev/null)),avx2 avx512)
-OBJECTS := $(SOURCES:%.c=$(BUILD)/%.o) $(VECTOR_PATHS:%=$(BUILD)/lib/integral/kernels-%.o)
+KERNEL_SOURCES := lib/integral/kernels.c lib/flux/comb_kernel.c lib/flux/comb_single.c
+OBJECTS := $(SOURCES:%.c=$(BUILD)/%.o) $(foreach path,$(VECTOR_PATHS),$(KERNEL_SOURCES:%.c=$(BUILD)/%-$(path).o))
 LIBRARY := $(BUILD)/libloopbeam.a
 
 .PHONY: all clean demo
@@ -42,12 +43,13 @@ $(BUILD)/%.o: %.c | packages
 	$(COMPILE) -c $< -o $@
 
 # The kernels are built once for each instruction set, and one is picked at run time.
-KERNEL_FLAGS := -ffp-contract=fast
-FLAGS_avx2 := -DLB_WIDTH=4 -mavx2 -mfma
-FLAGS_avx512 := -DLB_WIDTH=8 -mavx512f -mavx2 -mfma
-$(VECTOR_PATHS:%=$(BUILD)/lib/integral/kernels-%.o): $(BUILD)/lib/integral/kernels-%.o: lib/integral/kernels.c | packages
+$(BUILD)/%-avx2.o: %.c | packages
 	@mkdir -p $(@D)
-	$(COMPILE) $(KERNEL_FLAGS) $(FLAGS_$*) -DLB_KERNELS=lb_kernels_$* -c $< -o $@
+	$(COMPILE) -ffp-contract=fast -DLB_PATH=avx2 -DLB_WIDTH=4 -mavx2 -mfma -c $< -o $@
+
+$(BUILD)/%-avx512.o: %.c | packages
+	@mkdir -p $(@D)
+	$(COMPILE) -ffp-contract=fast -DLB_PATH=avx512 -DLB_WIDTH=8 -mavx512f -mavx2 -mfma -c $< -o $@
 
 $(LIBRARY): $(OBJECTS)
 	rm -f $@

@@ -53,6 +53,45 @@ int lb_beam(const lb_loop *loop, int64_t mode, size_t count, const double *theta
  * rates->power_err says what was reached. */
 int lb_radiated(const lb_loop *loop, int64_t mode, double tolerance, lb_rates *rates, lb_report *report);
 
+/* How a computation is done. NULL, or all zeros, gives the defaults of the tools. */
+typedef struct {
+    double tolerance;   /* as centers --tol; 0 does its best in a few seconds */
+    double effort;      /* as centers --effort */
+    const char *method; /* as integrate --method */
+    int32_t threads;    /* 0 for all cores; the result is the same */
+    int32_t power_only; /* leaves out M, and so Ldot */
+} lb_options;
+
+/* Both movers' integrals, indexed by mover (minus, plus), Cartesian components, and real or imaginary part. */
+typedef struct {
+    double integral[2][3][2];  /* I */
+    double moment[2][3][3][2]; /* M; 0 if it was left out */
+    double error[2];           /* of each I */
+} lb_integrals;
+
+int lb_integrate(const lb_loop *loop, int64_t mode, size_t count, const double *theta, const double *phi,
+                 const lb_options *options, lb_integrals *integrals, lb_report *report);
+
+/* The rates per steradian of the modes from low to high together; low = high is one mode. A map has
+ * 12 nside^2 HEALPix pixels, in RING order unless `nested` is set. */
+int lb_band_beam(const lb_loop *loop, int64_t low, int64_t high, size_t count, const double *theta,
+                 const double *phi, const lb_options *options, lb_rates *rates, lb_report *report);
+int lb_map(const lb_loop *loop, int64_t low, int64_t high, int64_t nside, int nested, const lb_options *options,
+           lb_rates *pixels, lb_report *report);
+
+/* Sums over the sky: of each of some ascending modes, of a band, and of all modes. A tolerance that is missed
+ * is a notice. If it is missed by far, or would cost too much, the status is LB_FAILED. */
+int lb_radiated_modes(const lb_loop *loop, size_t count, const int64_t *modes, const lb_options *options,
+                      lb_rates *rates, lb_report *report);
+int lb_radiated_band(const lb_loop *loop, int64_t low, int64_t high, const lb_options *options, lb_rates *rates,
+                     lb_report *report);
+int lb_radiated_total(const lb_loop *loop, const lb_options *options, lb_rates *total, lb_report *report);
+
+/* Bin i holds the modes with edges[i] <= m < edges[i + 1], so there are count + 1 edges. The last may be
+ * infinite. `total` may be NULL. */
+int lb_radiated_bins(const lb_loop *loop, size_t count, const double *edges, const lb_options *options,
+                     lb_rates *bins, lb_rates *total, lb_report *report);
+
 #ifdef __cplusplus
 }
 #endif

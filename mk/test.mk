@@ -8,13 +8,14 @@ TOOL_PATH := PATH="$(abspath $(BIN)):$$PATH" LOOPBEAM_BIN="$(abspath $(BIN))"
 HEADERS := $(wildcard lib/*.h lib/*/*.h)
 
 UNITS := $(patsubst tests/unit/%.c,$(BUILD)/unit/%,$(wildcard tests/unit/*.c))
-$(UNITS): $(BUILD)/unit/%: tests/unit/%.c tests/unit/check.h $(BUILD)/unit/kernels-wide.o $(LIBRARY)
+$(UNITS): $(BUILD)/unit/%: tests/unit/%.c tests/unit/check.h $(KERNEL_SOURCES:%.c=$(BUILD)/%-wide.o) $(LIBRARY)
+	@mkdir -p $(@D)
 	$(TEST_COMPILE) $(LDFLAGS) $(filter-out %.h,$^) $(LIBRARIES) -o $@
 
 # The AVX-512 path's width on any CPU, so that its logic is tested where its instructions are missing.
-$(BUILD)/unit/kernels-wide.o: lib/integral/kernels.c $(HEADERS) | packages
+$(BUILD)/%-wide.o: %.c $(HEADERS) | packages
 	@mkdir -p $(@D)
-	$(TEST_COMPILE) -Wno-psabi -DLB_WIDTH=8 -DLB_KERNELS=lb_kernels_wide -c $< -o $@
+	$(TEST_COMPILE) -Wno-psabi -DLB_PATH=wide -DLB_WIDTH=8 -c $< -o $@
 
 $(BUILD)/replay: tests/fuzz/targets.c tests/fuzz/replay.c $(LIBRARY)
 	$(TEST_COMPILE) $(LDFLAGS) $^ $(LIBRARIES) -o $@
@@ -45,7 +46,7 @@ $(BUILD)/bench/inner: tests/bench/inner.c $(LIBRARY)
 bench: all $(BUILD)/bench/baseline $(BUILD)/bench/inner
 	@$(TOOL_PATH) tests/bench/run $(BUILD)/bench
 
-# One thread of OpenMP is all that the parsers need. FUZZ_SECONDS is for each target.
+# FUZZ_SECONDS is for each target.
 FUZZ_SECONDS ?= 120
 FUZZ_TARGETS := number modes loop table tufts text binary
 FUZZ_FLAGS := $(SANITIZE) -DFUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION

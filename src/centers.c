@@ -10,6 +10,7 @@
 
 static const lb_option OPTIONS[] = {
     {"modes", "LIST", "100, 1:50, 2:50:2, 100,500,1000, 1:1e6:log25 (25 log-spaced), or all", 0},
+    {"band", NULL, "with --modes A:B, one result: the sum over those modes, on any sky", 0},
     {"nside", "N", "a HEALPix map, in RING order", 0},
     {"nest", NULL, "in NESTED order", 0},
     {"dir", "THETA,PHI", "a direction; may be repeated", LB_REPEATABLE},
@@ -17,11 +18,10 @@ static const lb_option OPTIONS[] = {
     {"multiorder", NULL, "a multi-order HEALPix map that resolves the beam at any mode", 0},
     {"patch", "THETA,PHI,R", "a map of the disc of radius R about a direction; --nside sets its resolution",
      0},
-    {"tol", "T", "the tolerance: of the peak on a map, of P on a sum (default 1e-9; 1e-6 for all)", 0},
-    {"effort", "E",
-     "how long to try for the tolerance of a hard sum: about 10 E seconds of a core for each sky (default 1; "
-     "6 with --tol)",
-     0},
+    {"tol", "T", "the tolerance: of the peak on a map (default 1e-9), of P on a sum. Without it a sum does its best in a few seconds", 0},
+    {"effort", "E", "scales the time that a hard sum may take (default 1; with --tol, 6, which allows ten minutes of one core)", 0},
+    {"each-mode", NULL, "give each mode of a long list a sky of its own, so that integrate writes I and M", 0},
+    {"summed", NULL, "let even a short list of modes below 1000 share skies; integrate then writes only sums", 0},
     {"shard", "I/N", "only the I-th of N equal shares of the work", LB_UNRECORDED},
     {"text", NULL, "write text, with each direction's centres, m_low and m_cross", LB_UNRECORDED},
     {"cusps", NULL, "list the cusps, pseudocusps and kinks", 0},
@@ -30,13 +30,14 @@ static const lb_option OPTIONS[] = {
     {"phase-curves", NULL, "list |k.X'| along each mover, for the directions", 0},
     {"saddles", NULL, "list the complex saddles of the directions", 0},
     {"path", NULL, "list the steepest-descent path of the directions", 0},
+    LB_BARE_OPTION,
     {NULL, NULL, NULL, 0},
 };
 
 static const char *const LISTINGS[LB_LISTINGS] = {"cusps",        "tangents", "list",
                                                   "phase-curves", "saddles",  "path"};
 
-static int choose_sky(const lb_call *call, lb_centers_job *job, lb_header *h, lb_report *report) {
+static int choose_sky(const lb_call *call, lb_request *job, lb_job *h, lb_report *report) {
     const bool patch = lb_option_text(call, "patch"), named = lb_options_given(call, "dir dirs");
     LB_TRY(lb_options_exclusive(call, "multiorder patch nest", report));
     LB_TRY(lb_options_exclusive(call, "multiorder nside", report));
@@ -65,50 +66,77 @@ static int choose_sky(const lb_call *call, lb_centers_job *job, lb_header *h, lb
     return LB_OK;
 }
 
-static int choose_modes(const lb_call *call, lb_centers_job *job, lb_header *h, lb_report *report) {
-    const char *modes = lb_option_text(call, "modes"), *shard = lb_option_text(call, "shard");
-    job->all_modes = modes && !strcmp(modes, "all");
-    if (job->all_modes && h->sky != LB_SKY_QUADRATURE)
-        return LB_REFUSE(
-            report,
-            "--modes all chooses its own sky, and takes no --nside, --dir, --dirs, --multiorder or --patch");
-    if (modes && !job->all_modes)
-        LB_TRY(lb_about_option("modes", lb_modes_parse(modes, &h->modes, report), report));
-    if (shard)
-        LB_TRY(lb_about_option("shard", lb_shard_parse(shard, &h->shard, &h->shards, report), report));
-    h->tolerance = job->all_modes ? 1e-6 : 1e-9;
-    job->effort = lb_option_text(call, "tol") ? 6 : 1;
-    LB_TRY(lb_option_number(call, "effort", &job->effort, report));
-    LB_TRY(lb_options_need(call, "effort", job->effort >= 1e-3 && job->effort <= 1e4,
-                           "a number from 0.001 to 10000", report));
-    LB_TRY(lb_option_number(call, "tol", &h->tolerance, report));
-    return lb_about_option("tol", lb_tolerance_check(h->tolerance, report), report);
+static int choose_band(const char *modes, lb_job *job, lb_report *report) {
+    double low;
+    LB_TRY(lb_about_option("modes", lb_band_parse(modes, &low, &job->band_high, report), report));
+    return LB_PUSH(&job->modes, low) ? LB_OK : LB_NO_MEMORY(report);
 }
 
-static void job_free(lb_centers_job *job) {
-    free(job->angles.item);
+static int choose_modes(const lb_call *call, lb_job *job, lb_report *report) {
+    const char *modes = lb_option_text(call, "modes");
+    if (!modes)
+        return LB_OK;
+    if (lb_option_text(call, "band"))
+        return choose_band(modes, job, report);
+    if (strcmp(modes, "all") != 0)
+        return lb_about_option("modes", lb_modes_parse(modes, &job->modes, report), report);
+
+    job->all_modes = true;
+    if (job->sky != LB_SKY_QUADRATURE)
+        return LB_REFUSE(report, "--modes all chooses its own sky, and takes no --nside, --dir, --dirs, --multiorder "
+                                 "or --patch; for a map of many modes, give --modes A:B --band");
+    return LB_OK;
+}
+
+static int choose_work(const lb_call *call, lb_request *request, lb_job *job, lb_report *report) {
+    const char *shard = lb_option_text(call, "shard");
+    if (shard)
+        LB_TRY(lb_about_option("shard", lb_shard_parse(shard, &job->shard, &job->shards, report), report));
+
+    LB_TRY(lb_options_exclusive(call, "band each-mode summed", report));
+    request->each_mode = lb_option_text(call, "each-mode");
+    request->summed = lb_option_text(call, "summed");
+    LB_TRY(lb_option_number(call, "effort", &request->effort, report));
+    LB_TRY(lb_options_need(call, "effort", request->effort >= 1e-3 && request->effort <= 1e6,
+                           "a number from 0.001 to 1e6", report));
+
+    job->best_effort = !lb_option_text(call, "tol");
+    job->tolerance = job->all_modes ? LB_TOTAL_TOLERANCE : LB_DEFAULT_TOLERANCE;
+    LB_TRY(lb_option_number(call, "tol", &job->tolerance, report));
+    return lb_about_option("tol", lb_tolerance_check(job->tolerance, report), report);
+}
+
+static void request_free(lb_request *request) {
+    free(request->angles.item);
 }
 
 static int run(const lb_call *call, lb_report *report) {
-    LB_SCOPED(lb_header_free) lb_header header = {0};
-    LB_SCOPED(job_free)
-    lb_centers_job job = {.path = call->output, .text = lb_call_wants_text(call), .threads = call->threads};
     lb_listing listing = LB_LIST_CUSPS;
     while (listing < LB_LISTINGS && !lb_option_text(call, LISTINGS[listing]))
         listing++;
+
+    const bool stream = listing == LB_LISTINGS;
     LB_TRY(lb_options_exclusive(call, "cusps tangents list phase-curves saddles path", report));
-    LB_TRY(lb_options_need(call, "nside multiorder patch shard", listing == LB_LISTINGS,
-                           "a stream, and not with a list", report));
-    if (listing == LB_LISTINGS && !lb_option_text(call, "modes"))
+    LB_TRY(lb_options_need(call, "nside multiorder patch shard band", stream, "a stream, and not with a list", report));
+    LB_TRY(lb_options_need(call, "bare", !stream, "a list, and not with a stream", report));
+    if (stream && !lb_option_text(call, "modes"))
         return LB_REFUSE(report, "give --modes, or --cusps; see --help");
-    LB_TRY(choose_sky(call, &job, &header, report));
-    LB_TRY(choose_modes(call, &job, &header, report));
+
+    const bool text = lb_call_wants_text(call);
+    LB_SCOPED(lb_job_free) lb_job job = {0};
+    LB_SCOPED(request_free) lb_request request = {.locate = text, .threads = call->threads};
+    LB_TRY(choose_sky(call, &request, &job, report));
+    LB_TRY(choose_modes(call, &job, report));
+    LB_TRY(choose_work(call, &request, &job, report));
+
     const char *path;
     LB_TRY(lb_call_input(call, &path, report));
-    LB_TRY(lb_loopfile_read(path, &header.loop, &header.history, report));
-    lb_history_add(&header.history, call->command.data);
-    return listing < LB_LISTINGS ? lb_list(listing, &header, &job.angles, call->output, report)
-                                 : lb_stage_centers(&job, &header, report);
+    LB_TRY(lb_loopfile_read(path, &job.loop, &job.history, report));
+    lb_history_add(&job.history, call->command.data);
+
+    if (stream)
+        return lb_stage_centers(&job, &request, call->output, text, report);
+    return lb_list(listing, &job, &request.angles, call->output, lb_option_text(call, "bare"), report);
 }
 
 int main(int argc, char **argv) {
@@ -121,6 +149,7 @@ int main(int argc, char **argv) {
         "loopgen vv --alpha 1/2 --phi pi/4 | centers --modes 100 --nside 64 | integrate | assemble -o "
         "beam.fits\n"
         "centers --modes all vv.loop | integrate | assemble | skysum --total\n"
+        "centers --modes 1e3:1e4 --band --nside 64 kinked.loop | integrate | assemble -o band.fits\n"
         "centers --modes 100 --dir 7/10,6/5 --text vv.loop\n"
         "centers --cusps vv.loop",
         OPTIONS,

@@ -9,6 +9,7 @@
 static const lb_option OPTIONS[] = {
     {"max-mrd", "X", "exit with status 1 if an MRD, or a relative error of I, is over X", 0},
     {"column", "NAME", "the flux to compare: power (default), ldot_x, ldot_y, ldot_z, Q, U or V", 0},
+    LB_BARE_OPTION,
     {NULL, NULL, NULL, 0},
 };
 
@@ -18,7 +19,7 @@ static void close_both(lb_source (*source)[2]) {
 }
 
 static int run(const lb_call *call, lb_report *report) {
-    lb_compare_job job = {.command = call->command.data, .path = call->output};
+    lb_compare_job job = {.bare = lb_option_text(call, "bare"), .command = call->command.data, .path = call->output};
     double limit = INFINITY, worst;
     LB_TRY(lb_option_number(call, "max-mrd", &limit, report));
     LB_TRY(lb_options_need(call, "max-mrd", limit >= 0, "a number that is not negative", report));

@@ -17,11 +17,11 @@ static const lb_option OPTIONS[] = {
 };
 
 static int run(const lb_call *call, lb_report *report) {
-    lb_integrate_job job = {.options = {.oversampling = 16},
+    lb_integrate_job job = {.options = lb_default_method_options(),
                             .power_only = lb_option_text(call, "power-only"),
                             .threads = call->threads};
     const char *method = lb_option_text(call, "method");
-    int64_t order = 2;
+    int64_t order = job.options.order;
     if (method)
         LB_TRY(lb_about_option("method", lb_method_find(method, &job.method, report), report));
     LB_TRY(lb_options_need(call, "order", job.method == LB_ASYMPTOTIC, "--method asymptotic", report));

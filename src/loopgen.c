@@ -21,8 +21,9 @@ static const lb_option OPTIONS[] = {
     {"psi", "F", "burden: the angle between the movers' planes", 0},
     {"angle", "F", "gv: the angle between the two lines", 0},
     {"seed", "S", "random: the seed (default 1)", 0},
-    {"harmonics", "H", "random: a smooth loop of H harmonics (default 3)", 0},
+    {"harmonics", "H", "random: a smooth loop of H harmonics, up to 256 (default 3)", 0},
     {"segments", "N", "random: a kinked loop of N segments in each mover", 0},
+    {"decades", "D", "random: the segments' lengths span D decades, as a simulation's do (8 is typical)", 0},
     {"minus", "FILE", "fourier, samples, segments: the minus mover's table", 0},
     {"plus", "FILE", "the plus mover's table", 0},
     {"plus-form", "FORM", "the plus table's form, where it is another than the minus table's", 0},
@@ -47,8 +48,14 @@ static int at_random(const lb_call *call, lb_loop *loop, lb_report *report) {
     int64_t seed = 1, count = 3;
     LB_TRY(lb_options_exclusive(call, "harmonics segments", report));
     LB_TRY(lb_option_integer(call, "seed", 0, INT64_C(1) << 53, &seed, report));
-    LB_TRY(lb_option_integer(call, "harmonics", 1, 32, &count, report));
+    LB_TRY(lb_option_integer(call, "harmonics", 1, LB_MAX_RANDOM_HARMONICS, &count, report));
     LB_TRY(lb_option_integer(call, "segments", 2, LB_MAX_SEGMENTS, &count, report));
+
+    double decades = 0;
+    LB_TRY(lb_options_need(call, "decades", lb_option_text(call, "segments"), "--segments", report));
+    LB_TRY(lb_option_number(call, "decades", &decades, report));
+    if (lb_option_text(call, "decades"))
+        return lb_loop_random_uneven(loop, (size_t)count, decades, (uint64_t)seed, report);
     return lb_loop_random(loop, lb_option_text(call, "segments") ? &lb_segments_kind : &lb_fourier_kind,
                           (size_t)count, (uint64_t)seed, report);
 }
@@ -72,7 +79,7 @@ static int make(const lb_call *call, lb_loop *loop, lb_buffer *history, lb_repor
         return LB_REFUSE(report, "unexpected word '%.100s'", call->words.item[call->words.count - 1]);
     if (lb_options_given(call, "alpha phi m n psi angle") > (family ? lb_family_arity(family) : 0))
         return LB_REFUSE(report, "an option is given that %s does not take; see --help", name);
-    LB_TRY(lb_options_need(call, "seed harmonics segments", random, "random", report));
+    LB_TRY(lb_options_need(call, "seed harmonics segments decades", random, "random", report));
     LB_TRY(lb_options_need(call, "minus plus plus-form", lb_import_knows(name),
                            "fourier, samples or segments", report));
     if (family || random)

@@ -57,7 +57,7 @@ static int run(const lb_call *call, lb_report *report) {
     LB_TRY(lb_source_open(&source, call->words.item, call->words.count, report));
     lb_history_add(&source.header.history, call->command.data);
     if (overlay)
-        return lb_stage_overlay(&job, lb_header_has_loop(&source.header) ? &source.header.loop : NULL,
+        return lb_stage_overlay(&job, lb_job_has_loop(&source.header) ? &source.header.loop : NULL,
                                 call->command.data, report);
     return lb_stage_raster(job, &source, report);
 }

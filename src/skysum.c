@@ -5,6 +5,8 @@
 
 #include "base/number.h"
 #include "cli/tool.h"
+#include "stage/sums.h"
+#include "text/heading.h"
 
 static const lb_option OPTIONS[] = {
     {"cumulative", NULL, "the sum up to each mode", 0},
@@ -12,6 +14,7 @@ static const lb_option OPTIONS[] = {
     {"fraction", "X", "the mode by which this fraction is radiated; may be repeated", LB_REPEATABLE},
     {"bins", "N", "the sums in logarithmic bins, N to a decade", 0},
     {"up-to", "M", "the mode at which the bins end (default 1e12 for --modes all)", 0},
+    LB_BARE_OPTION,
     {NULL, NULL, NULL, 0},
 };
 
@@ -23,7 +26,8 @@ static int run(const lb_call *call, lb_report *report) {
     LB_SCOPED(job_free)
     lb_skysum_job job = {.cumulative = lb_option_text(call, "cumulative"),
                          .total = lb_option_text(call, "total"),
-                         .path = call->output};
+                         .bare = lb_option_text(call, "bare"),
+.path = call->output};
     LB_TRY(lb_options_exclusive(call, "cumulative total fraction bins", report));
     LB_TRY(lb_option_integer(call, "bins", 1, 1000, &job.bins, report));
     LB_TRY(lb_option_number(call, "up-to", &job.up_to, report));
@@ -41,8 +45,11 @@ static int run(const lb_call *call, lb_report *report) {
             return LB_NO_MEMORY(report);
     }
     LB_SCOPED(lb_spectrum_free) lb_spectrum spectrum = {0};
-    LB_TRY(lb_spectrum_read(&spectrum, call->words.item, call->words.count, report));
-    lb_history_add(&spectrum.history, call->command.data);
+    LB_OWNED lb_buffer history = {0};
+    LB_TRY(lb_read_sums(call->words.item, call->words.count, call->threads, &spectrum, &history, report));
+
+    lb_history_add(&history, call->command.data);
+    job.history = lb_buffer_text(&history);
     return lb_stage_skysum(&job, &spectrum, report);
 }
 

@@ -11,6 +11,7 @@
 #define LB_MAX_NSIDE 32768
 #define LB_MAX_ORDER 24 /* a UNIQ number is then exact in a double */
 #define LB_MAX_HARMONICS 2048
+#define LB_MAX_RANDOM_HARMONICS 256
 #define LB_MAX_SEGMENTS 1000000
 #define LB_MAX_TABLE_ROWS 4000000
 #define LB_MAX_LINE (1 << 20)
@@ -19,6 +20,13 @@
 #define LB_MAX_SHARDS 1000
 #define LB_MAX_THREADS 1024
 #define LB_MIN_TOLERANCE 1e-13
+
+/* The tolerances that are aimed at when none is given: for a sum over all modes, and for all else. */
+#define LB_TOTAL_TOLERANCE 1e-6
+#define LB_DEFAULT_TOLERANCE 1e-9
+
+/* A sum for which no tolerance was given is a quiet success at this error. */
+#define LB_QUIET_TOLERANCE 1e-3
 
 int lb_tolerance_check(double tolerance, lb_report *report) LB_MUST_USE;
 

@@ -12,14 +12,41 @@ static int parse_mode(const char *text, int64_t *mode, lb_report *report) {
     return LB_OK;
 }
 
+/* Cuts A or A:B from the front of the text. */
+static int parse_ends(char **text, int64_t *first, int64_t *last, lb_report *report) {
+    LB_TRY(parse_mode(lb_trim(lb_cut(text, ':')), first, report));
+    *last = *first;
+    if (*text)
+        LB_TRY(parse_mode(lb_trim(lb_cut(text, ':')), last, report));
+
+    if (*last < *first)
+        return LB_REFUSE(report, "the range %.0f:%.0f runs backwards", (double)*first, (double)*last);
+    return LB_OK;
+}
+
+int lb_band_parse(const char *text, double *low, double *high, lb_report *report) {
+    LB_OWNED char *copy = strdup(text);
+    if (!copy)
+        return LB_NO_MEMORY(report);
+    if (strchr(text, ',') || strchr(text, ':') != strrchr(text, ':') || !strcmp(text, "all"))
+        return LB_REFUSE(report, "a band is one range A:B, with no step; the widest is 1:1e12");
+
+    char *rest = copy;
+    int64_t first;
+    int64_t last;
+    LB_TRY(parse_ends(&rest, &first, &last, report));
+    *low = (double)first;
+    *high = (double)last;
+    return LB_OK;
+}
+
 static int parse_range(char *text, lb_doubles *modes, lb_report *report) {
-    int64_t first, last, step = 1, logs = 0;
-    LB_TRY(parse_mode(lb_trim(lb_cut(&text, ':')), &first, report));
-    last = first;
-    if (text)
-        LB_TRY(parse_mode(lb_trim(lb_cut(&text, ':')), &last, report));
-    if (last < first)
-        return LB_REFUSE(report, "the range %.0f:%.0f runs backwards", (double)first, (double)last);
+    int64_t first;
+    int64_t last;
+    LB_TRY(parse_ends(&text, &first, &last, report));
+
+    int64_t step = 1;
+    int64_t logs = 0;
     if (text && !strncmp(text, "log", 3))
         LB_TRY(
             lb_within(report, lb_integer_parse(text + 3, 2, LB_MAX_MODE_COUNT, &logs, report), "log count"));
@@ -28,7 +55,7 @@ static int parse_range(char *text, lb_doubles *modes, lb_report *report) {
     const int64_t span = (last - first) / step + 1, count = logs && logs < span ? logs : span;
     if ((size_t)count + modes->count > LB_MAX_MODE_COUNT)
         return LB_REFUSE(report,
-                         "more than the limit of %d modes; sample them (1:1e9:log50) or ask for 'all'",
+                         "more than the limit of %d modes; sample them (1:1e9:log50), sum them (--band), or ask for 'all'",
                          LB_MAX_MODE_COUNT);
     if (!LB_RESERVE(modes, modes->count + (size_t)count))
         return LB_NO_MEMORY(report);

@@ -8,6 +8,9 @@
  * Appends in the order given; a mode named twice is kept once. */
 int lb_modes_parse(const char *text, lb_doubles *modes, lb_report *report) LB_MUST_USE;
 
+/* A:B, or a single mode. */
+int lb_band_parse(const char *text, double *low, double *high, lb_report *report) LB_MUST_USE;
+
 /* Writes the list so that lb_modes_parse reads it back, with runs as ranges. */
 void lb_modes_print(const lb_doubles *modes, lb_buffer *text);
 

@@ -12,7 +12,13 @@
 
 #ifndef LB_WIDTH
 #define LB_WIDTH 2
+#define LB_PATH portable
 #endif
+
+/* name_portable, name_avx2 and so on, for the path that is being compiled. */
+#define LB_ON_PATH(name) LB_JOIN(name, LB_PATH)
+#define LB_JOIN(name, path) LB_JOIN_EXPANDED(name, path)
+#define LB_JOIN_EXPANDED(name, path) name##_##path
 
 typedef double lb_pack __attribute__((vector_size(8 * LB_WIDTH)));
 typedef uint64_t lb_bits __attribute__((vector_size(8 * LB_WIDTH)));
@@ -46,6 +52,25 @@ LB_INLINE lb_pack lb_pack_abs(lb_pack x) {
 
 LB_INLINE lb_pack lb_pack_fraction(lb_pack x) {
     return x - ((x + LB_ROUNDER) - LB_ROUNDER);
+}
+
+/* A pack of three-vectors. */
+typedef struct {
+    lb_pack x, y, z;
+} lb_pack3;
+
+LB_INLINE lb_pack3 lb_pack3_load(const double *x, const double *y, const double *z, size_t at) {
+    return (lb_pack3){lb_pack_load(x + at), lb_pack_load(y + at), lb_pack_load(z + at)};
+}
+
+/* start + k.a */
+LB_INLINE lb_pack lb_pack_add_dot(lb_pack start, lb_pack3 k, lb_vec a) {
+    return start + k.x * a.x + k.y * a.y + k.z * a.z;
+}
+
+LB_INLINE lb_pack lb_pack_distance2(lb_pack3 k, lb_vec a) {
+    const lb_pack x = k.x - a.x, y = k.y - a.y, z = k.z - a.z;
+    return x * x + y * y + z * z;
 }
 
 /* The functions below work on this many packs at once: their polynomials are long chains of

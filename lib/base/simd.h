@@ -12,4 +12,11 @@ lb_simd lb_simd_best(void);
 /* The best path, or the one that the environment variable LOOPBEAM_SIMD forces. */
 int lb_simd_choose(lb_simd *path, lb_report *report) LB_MUST_USE;
 
+/* The addresses of name_portable, name_avx2 and name_avx512, to be indexed by an lb_simd. */
+#ifdef __x86_64__
+#define LB_EACH_PATH(name) &name##_portable, &name##_avx2, &name##_avx512
+#else
+#define LB_EACH_PATH(name) &name##_portable
+#endif
+
 #endif

@@ -5,6 +5,7 @@
 #include <complex.h>
 #include <float.h>
 #include <math.h>
+#include <stddef.h>
 
 #define LB_TAU (2 * M_PI)
 
@@ -12,6 +13,9 @@ typedef struct {
     double x, y, z;
 } lb_vec;
 
+static inline lb_vec lb_vec_at(const double *three) {
+    return (lb_vec){three[0], three[1], three[2]};
+}
 static inline lb_vec lb_add(lb_vec a, lb_vec b) {
     return (lb_vec){a.x + b.x, a.y + b.y, a.z + b.z};
 }
@@ -68,6 +72,19 @@ static inline double lb_clamp(double a, double low, double high) {
 }
 static inline double lb_square(double a) {
     return a * a;
+}
+
+static inline size_t lb_fewer(size_t a, size_t b) {
+    return a < b ? a : b;
+}
+
+static inline size_t lb_common_divisor(size_t a, size_t b) {
+    while (b) {
+        const size_t rest = a % b;
+        a = b;
+        b = rest;
+    }
+    return a;
 }
 
 static inline double complex lb_complex(double re, double im) {

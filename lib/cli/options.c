@@ -5,7 +5,7 @@
 
 #include "base/number.h"
 #include "cli/tool.h"
-#include "stream/block.h"
+#include "stream/columns.h"
 
 const char *lb_option_text(const lb_call *call, const char *name) {
     for (size_t i = 0; i < call->given.count; i++)

@@ -15,6 +15,9 @@ typedef struct {
     unsigned traits;
 } lb_option;
 
+/* For every tool that prints a table. */
+#define LB_BARE_OPTION {"bare", NULL, "put the columns' names in a comment, for numpy.loadtxt, gwpy and PyCBC", LB_UNRECORDED}
+
 typedef struct lb_call lb_call;
 
 typedef struct {

@@ -90,7 +90,7 @@ static void history_keys(draft *d, const char *history) {
     }
 }
 
-static void provenance_keys(draft *d, const lb_header *h) {
+static void provenance_keys(draft *d, const lb_job *h) {
     text_key(d, "CREATOR", "loopbeam " LB_VERSION, NULL);
     if (*h->loop.family)
         text_key(d, "FAMILY", h->loop.family, "of the loop");
@@ -142,7 +142,7 @@ static int finish(draft *d, int64_t rows, uint64_t data_sum, lb_buffer *cards, l
 
 int lb_fits_primary_header(const lb_fits_writer *writer, lb_buffer *cards, lb_report *report) {
     LB_OWNED lb_buffer loop = {0};
-    if (lb_header_has_loop(writer->header))
+    if (lb_job_has_loop(writer->header))
         lb_loop_print(&writer->header->loop, "", &loop);
     draft d = {0};
     begin(&d);
@@ -185,7 +185,7 @@ static void create_table(draft *d, const lb_fits_writer *writer) {
 }
 
 int lb_fits_map_header(const lb_fits_writer *writer, lb_buffer *cards, lb_report *report) {
-    const lb_header *h = writer->header;
+    const lb_job *h = writer->header;
     const bool uniq = lb_sky_has_uniq(h->sky);
     draft d = {0};
     begin(&d);

@@ -19,7 +19,7 @@ extern const lb_fits_column lb_fits_columns[LB_FITS_COLUMNS];
 /* Start from {0}. */
 typedef struct {
     lb_output output;
-    const lb_header *header;
+    const lb_job *header;
     lb_layout layout;
     lb_buffer bytes;
     bool *written; /* by the mode's place in the header */
@@ -33,7 +33,7 @@ typedef struct {
 } lb_fits_writer;
 
 typedef struct {
-    int (*open)(lb_fits_writer *writer, const char *path, const lb_header *header, lb_report *report);
+    int (*open)(lb_fits_writer *writer, const char *path, const lb_job *header, lb_report *report);
     /* Rows come mode after mode, and within a mode in the order of their pixels. */
     int (*put)(lb_fits_writer *writer, const lb_block *block, lb_report *report);
     int (*finish)(lb_fits_writer *writer, lb_report *report);

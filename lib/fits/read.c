@@ -112,7 +112,7 @@ static int verify_unit(fitsfile *file, lb_report *report) {
     return LB_OK;
 }
 
-static void read_history(fitsfile *file, lb_header *h) {
+static void read_history(fitsfile *file, lb_job *h) {
     int status = 0, count = 0;
     fits_get_hdrspace(file, &count, NULL, &status);
     LB_OWNED lb_buffer command = {0};
@@ -129,7 +129,7 @@ static void read_history(fitsfile *file, lb_header *h) {
     }
 }
 
-static int read_primary(fitsfile *file, lb_header *h, int64_t *maps, lb_report *report) {
+static int read_primary(fitsfile *file, lb_job *h, int64_t *maps, lb_report *report) {
     LB_TRY(verify_unit(file, report));
     int64_t version = 0;
     if (!read_key(file, TLONGLONG, "LBFORMAT", &version))
@@ -148,7 +148,7 @@ static int read_primary(fitsfile *file, lb_header *h, int64_t *maps, lb_report *
     return lb_within(report, lb_loop_parse(loop, &h->loop, NULL, report), "keyword LOOP");
 }
 
-static int add_map(state *s, int unit, lb_header *h, lb_report *report) {
+static int add_map(state *s, int unit, lb_job *h, lb_report *report) {
     map m;
     LB_TRY(verify_unit(s->file, report));
     LB_TRY(describe_map(s->file, &m, report));
@@ -194,7 +194,7 @@ static int open_file(lb_input *input, state *s, lb_report *report) {
 
 static int start_reading(lb_reader *reader, lb_report *report) {
     state *s = reader->fits = calloc(1, sizeof *s);
-    lb_header *h = &reader->header;
+    lb_job *h = &reader->header;
     if (!s)
         return LB_NO_MEMORY(report);
     h->kind = LB_FLUX;
@@ -219,7 +219,7 @@ static int start_reading(lb_reader *reader, lb_report *report) {
     for (size_t i = 1; i < h->index.count; i++)
         if (h->index.item[i].mode == h->index.item[i - 1].mode)
             return LB_REFUSE(report, "two maps have the same MODE");
-    reader->layout = lb_header_layout(h);
+    reader->layout = lb_job_layout(h);
     return LB_OK;
 }
 

@@ -11,11 +11,11 @@ static int flush(lb_fits_writer *w, lb_report *report) {
     return lb_output_flush(&w->output, &w->bytes, report);
 }
 
-static int open_file(lb_fits_writer *w, const char *path, const lb_header *header, lb_report *report) {
+static int open_file(lb_fits_writer *w, const char *path, const lb_job *header, lb_report *report) {
     if (header->sky != LB_SKY_HEALPIX && !lb_sky_has_uniq(header->sky))
         return LB_REFUSE(report, "FITS holds HEALPix maps; give centers --nside, --multiorder or --patch");
     *w = (lb_fits_writer){.header = header,
-                          .layout = lb_header_layout(header),
+                          .layout = lb_job_layout(header),
                           .written = calloc(header->modes.count, sizeof(bool))};
     if (!w->written)
         return LB_NO_MEMORY(report);
@@ -32,7 +32,7 @@ static int incomplete(const lb_fits_writer *w, lb_report *report) {
 
 static int end_map(lb_fits_writer *w, lb_report *report) {
     static const char zeros[RECORD] = {0};
-    const lb_header *h = w->header;
+    const lb_job *h = w->header;
     if (h->sky != LB_SKY_PATCH &&
         w->next != lb_healpix_count(h->sky == LB_SKY_HEALPIX ? h->nside : INT64_C(1) << LB_MAX_ORDER))
         return incomplete(w, report);
@@ -79,7 +79,7 @@ static uint64_t put_word(char *to, uint64_t bits) {
 
 /* Rows of one mode. */
 static int put_rows(lb_fits_writer *w, const lb_block *block, lb_cursor *from, lb_report *report) {
-    const lb_header *h = w->header;
+    const lb_job *h = w->header;
     int column[LB_FITS_COLUMNS];
     size_t count = 0;
     for (size_t i = 0; i < LB_FITS_COLUMNS; i++)

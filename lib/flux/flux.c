@@ -52,6 +52,19 @@ double lb_ldot_error(double moment_err, double extent, double mode) {
     return moment_err * (4 * extent + 0.5 / cbrt(lb_max(mode, 1)));
 }
 
+lb_rates lb_flux_rates(const lb_result *result, const lb_frame *frame, double mode, double lever) {
+    lb_rates rates = {0};
+    if (result->flag != LB_FLAG_DARK) {
+        const lb_vec ldot = lb_flux_ldot(result->side[0].value, result->side[1].value, frame, mode);
+        rates = lb_rates_along(frame->k, result->power, ldot);
+    }
+
+    rates.power_err = result->power_err;
+    rates.pdot_err = result->power_err;
+    rates.ldot_err = lever * result->moment_err;
+    return rates;
+}
+
 lb_amplitudes lb_flux_amplitudes(const double complex *minus, const double complex *plus,
                                  const lb_frame *frame) {
     const double complex u[2] = {lb_project(minus, frame->u), lb_project(plus, frame->u)};
@@ -66,13 +79,6 @@ void lb_flux_stokes(lb_amplitudes h, double mode, double stokes[3]) {
     stokes[2] = 2 * factor * cimag(conj(h.plus) * h.cross);
 }
 
-void lb_rates_add(lb_rates *rates, double factor, const lb_rates *other) {
-    rates->power += factor * other->power;
-    for (int i = 0; i < 3; i++) {
-        rates->pdot[i] += factor * other->pdot[i];
-        rates->ldot[i] += factor * other->ldot[i];
-    }
-    rates->power_err += fabs(factor) * other->power_err;
-    rates->pdot_err += fabs(factor) * other->pdot_err;
-    rates->ldot_err += fabs(factor) * other->ldot_err;
+double lb_lever_arm(const lb_loop *loop) {
+    return lb_max(1, lb_ldot_error(1, lb_loop_extent(loop), 1));
 }

@@ -2,7 +2,9 @@
 #ifndef LB_FLUX_H
 #define LB_FLUX_H
 
-#include "integral/integral.h"
+#include "integral/result.h"
+#include "base/rates.h"
+#include "loop/loop.h"
 
 /* dL/dt dOmega of one mode; `minus` and `plus` are laid out as lb_integral.value. */
 lb_vec lb_flux_ldot(const double complex *minus, const double complex *plus, const lb_frame *frame,
@@ -14,6 +16,9 @@ lb_vec lb_flux_torque(double complex along_e, double complex along_conj_e, doubl
 
 /* A bound on the error of dL/dt dOmega, given lb_result.moment_err or a like error of the power. */
 double lb_ldot_error(double moment_err, double extent, double mode);
+
+/* The flux of a result that has its moments, with errors. `lever` is lb_ldot_error of 1. */
+lb_rates lb_flux_rates(const lb_result *result, const lb_frame *frame, double mode, double lever);
 
 /* h(t) is the sum over modes of amplitude exp(-4 pi i m t) + c.c., in G mu l / r, with
  * h+ = (h_uu - h_vv) / 2 and hx = h_uv. */
@@ -27,7 +32,8 @@ lb_amplitudes lb_flux_amplitudes(const double complex *minus, const double compl
  * turns from u to v, right-handed about k. */
 void lb_flux_stokes(lb_amplitudes h, double mode, double stokes[3]);
 
-/* rates += factor other, with the errors added too. */
-void lb_rates_add(lb_rates *rates, double factor, const lb_rates *other);
+/* A tolerance bounds the error of Ldot relative to the power times this length. It is 1 or a little more for
+ * a loop about the origin, and grows as the loop is moved away. */
+double lb_lever_arm(const lb_loop *loop);
 
 #endif

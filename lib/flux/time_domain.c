@@ -6,7 +6,13 @@
 #include "flux/flux.h"
 #include "loop/fourier.h"
 
-static const double MOST_EVENTS = 5e6;
+/* An event takes 24 bytes on each thread. */
+static const double MOST_EVENTS = 2e7;
+/* Nominal seconds for a direction and for each of its events, fitted on one core. */
+static const double DIRECTION_SECONDS = 3e-7;
+static const double EVENT_SECONDS = 1.5e-8;
+/* The relative rounding of a direction's flux, against closed forms. */
+static const double ROUNDING = 1e-11;
 
 static size_t chords_for(const lb_loop *loop, double tolerance) {
     for (const lb_mover *mover = loop->mover; mover < loop->mover + 2; mover++)
@@ -20,29 +26,25 @@ static size_t chords_for(const lb_loop *loop, double tolerance) {
     return 0;
 }
 
-double lb_time_domain_cost(const lb_loop *loop, double tolerance) {
+/* A smooth mover's three spacings have 1 + 1/2 + 1/4 times its chords. */
+static double event_count(const lb_loop *loop, double tolerance) {
     double cost = 1;
     for (const lb_mover *mover = loop->mover; mover < loop->mover + 2; mover++)
         cost *= lb_mover_is_smooth(mover) ? 1.75 * (double)chords_for(loop, tolerance) : (double)mover->count;
     return cost;
 }
 
-int lb_time_domain_check(const lb_loop *loop, lb_report *report) {
-    if (lb_time_domain_cost(loop, 1) > MOST_EVENTS)
-        return LB_REFUSE(
-            report,
-            "the sum over all modes takes %.3g pairs of kinks in each direction, over the limit of %.0e; "
-            "ask for a list of modes, or use loopgen --smooth",
-            lb_time_domain_cost(loop, 1), MOST_EVENTS);
-    const lb_mover *minus = &loop->mover[LB_MINUS], *plus = &loop->mover[LB_PLUS];
-    for (size_t i = 0; minus->segment && plus->segment && i < minus->count; i++)
-        for (size_t j = 0; j < plus->count; j++)
-            if (lb_distance2(minus->segment[i].tangent, plus->segment[j].tangent) < 1e-20)
-                return LB_FAIL(report,
-                               "the sum over all modes diverges: minus segment %zu is parallel to plus "
-                               "segment %zu, so a stretch "
-                               "of string moves at the speed of light; ask for a list of modes",
-                               i + 1, j + 1);
+double lb_time_domain_seconds(const lb_loop *loop, double tolerance) {
+    return DIRECTION_SECONDS + EVENT_SECONDS * event_count(loop, tolerance);
+}
+
+int lb_time_domain_check(const lb_loop *loop, double tolerance, lb_report *report) {
+    const double events = event_count(loop, tolerance);
+    if (events > MOST_EVENTS)
+        return LB_REFUSE(report,
+                         "the rows with m = 0 take %.3g pairs of kinks each, over the limit of %.0e; run "
+                         "centers again, and it will sample the sum",
+                         events, MOST_EVENTS);
     return LB_OK;
 }
 
@@ -170,23 +172,31 @@ static double sweep(lb_time_domain *sum, const lb_frame *frame, lb_vec *ldot) {
     return (square - lb_abs2(mean)) / M_PI;
 }
 
-double lb_time_domain_flux(lb_time_domain *sum, const lb_frame *frame, lb_vec *ldot, double *bias) {
+lb_rates lb_time_domain_flux(lb_time_domain *sum, const lb_frame *frame, bool with_ldot, lb_rates *bias) {
     /* Over the sky the chords' error goes as h^2 log h and h^2. The first weights cancel both; the
      * second are their difference from weights that cancel h^2 alone. */
-    static const double weight[3] = {16. / 9, -8. / 9, 1. / 9}, bias_weight[3] = {4. / 9, -5. / 9, 1. / 9};
-    double power = 0;
-    lb_vec total = {0, 0, 0}, part = total;
-    *bias = 0;
+    static const double weight[3] = {16. / 9, -8. / 9, 1. / 9};
+    static const double bias_weight[3] = {4. / 9, -5. / 9, 1. / 9};
+    lb_rates flux = {0};
+    *bias = (lb_rates){0};
+
     for (int level = 0; level < (sum->chords ? 3 : 1); level++) {
         for (int side = 0; side < 2; side++)
             find_kinks(sum, side, (size_t)1 << level, frame);
-        const double value = sweep(sum, frame, ldot ? &part : NULL),
-                     share = sum->chords ? weight[level] : 1;
-        power += share * value;
-        total = lb_step(total, share, part);
-        *bias += sum->chords ? bias_weight[level] * value : 0;
+
+        lb_vec ldot = {0, 0, 0};
+        const double power = sweep(sum, frame, with_ldot ? &ldot : NULL);
+        const lb_rates part = lb_rates_along(frame->k, power, ldot);
+        if (sum->chords) {
+            lb_rates_add(&flux, weight[level], &part);
+            lb_rates_add(bias, bias_weight[level], &part);
+        } else {
+            flux = part;
+        }
     }
-    if (ldot)
-        *ldot = total;
-    return power;
+
+    flux.power_err = ROUNDING * fabs(flux.power);
+    flux.pdot_err = flux.power_err;
+    flux.ldot_err = flux.power_err;
+    return flux;
 }

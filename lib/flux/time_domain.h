@@ -7,6 +7,7 @@
 #ifndef LB_TIME_DOMAIN_H
 #define LB_TIME_DOMAIN_H
 
+#include "base/rates.h"
 #include "loop/loop.h"
 
 /* Streams mark the rows that hold all modes together with this mode number. */
@@ -33,15 +34,15 @@ typedef struct {
     uint32_t *bucket;
 } lb_time_domain;
 
-/* Refuses loops whose sum diverges or is too much work. */
-int lb_time_domain_check(const lb_loop *loop, lb_report *report) LB_MUST_USE;
-/* The number of events that one direction takes. */
-double lb_time_domain_cost(const lb_loop *loop, double tolerance);
+/* Refuses a loop whose pairs of kinks would not fit in memory at this tolerance. */
+int lb_time_domain_check(const lb_loop *loop, double tolerance, lb_report *report) LB_MUST_USE;
+/* The nominal cost of one direction. */
+double lb_time_domain_seconds(const lb_loop *loop, double tolerance);
 
 bool lb_time_domain_init(lb_time_domain *sum, const lb_loop *loop, double tolerance) LB_MUST_USE;
 void lb_time_domain_free(lb_time_domain *sum);
 
-/* Returns dP/dOmega. `ldot` may be NULL. *bias is a signed estimate of the error due to the chords. */
-double lb_time_domain_flux(lb_time_domain *sum, const lb_frame *frame, lb_vec *ldot, double *bias);
+/* *bias is a signed estimate of the error due to the chords. The result's own errors are those of rounding. */
+lb_rates lb_time_domain_flux(lb_time_domain *sum, const lb_frame *frame, bool with_ldot, lb_rates *bias);
 
 #endif

@@ -3,10 +3,6 @@
 extern const lb_kernels lb_kernels_portable, lb_kernels_avx2, lb_kernels_avx512;
 
 const lb_kernels *lb_kernels_for(lb_simd path) {
-#ifdef __x86_64__
-    if (path != LB_SIMD_PORTABLE)
-        return path == LB_SIMD_AVX2 ? &lb_kernels_avx2 : &lb_kernels_avx512;
-#endif
-    (void)path;
-    return &lb_kernels_portable;
+    static const lb_kernels *const paths[] = {LB_EACH_PATH(lb_kernels)};
+    return paths[path];
 }

@@ -33,9 +33,10 @@ static lb_line *lines_for(lb_exact *exact, double mode) {
         const lb_curve *curve = lb_shape_curve(exact->shape, side);
         if (!curve || silent(curve, mode))
             continue;
-        /* In the beam I is of size m^(-2/3) across k, while the aliases are bounded against 1. */
-        const double own = mode / curve->repeat, accuracy = 6 - log(exact->tolerance) + 2 * log(own) / 3;
-        if (!lb_line_init(&exact->kept[slot].line[side], curve, own, exact->values, accuracy))
+
+        const double own = mode / curve->repeat;
+        const double accuracy = lb_line_accuracy(own, exact->tolerance);
+        if (!lb_line_init(&exact->kept[slot].line[side], curve, own, own, exact->values, accuracy))
             return NULL;
     }
     exact->kept[slot].mode = mode;

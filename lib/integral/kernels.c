@@ -1,27 +1,9 @@
-/* Written once over lb_pack. The Makefile sets LB_WIDTH, LB_KERNELS and the instruction set. */
+/* Written once over lb_pack. The Makefile sets LB_WIDTH, LB_PATH and the instruction set. */
 #include "integral/kernels.h"
 
 #include "base/pack.h"
 
 enum { BATCH = 64 };
-
-typedef struct {
-    lb_pack x, y, z;
-} pack3;
-
-LB_INLINE pack3 load3(const double *x, const double *y, const double *z, size_t at) {
-    return (pack3){lb_pack_load(x + at), lb_pack_load(y + at), lb_pack_load(z + at)};
-}
-
-/* start + k.a */
-LB_INLINE lb_pack add_dot(lb_pack start, pack3 k, lb_vec a) {
-    return start + k.x * a.x + k.y * a.y + k.z * a.z;
-}
-
-LB_INLINE lb_pack distance2(pack3 k, lb_vec a) {
-    const lb_pack x = k.x - a.x, y = k.y - a.y, z = k.z - a.z;
-    return x * x + y * y + z * z;
-}
 
 static void clear(lb_sums *sums, int values) {
     memset(sums->re, 0, (size_t)values * sizeof sums->re[0]);
@@ -53,18 +35,18 @@ static void line(const lb_run *run, const lb_lanes *lanes, lb_sums *sums) {
     clear(sums, run->values);
     const double damping = run->damping, stride = run->stride;
     for (int lane = 0; lane < lanes->count; lane += LB_WIDTH) {
-        const pack3 k = load3(lanes->x, lanes->y, lanes->z, (size_t)lane);
+        const lb_pack3 k = lb_pack3_load(lanes->x, lanes->y, lanes->z, (size_t)lane);
         lb_pack mass = {0},
-                phase = run->point[0]->turns - lb_pack_fraction(add_dot(mass, k, run->point[0]->position));
+                phase = run->point[0]->turns - lb_pack_fraction(lb_pack_add_dot(mass, k, run->point[0]->position));
         for (size_t done = 0; done < run->count; done += BATCH) {
             const lb_point *const *point = run->point + done;
             const size_t count = run->count - done < BATCH ? run->count - done : BATCH;
             lb_pack re[BATCH], im[BATCH], size[BATCH];
             for (size_t j = 0; j < count; j++) {
-                const lb_pack d = distance2(k, point[j]->tangent);
-                size[j] = add_dot(-damping * d, k, point[j]->gain);
+                const lb_pack d = lb_pack_distance2(k, point[j]->tangent);
+                size[j] = lb_pack_add_dot(-damping * d, k, point[j]->gain);
                 re[j] = phase;
-                phase -= add_dot(-stride * d, k, point[j]->lag);
+                phase -= lb_pack_add_dot(-stride * d, k, point[j]->lag);
             }
             phase = lb_pack_fraction(phase);
             for (size_t j = count; j % LB_CHAINS; j++)
@@ -109,11 +91,11 @@ typedef struct {
 } segment_weights;
 
 /* *cosine and *sine carry the phase from each segment's start to its end. */
-LB_INLINE lb_pack weigh_segments(const lb_segment *segment, size_t count, double mode, pack3 k,
+LB_INLINE lb_pack weigh_segments(const lb_segment *segment, size_t count, double mode, lb_pack3 k,
                                  lb_pack *cosine, lb_pack *sine, segment_weights *out) {
     lb_pack half[BATCH], half_cosine[BATCH], half_sine[BATCH], mass = {0};
     for (size_t j = 0; j < count || j % LB_CHAINS; j++)
-        half[j] = j < count ? (mode * segment[j].length / 4) * distance2(k, segment[j].tangent) : mass;
+        half[j] = j < count ? (mode * segment[j].length / 4) * lb_pack_distance2(k, segment[j].tangent) : mass;
     for (size_t j = 0; j < count; j += LB_CHAINS)
         lb_pack_turn(half + j, half_cosine + j, half_sine + j);
     for (size_t j = 0; j < count; j++) {
@@ -155,8 +137,8 @@ LB_INLINE void add_segments(const lb_segment *segment, size_t count, const segme
 static void polygon(const lb_mover *mover, double mode, int values, const lb_lanes *lanes, lb_sums *sums) {
     clear(sums, values);
     for (int lane = 0; lane < lanes->count; lane += LB_WIDTH) {
-        const pack3 k = load3(lanes->x, lanes->y, lanes->z, (size_t)lane);
-        lb_pack mass = {0}, cosine[LB_CHAINS] = {-mode * add_dot(mass, k, mover->segment[0].start)},
+        const lb_pack3 k = lb_pack3_load(lanes->x, lanes->y, lanes->z, (size_t)lane);
+        lb_pack mass = {0}, cosine[LB_CHAINS] = {-mode * lb_pack_add_dot(mass, k, mover->segment[0].start)},
                 sine[LB_CHAINS];
         lb_pack_turn(cosine, cosine, sine);
         for (size_t done = 0; done < mover->count; done += BATCH) {
@@ -173,7 +155,7 @@ static void polygon(const lb_mover *mover, double mode, int values, const lb_lan
 }
 
 LB_INLINE lb_pack sample_phase(const lb_samples *s, lb_vec k, size_t j) {
-    return add_dot(lb_pack_load(s->z + j), load3(s->position[0], s->position[1], s->position[2], j),
+    return lb_pack_add_dot(lb_pack_load(s->z + j), lb_pack3_load(s->position[0], s->position[1], s->position[2], j),
                    lb_scale(-1, k));
 }
 
@@ -272,8 +254,5 @@ static double peak(size_t rounds, double *sink) {
     return 2.0 * CHAINS * LB_WIDTH * (double)rounds;
 }
 
-#ifndef LB_KERNELS
-#define LB_KERNELS lb_kernels_portable
-#endif
-extern const lb_kernels LB_KERNELS;
-const lb_kernels LB_KERNELS = {line, polygon, spread, powers, peak};
+extern const lb_kernels LB_ON_PATH(lb_kernels);
+const lb_kernels LB_ON_PATH(lb_kernels) = {line, polygon, spread, powers, peak};

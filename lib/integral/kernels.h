@@ -24,6 +24,8 @@ typedef struct {
 typedef struct {
     lb_vec tangent, gain, lag, position;
     double turns;
+    double z;                 /* the real part */
+    double complex lifted[3]; /* the position on the line */
     double complex value[LB_ALL_VALUES];
 } lb_point;
 

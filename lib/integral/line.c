@@ -4,13 +4,19 @@
 
 enum { MAX_CHUNKS = 4096 }; /* some 20 MB a table */
 
-bool lb_line_init(lb_line *line, const lb_curve *curve, double mode, int values, double accuracy) {
+/* In the beam I is about 0.4 m^(-2/3) across k, while the errors are bounded against 1. Their bound is four
+ * such errors, the power takes each mover's twice, and it should use a tenth of the tolerance: e^6 in all. */
+double lb_line_accuracy(double mode, double tolerance) {
+    return 6 - log(tolerance) + 2 * log(mode) / 3;
+}
+
+bool lb_line_init(lb_line *line, const lb_curve *curve, double least_mode, double mode, int values, double accuracy) {
     for (int level = 0; level < LB_LEVELS; level++)
         lb_point_table_free(&line->table[level]);
     line->accuracy = accuracy;
     line->cut = 4 * exp(-accuracy);
     const lb_design design = lb_design_line(curve, mode, accuracy);
-    return lb_point_table_init(line->table, curve, mode, values, design, accuracy,
+    return lb_point_table_init(line->table, curve, least_mode, mode, values, design, accuracy,
                                LB_TAU * mode * lb_curve_rung(curve, design.height).growth);
 }
 
@@ -53,7 +59,7 @@ static bool open_level(lb_line *line, int level) {
     const lb_design design = {ldexp(base->design.height, level), (base->design.points >> level) + 1};
     /* Growth is cubic in the height, so it is a 27th of what level_serves allows. */
     return line->table[level].chunk ||
-           lb_point_table_init(&line->table[level], base->curve, base->mode, base->values, design,
+           lb_point_table_init(&line->table[level], base->curve, base->least_mode, base->mode, base->values, design,
                                line->accuracy, line->accuracy / 27);
 }
 

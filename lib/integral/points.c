@@ -12,13 +12,13 @@ static double complex step_excess(double angle, double lift) {
     return mean_excess + 2 * lb_square(sinh(lift / 2)) * (1 + mean_excess);
 }
 
-bool lb_point_table_init(lb_point_table *table, const lb_curve *curve, double mode, int values,
+bool lb_point_table_init(lb_point_table *table, const lb_curve *curve, double least_mode, double mode, int values,
                          lb_design design, double accuracy, double growth) {
-    *table = (lb_point_table){.curve = curve, .mode = mode, .values = values, .design = design};
+    *table = (lb_point_table){.curve = curve, .mode = mode, .least_mode = least_mode, .values = values, .design = design};
     table->rung = lb_curve_rung(curve, design.height);
     table->damping = M_PI * mode * design.height;
     table->gain = growth;
-    table->reach = sqrt((accuracy + growth + table->rung.swell) / table->damping);
+    table->reach = sqrt(((accuracy + table->rung.swell) * (mode / least_mode) + growth) / table->damping);
     table->reach = table->reach > M_SQRT2 ? 3 : table->reach + table->rung.skew;
     table->multiplier = malloc(curve->mover.count * sizeof *table->multiplier);
     table->chunk = calloc((size_t)design.points / LB_CHUNK + 1, sizeof(lb_point *));
@@ -73,12 +73,14 @@ static void compute_point(const lb_point_table *table, int64_t j, lb_point *poin
     point->lag = lb_scale(table->mode * step, lag);
     point->position = lb_scale(table->mode, a_re);
     point->turns = (double)((int64_t)table->mode % points * j % points) / (double)points;
-    double complex position[3], velocity[3];
+    point->z = (double)j / (double)points;
+
+    double complex velocity[3];
     for (int i = 0; i < 3; i++) {
-        position[i] = lb_complex(lb_component(a_re, i), lb_component(a_im, i));
+        point->lifted[i] = lb_complex(lb_component(a_re, i), lb_component(a_im, i));
         velocity[i] = step * lb_complex(lb_component(t_re, i), lb_component(t_im, i));
     }
-    lb_prefactors(position, velocity, table->values, point->value);
+    lb_prefactors(point->lifted, velocity, table->values, point->value);
 }
 
 const lb_point *lb_point_table_build(lb_point_table *table, size_t index) {

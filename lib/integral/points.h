@@ -16,7 +16,7 @@ typedef struct {
 
 typedef struct {
     const lb_curve *curve;
-    double mode;
+    double mode, least_mode; /* it serves these and the modes between */
     int values;
     lb_design design;
     lb_rung rung;
@@ -29,7 +29,7 @@ typedef struct {
 } lb_point_table;
 
 /* `growth` bounds 2 pi m rung.growth wherever the table will be used. */
-bool lb_point_table_init(lb_point_table *table, const lb_curve *curve, double mode, int values,
+bool lb_point_table_init(lb_point_table *table, const lb_curve *curve, double least_mode, double mode, int values,
                          lb_design design, double accuracy, double growth) LB_MUST_USE;
 void lb_point_table_free(lb_point_table *table);
 /* Frees the points, and with them every pointer handed out. */

@@ -130,17 +130,13 @@ void lb_fourier_scale(lb_mover *mover, double factor) {
         *h = (lb_harmonic){lb_scale(factor, h->cosine), lb_scale(factor, h->sine)};
 }
 
-static size_t common_divisor(size_t a, size_t b) {
-    return b ? common_divisor(b, a % b) : a;
-}
-
 static bool fourier_measure(lb_mover *mover) {
     while (mover->count > 1 && lb_harmonic_size(mover, mover->count) == 0)
         mover->count--;
     mover->repeat = mover->count;
     for (size_t n = 1; n < mover->count; n++)
         if (lb_harmonic_size(mover, n) != 0)
-            mover->repeat = common_divisor(mover->repeat, n);
+            mover->repeat = lb_common_divisor(mover->repeat, n);
     const size_t size = lb_power_of_two(32 * mover->count);
     LB_OWNED lb_vec *position = lb_fourier_sample(mover, size, lb_filter_derivative, 0);
     LB_OWNED lb_vec *tangent = lb_fourier_sample(mover, size, lb_filter_derivative, 1);

@@ -34,11 +34,19 @@ bool lb_loop_is_smooth(const lb_loop *loop) {
     return lb_mover_is_smooth(&loop->mover[LB_MINUS]) && lb_mover_is_smooth(&loop->mover[LB_PLUS]);
 }
 
+bool lb_loop_is_polygon(const lb_loop *loop) {
+    return !lb_mover_is_smooth(&loop->mover[LB_MINUS]) && !lb_mover_is_smooth(&loop->mover[LB_PLUS]);
+}
+
 double lb_loop_lattice(const lb_loop *loop) {
     size_t multiple = loop->mover[LB_MINUS].repeat;
     while (multiple % loop->mover[LB_PLUS].repeat)
         multiple += loop->mover[LB_MINUS].repeat;
     return (double)multiple;
+}
+
+lb_vec lb_loop_centre(const lb_loop *loop) {
+    return lb_scale(0.5, lb_add(loop->mover[LB_MINUS].mean, loop->mover[LB_PLUS].mean));
 }
 
 double lb_loop_extent(const lb_loop *loop) {

@@ -26,8 +26,11 @@ void lb_loop_note(lb_loop *loop, const char *name, double value);
 int lb_loop_measure(lb_loop *loop, lb_report *report) LB_MUST_USE;
 
 bool lb_loop_is_smooth(const lb_loop *loop);
+bool lb_loop_is_polygon(const lb_loop *loop);
 /* Only modes that are multiples of this radiate. */
 double lb_loop_lattice(const lb_loop *loop);
+/* The mean position of the string. */
+lb_vec lb_loop_centre(const lb_loop *loop);
 /* A bound on the string's distance from the origin. */
 double lb_loop_extent(const lb_loop *loop);
 

@@ -28,24 +28,6 @@ double lb_mover_phase(const lb_mover *mover, lb_vec k, double z, double *slope) 
     return z - lb_dot(k, position);
 }
 
-double lb_solve_increasing(lb_increasing f, const void *context, double low, double high, double guess) {
-    double x = guess >= low && guess <= high ? guess : (low + high) / 2, stride = high - low;
-    for (int pass = 0; pass < 200; pass++) {
-        double slope;
-        const double value = f(context, x, &slope), step = value / slope;
-        if (value == 0)
-            break;
-        *(value < 0 ? &low : &high) = x;
-        if (fabs(step) < 1e-14)
-            return x - step;
-        const bool newton = x - step > low && x - step < high && fabs(step) < 0.9 * stride;
-        stride = newton ? fabs(step) : (high - low) / 2;
-        x = newton ? x - step : low + stride;
-        if (high - low < 1e-15)
-            break;
-    }
-    return x;
-}
 
 typedef struct {
     const lb_mover *mover;

@@ -4,6 +4,7 @@
 
 #include "base/buffer.h"
 #include "base/vec.h"
+#include "base/solve.h"
 
 typedef struct lb_mover lb_mover;
 
@@ -59,9 +60,5 @@ static inline bool lb_mover_is_smooth(const lb_mover *mover) {
 double lb_mover_phase(const lb_mover *mover, lb_vec k, double z, double *slope);
 /* The z at which the phase has this value, starting the search from `guess`. */
 double lb_mover_unphase(const lb_mover *mover, lb_vec k, double phase, double guess);
-
-/* Solves f(x) = 0 for an increasing f with a root in [low, high], by Newton's steps kept inside it. */
-typedef double (*lb_increasing)(const void *context, double x, double *slope);
-double lb_solve_increasing(lb_increasing f, const void *context, double low, double high, double guess);
 
 #endif

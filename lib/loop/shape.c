@@ -2,13 +2,23 @@
 
 #include <gsl/gsl_errno.h>
 
-int lb_shape_init(lb_shape *shape, const lb_loop *loop, lb_report *report) {
+int lb_shape_init_curves(lb_shape *shape, const lb_loop *loop, lb_report *report) {
     gsl_set_error_handler_off(); /* it aborts, even on underflow */
     *shape = (lb_shape){.loop = loop, .lattice = lb_loop_lattice(loop)};
+
     for (int side = 0; side < 2; side++)
         if (lb_mover_is_smooth(&loop->mover[side]) && !lb_curve_init(&shape->curve[side], &loop->mover[side]))
             return LB_NO_MEMORY(report);
-    return lb_cusps_find(loop, &shape->cusps, report);
+    return LB_OK;
+}
+
+int lb_shape_add_cusps(lb_shape *shape, lb_report *report) {
+    return shape->cusps.count ? LB_OK : lb_cusps_find(shape->loop, &shape->cusps, report);
+}
+
+int lb_shape_init(lb_shape *shape, const lb_loop *loop, lb_report *report) {
+    LB_TRY(lb_shape_init_curves(shape, loop, report));
+    return lb_shape_add_cusps(shape, report);
 }
 
 void lb_shape_free(lb_shape *shape) {
@@ -39,4 +49,17 @@ double lb_beam_width(const lb_loop *loop, double mode) {
             width = lb_min(width, sqrt((double)mover->count / (2 * mode)));
     }
     return width;
+}
+
+double lb_shape_distance(const lb_shape *shape, int side, lb_vec k) {
+    static const double SLACK = 1e-7;
+    const lb_curve *curve = lb_shape_curve(shape, side);
+    if (curve)
+        return lb_curve_distance(curve, k, 0, SLACK);
+
+    const lb_mover *mover = &shape->loop->mover[side];
+    double distance = 2;
+    for (size_t j = 0; j < mover->count; j++)
+        distance = lb_min(distance, lb_distance(k, mover->segment[j].tangent));
+    return distance;
 }

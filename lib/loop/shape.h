@@ -13,11 +13,17 @@ typedef struct {
 } lb_shape;
 
 int lb_shape_init(lb_shape *shape, const lb_loop *loop, lb_report *report) LB_MUST_USE;
+/* The same in two steps. Sums over bands need no cusps, and the search for them is the slow part. */
+int lb_shape_init_curves(lb_shape *shape, const lb_loop *loop, lb_report *report) LB_MUST_USE;
+int lb_shape_add_cusps(lb_shape *shape, lb_report *report) LB_MUST_USE;
 void lb_shape_free(lb_shape *shape);
 
 /* NULL for a kinked mover. */
 const lb_curve *lb_shape_curve(const lb_shape *shape, int side);
 bool lb_shape_has_contact(const lb_shape *shape, lb_contact contact);
+
+/* The distance from a unit vector to a mover's tangents. For a smooth mover it may be short by a twentieth. */
+double lb_shape_distance(const lb_shape *shape, int side, lb_vec k);
 
 /* The angular scale of the finest bright feature of a mode, fringes aside. */
 double lb_beam_width(const lb_loop *loop, double mode);

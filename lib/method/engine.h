@@ -21,6 +21,7 @@ typedef struct {
     bool moments;   /* M as well as I */
     bool unchecked; /* approximations are not measured against `auto`, and their errors are infinite */
     double tolerance;
+    bool best_effort; /* the tolerance is only aimed at */
     lb_goal goal;
     double power_scale; /* for a sum over all modes, its size; otherwise 0 */
     double top_mode;

@@ -4,7 +4,7 @@
 
 #include "base/fft.h"
 #include "integral/centers.h"
-#include "integral/integral.h"
+#include "integral/result.h"
 #include "method/path.h"
 #include "loop/shape.h"
 
@@ -28,6 +28,11 @@ typedef struct {
     int64_t fft_points;   /* N; 0 for the power of two that first exceeds twice the top mode */
     int64_t oversampling; /* c */
 } lb_method_options;
+
+/* The highest order of the series, and the paper's oversampling. */
+static inline lb_method_options lb_default_method_options(void) {
+    return (lb_method_options){.order = 2, .oversampling = 16};
+}
 
 /* Memory that a thread's methods keep from one direction to the next. Start from {0}. */
 typedef struct {
@@ -59,6 +64,7 @@ typedef struct {
     /* For a method that takes both movers together, in place of `run`. */
     int (*run_loop)(const lb_shape *shape, lb_vec k, double mode, lb_integral out[2], lb_report *report);
     bool power_only; /* gives no M */
+    bool takes_kinks; /* accepts a loop with a kinked mover, which it leaves to `auto` */
     bool own_error;  /* sets the errors itself; otherwise they are measured against `auto` */
 } lb_method;
 

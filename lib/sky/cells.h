@@ -1,8 +1,9 @@
-/* Adaptive cubature on the faces of a cube, for skies that are not smooth: a kinked loop's sum over
- * all modes, and its modes too high for rings. */
+/* Adaptive cubature on the faces of a cube, for a sky that is not smooth: a kinked loop's sum over all
+ * modes. */
 #ifndef LB_CELLS_H
 #define LB_CELLS_H
 
+#include "base/rates.h"
 #include "sky/reach.h"
 
 /* A square on a face, in coordinates from -1 to 1. Its rule is 4 x 4 Gauss points in each quarter, and
@@ -11,20 +12,25 @@
 typedef struct {
     int face;
     double x, y, half_width;
-    double whole, quarter[4], bias;
+    lb_rates gauss, lobatto, bias;
 } lb_cell;
 typedef LB_LIST(lb_cell) lb_cells;
 
-/* Gives dP/dOmega at nodes, and a signed estimate of the systematic error in it. */
+/* Gives the flux at nodes, and a signed estimate of the systematic error in it. */
 typedef struct {
-    int (*evaluate)(void *context, const lb_node *nodes, size_t count, double *power, double *bias,
+    int (*evaluate)(void *context, const lb_node *nodes, size_t count, lb_rates *flux, lb_rates *bias,
                     lb_report *report);
     void *context;
 } lb_probe;
 
-/* Refines until the error is `tolerance` of the sum, or some `budget` nodes are in use. */
-int lb_cells_adapt(lb_cells *cells, const lb_reach *reach, const lb_probe *probe, double tolerance,
-                   double budget, double *sum, double *error, lb_report *report) LB_MUST_USE;
+typedef struct {
+    double tolerance, lever; /* as for lb_rates_worst_error */
+    double nodes;            /* at about so many it stops, whatever the error */
+} lb_cells_goal;
+
+/* *sum gets the sum with its errors. */
+int lb_cells_adapt(lb_cells *cells, const lb_reach *reach, const lb_probe *probe, lb_cells_goal goal, lb_rates *sum,
+                   lb_report *report) LB_MUST_USE;
 
 int lb_cells_visit(const lb_cells *cells, const lb_visitor *visitor) LB_MUST_USE;
 

@@ -30,17 +30,25 @@ bool lb_reach_is_dark(const lb_reach *reach, lb_vec k, double radius) {
     return depth > reach->depth;
 }
 
+/* The sum over all modes peaks about each segment's tangent, as sharply as the other mover comes close. */
+static double segment_width(const lb_reach *reach, int side, const lb_segment *segment) {
+    if (reach->mode > 0)
+        return 1 / sqrt(2 * reach->mode * segment->length);
+    return lb_shape_distance(reach->shape, !side, segment->tangent) / 2;
+}
+
 double lb_reach_scale(const lb_reach *reach, lb_vec k, double radius) {
     double scale = 1;
-    for (int side = 0; reach->mode > 0 && side < 2; side++) {
+
+    for (int side = 0; side < 2; side++) {
         const lb_mover *mover = &reach->shape->loop->mover[side];
-        if (lb_mover_is_smooth(mover))
+        if (lb_mover_is_smooth(mover) && reach->mode > 0)
             scale = lb_min(scale, cbrt((double)mover->repeat / reach->mode));
+
         for (size_t j = 0; !lb_mover_is_smooth(mover) && j < mover->count; j++) {
-            const lb_segment *s = &mover->segment[j];
-            const double distance = lb_distance(k, s->tangent) - radius;
+            const double distance = lb_distance(k, mover->segment[j].tangent) - radius;
             if (distance < scale)
-                scale = lb_min(scale, lb_max(distance, 1 / sqrt(2 * reach->mode * s->length)));
+                scale = lb_min(scale, lb_max(distance, segment_width(reach, side, &mover->segment[j])));
         }
     }
     return scale;

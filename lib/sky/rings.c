@@ -53,11 +53,14 @@ typedef struct {
 static int visit_nodes(grid *g, tile t) {
     for (size_t i = t.first; i < t.last; i++) {
         const ring *r = ring_at(g, i);
-        const int64_t begin = (int64_t)ceil(t.from * r->length), end = (int64_t)ceil(t.to * r->length);
+        const double turn = g->rings->turn;
+        const int64_t begin = (int64_t)ceil(t.from * r->length - turn);
+        const int64_t end = (int64_t)ceil(t.to * r->length - turn);
+
         for (int64_t j = begin; j < end; j++) {
             const int64_t along = i % 2 ? begin + end - 1 - j : j; /* to and fro keeps neighbours together */
-            LB_TRY(
-                lb_visit(g->visitor, (lb_node){r->theta, LB_TAU * (double)along / r->length, r->weight, 0}));
+            const double phi = LB_TAU * ((double)along + turn) / r->length;
+            LB_TRY(lb_visit(g->visitor, (lb_node){r->theta, phi, r->weight, 0}));
         }
     }
     return LB_OK;

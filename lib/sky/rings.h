@@ -16,6 +16,7 @@ typedef struct {
     int copies;
     lb_vec axis;
     double step, gap;
+    double turn; /* of every ring, from 0 to 1 of the step between its points */
 } lb_rings;
 
 enum { LB_MOST_COPIES = 200 };

@@ -3,6 +3,7 @@
 #include <chealpix.h>
 #include <inttypes.h>
 
+#include "text/printer.h"
 #include "text/spool.h"
 #include "sky/healpix.h"
 
@@ -27,8 +28,7 @@ typedef struct {
     extremes *mode; /* by place in the exact header, then LB_ALL_MODES */
     double skipped, worst;
     lb_spool spool;
-    lb_buffer text;
-    lb_output output;
+    lb_printer printer;
 } comparison;
 
 static void comparison_free(comparison *c) {
@@ -36,8 +36,7 @@ static void comparison_free(comparison *c) {
     lb_block_free(&c->side[OTHER].block);
     free(c->mode);
     lb_spool_free(&c->spool);
-    free(c->text.data);
-    lb_output_close(&c->output);
+    lb_printer_close(&c->printer);
 }
 
 static int step(walker *w, lb_report *report) {
@@ -55,7 +54,7 @@ static double cell(const walker *w, int column) {
 
 /* Maps that do not name their modes are paired in order. SIZE_MAX if the exact side lacks this one. */
 static size_t place_of(const comparison *c, int side) {
-    const lb_header *exact = &c->side[EXACT].source->header, *own = &c->side[side].source->header;
+    const lb_job *exact = &c->side[EXACT].source->header, *own = &c->side[side].source->header;
     const double mode = cell(&c->side[side], LB_M);
     const size_t place =
         lb_mode_index_find(exact->modes_unknown || own->modes_unknown ? &own->index : &exact->index, mode);
@@ -93,8 +92,7 @@ static int integral_row(comparison *c, lb_report *report) {
         c->worst = lb_max(c->worst, row[4 + 2 * side]);
     }
     c->mode[place_of(c, EXACT)].rows++;
-    lb_table_row(&c->text, row, LB_COUNT(row));
-    return c->text.size > 1 << 16 ? lb_output_flush(&c->output, &c->text, report) : LB_OK;
+    return lb_printer_row(&c->printer, row, LB_COUNT(row), report);
 }
 
 static int walk_together(comparison *c, lb_report *report) {
@@ -127,7 +125,7 @@ static int walk_together(comparison *c, lb_report *report) {
  * +0 marks a pixel that it lacks and -0 a true zero. */
 static int map_row(comparison *c, int side, double *unmatched, lb_report *report) {
     const walker *w = &c->side[side];
-    const lb_header *exact = &c->side[EXACT].source->header;
+    const lb_job *exact = &c->side[EXACT].source->header;
     const size_t place = place_of(c, side);
     if (place == SIZE_MAX)
         return LB_REFUSE(report, "the inputs are not of the same modes: the first lacks m = %.0f",
@@ -150,7 +148,7 @@ static int map_row(comparison *c, int side, double *unmatched, lb_report *report
 }
 
 static int walk_maps(comparison *c, lb_report *report) {
-    const lb_header *exact = &c->side[EXACT].source->header;
+    const lb_job *exact = &c->side[EXACT].source->header;
     if (!lb_spool_init(&c->spool))
         return LB_NO_MEMORY(report);
     double unmatched = 0;
@@ -170,11 +168,17 @@ static int walk_maps(comparison *c, lb_report *report) {
 }
 
 static int check_pair(const lb_compare_job *job, const lb_source source[2], lb_report *report) {
-    const lb_header *exact = &source[EXACT].header, *other = &source[OTHER].header;
+    const lb_job *exact = &source[EXACT].header, *other = &source[OTHER].header;
     LB_TRY(lb_source_expect(&source[EXACT], 1U << LB_INTEGRALS | 1U << LB_FLUX, report));
     LB_TRY(lb_source_expect(&source[OTHER], 1U << exact->kind, report));
     if (exact->sky == LB_SKY_HEALPIX && other->sky == LB_SKY_HEALPIX && exact->nside != other->nside)
         return LB_REFUSE(report, "the maps have nside %" PRId64 " and %" PRId64, exact->nside, other->nside);
+    if (exact->sky == LB_SKY_BANDS || other->sky == LB_SKY_BANDS)
+        return LB_REFUSE(report, "a stream of sums has no directions to compare; give centers a sky, or --each-mode");
+    if (exact->kind == LB_INTEGRALS && (lb_job_is_summed(exact) || lb_job_is_summed(other)))
+        return LB_REFUSE(report, "a band has no I to compare; assemble both, and compare their flux");
+    if (exact->band_high != other->band_high && !exact->modes_unknown && !other->modes_unknown)
+        return LB_REFUSE(report, "the inputs are not of the same band of modes");
     if (lb_sky_has_uniq(exact->sky) != lb_sky_has_uniq(other->sky))
         return LB_REFUSE(report, "only one of the maps is multi-order; flatten it with assemble --flatten");
     for (int side = 0; exact->kind == LB_FLUX && side < 2; side++)
@@ -186,15 +190,15 @@ static int check_pair(const lb_compare_job *job, const lb_source source[2], lb_r
 }
 
 static int summarise(comparison *c, bool flux, lb_report *report) {
-    const lb_header *exact = &c->side[EXACT].source->header, *other = &c->side[OTHER].source->header;
-    const lb_header *named = exact->modes_unknown ? other : exact;
+    const lb_job *exact = &c->side[EXACT].source->header, *other = &c->side[OTHER].source->header;
+    const lb_job *named = exact->modes_unknown ? other : exact;
     double rows = 0;
     for (size_t i = 0; i <= exact->modes.count; i++) {
         const extremes *e = &c->mode[i];
         rows += e->rows;
         if (!flux || e->rows == 0)
             continue;
-        lb_table_row(&c->text,
+        lb_table_row(&c->printer.text,
                      (double[]){i < named->modes.count && !named->modes_unknown ? named->modes.item[i] : 0,
                                 e->difference, ratio(e->difference, e->peak)},
                      3);
@@ -210,7 +214,7 @@ static int summarise(comparison *c, bool flux, lb_report *report) {
 
 int lb_stage_compare(const lb_compare_job *job, lb_source source[2], double *worst, lb_report *report) {
     LB_TRY(check_pair(job, source, report));
-    const lb_header *exact = &source[EXACT].header, *other = &source[OTHER].header;
+    const lb_job *exact = &source[EXACT].header, *other = &source[OTHER].header;
     LB_SCOPED(comparison_free)
     comparison c = {.job = job,
                     .side = {{.source = source}, {.source = source + 1}},
@@ -221,13 +225,12 @@ int lb_stage_compare(const lb_compare_job *job, lb_source source[2], double *wor
     if (!c.mode)
         return LB_NO_MEMORY(report);
     const bool flux = exact->kind == LB_FLUX;
-    LB_TRY(lb_output_open(&c.output, job->path, false, report));
-    lb_table_start(&c.text, "comparison", job->command, lb_buffer_text(&notes),
+    LB_TRY(lb_printer_open(&c.printer, job->path, job->bare, report));
+    lb_printer_start(&c.printer, "comparison", job->command, lb_buffer_text(&notes),
                    flux ? "m MAD MRD" : "m theta phi abs_minus rel_minus abs_plus rel_plus");
     LB_TRY(flux && exact->sky == LB_SKY_HEALPIX && other->sky == LB_SKY_HEALPIX ? walk_maps(&c, report)
                                                                                 : walk_together(&c, report));
     LB_TRY(summarise(&c, flux, report));
     *worst = c.worst;
-    LB_TRY(lb_output_flush(&c.output, &c.text, report));
-    return lb_output_commit(&c.output, report);
+    return lb_printer_finish(&c.printer, report);
 }

@@ -6,6 +6,7 @@
 
 typedef struct {
     int column; /* of flux */
+    bool bare;
     const char *command, *path;
 } lb_compare_job;
 

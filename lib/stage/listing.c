@@ -1,15 +1,15 @@
 #include "stage/listing.h"
 
 #include "stage/notes.h"
+#include "text/printer.h"
 
 enum { SAMPLES = 400 };
 
 typedef struct {
-    const lb_header *header;
+    const lb_job *header;
     lb_shape shape;
     lb_scratch scratch;
-    lb_output output;
-    lb_buffer text;
+    lb_printer printer;
     /* The direction and mover in hand. */
     const double *angles;
     lb_vec k;
@@ -19,17 +19,16 @@ typedef struct {
 static void lister_free(lister *l) {
     lb_shape_free(&l->shape);
     lb_scratch_free(&l->scratch);
-    lb_output_close(&l->output);
-    free(l->text.data);
+    lb_printer_close(&l->printer);
 }
 
 static void meeting_row(lister *l, const char *kind, const lb_cusp *c, const char *contact) {
     const double values[] = {c->z[0],       c->z[1],       lb_theta(c->direction), lb_phi(c->direction),
                              c->separation, c->coefficient};
-    lb_buffer_print(&l->text, "%s\t", kind);
-    lb_buffer_numbers(&l->text, values, LB_COUNT(values), '\t');
-    lb_buffer_print(&l->text, "\t%s\t", contact);
-    lb_table_row(&l->text,
+    lb_buffer_print(&l->printer.text, "%s\t", kind);
+    lb_buffer_numbers(&l->printer.text, values, LB_COUNT(values), '\t');
+    lb_buffer_print(&l->printer.text, "\t%s\t", contact);
+    lb_table_row(&l->printer.text,
                  (double[]){c->angle, lb_theta(c->tangent[0]), lb_phi(c->tangent[0]), lb_theta(c->tangent[1]),
                             lb_phi(c->tangent[1])},
                  5);
@@ -83,17 +82,17 @@ static int list_tangents(lister *l, lb_report *report) {
                                             : (double)j / (double)(count - 1);
             lb_vec position, t;
             mover->kind->at(mover, z, &position, &t);
-            lb_buffer_print(&l->text, "%s\t", lb_side_name(side));
-            lb_table_row(&l->text, (double[]){z, lb_theta(t), lb_phi(t), t.x, t.y, t.z}, 6);
+            lb_buffer_print(&l->printer.text, "%s\t", lb_side_name(side));
+            lb_table_row(&l->printer.text, (double[]){z, lb_theta(t), lb_phi(t), t.x, t.y, t.z}, 6);
         }
     }
     return LB_OK;
 }
 
 static void direction_row(lister *l, const double *values, size_t count) {
-    lb_buffer_numbers(&l->text, l->angles, 2, '\t');
-    lb_buffer_print(&l->text, "\t%s\t", lb_side_name(l->side));
-    lb_table_row(&l->text, values, count);
+    lb_buffer_numbers(&l->printer.text, l->angles, 2, '\t');
+    lb_buffer_print(&l->printer.text, "\t%s\t", lb_side_name(l->side));
+    lb_table_row(&l->printer.text, values, count);
 }
 
 static int list_centers(lister *l, lb_report *report) {
@@ -190,7 +189,7 @@ static const struct {
      "theta phi mover piece re im phase_re phase_im", list_path},
 };
 
-int lb_list(lb_listing listing, const lb_header *header, const lb_doubles *angles, const char *path,
+int lb_list(lb_listing listing, const lb_job *header, const lb_doubles *angles, const char *path, bool bare,
             lb_report *report) {
     LB_SCOPED(lister_free) lister l = {.header = header};
     const bool directed = listing >= LB_LIST_CENTERS;
@@ -202,8 +201,8 @@ int lb_list(lb_listing listing, const lb_header *header, const lb_doubles *angle
     LB_TRY(lb_shape_init(&l.shape, &header->loop, report));
     if (directed && !lb_shape_curve(&l.shape, LB_MINUS) && !lb_shape_curve(&l.shape, LB_PLUS))
         return LB_REFUSE(report, "this table needs a smooth mover, and both have kinks");
-    LB_TRY(lb_output_open(&l.output, path, false, report));
-    lb_table_start(&l.text, LISTINGS[listing].kind, lb_buffer_text(&header->history), LISTINGS[listing].notes,
+    LB_TRY(lb_printer_open(&l.printer, path, bare, report));
+    lb_printer_start(&l.printer, LISTINGS[listing].kind, lb_buffer_text(&header->history), LISTINGS[listing].notes,
                    LISTINGS[listing].columns);
     if (!directed)
         LB_TRY(LISTINGS[listing].list(&l, report));
@@ -213,8 +212,7 @@ int lb_list(lb_listing listing, const lb_header *header, const lb_doubles *angle
         l.side = (int)(i % 2);
         if (lb_shape_curve(&l.shape, l.side))
             LB_TRY(LISTINGS[listing].list(&l, report));
-        LB_TRY(lb_output_flush(&l.output, &l.text, report));
+        LB_TRY(lb_output_flush(&l.printer.output, &l.printer.text, report));
     }
-    LB_TRY(lb_output_flush(&l.output, &l.text, report));
-    return lb_output_commit(&l.output, report);
+    return lb_printer_finish(&l.printer, report);
 }

@@ -17,7 +17,7 @@ typedef enum {
 } lb_listing;
 
 /* The header gives the loop, the history and, for the centres, the modes. `angles` holds theta and phi. */
-int lb_list(lb_listing listing, const lb_header *header, const lb_doubles *angles, const char *path,
+int lb_list(lb_listing listing, const lb_job *header, const lb_doubles *angles, const char *path, bool bare,
             lb_report *report) LB_MUST_USE;
 
 #endif

@@ -13,7 +13,7 @@ typedef struct {
 
 typedef struct {
     const lb_raster_job *job;
-    const lb_header *header;
+    const lb_job *header;
     size_t width, height, count;
     double box[4], step[2];
     sample *sample;
@@ -36,7 +36,7 @@ static int by_pixel(const void *left, const void *right) {
 }
 
 static bool lay_samples(raster *r) {
-    const lb_header *h = r->header;
+    const lb_job *h = r->header;
     r->width = (size_t)r->job->width;
     r->height = r->job->projection.kind == LB_ZOOM ? r->width : r->width / 2;
     lb_projection_box(&r->job->projection, r->box);
@@ -115,7 +115,7 @@ static int print(const raster *r, lb_report *report) {
 }
 
 int lb_stage_raster(lb_raster_job job, lb_source *source, lb_report *report) {
-    const lb_header *h = &source->header;
+    const lb_job *h = &source->header;
     LB_TRY(lb_source_expect(source, 1U << LB_FLUX, report));
     LB_TRY(lb_source_expect_all_shards(source, report));
     if (h->sky != LB_SKY_HEALPIX && !lb_sky_has_uniq(h->sky))
@@ -127,7 +127,7 @@ int lb_stage_raster(lb_raster_job job, lb_source *source, lb_report *report) {
         return LB_REFUSE(report, "the map does not have that column");
     if (job.projection.kind == LB_ZOOM && job.projection.radius == 0)
         job.projection.radius =
-            lb_min(1.5, 3 * (lb_header_has_loop(h) ? lb_beam_width(&h->loop, job.mode) : 1 / cbrt(job.mode)));
+            lb_min(1.5, 3 * (lb_job_has_loop(h) ? lb_beam_width(&h->loop, job.mode) : 1 / cbrt(job.mode)));
     LB_SCOPED(raster_free) raster r = {.job = &job, .header = h};
     if (!lay_samples(&r))
         return LB_NO_MEMORY(report);

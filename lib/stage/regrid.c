@@ -5,7 +5,7 @@
 #include "stream/stream.h"
 #include "sky/healpix.h"
 
-int lb_regrid_init(lb_regrid *regrid, const lb_header *from, const lb_header *to, lb_report *report) {
+int lb_regrid_init(lb_regrid *regrid, const lb_job *from, const lb_job *to, lb_report *report) {
     *regrid = (lb_regrid){.from = from, .to = to, .mode = calloc(from->modes.count, sizeof(lb_regrid_mode))};
     lb_layout_add(&regrid->values, LB_POWER, from->moments ? 4 : 1);
     lb_layout_add(&regrid->values, LB_STOKES, from->stokes ? 3 : 0);
@@ -96,7 +96,7 @@ int lb_regrid_replay(lb_regrid *r, int (*put)(void *context, const lb_block *blo
                      void *context, lb_report *report) {
     enum { ROWS = 1024 };
     LB_SCOPED(lb_block_free) lb_block block = {0};
-    const lb_layout layout = lb_header_layout(r->to);
+    const lb_layout layout = lb_job_layout(r->to);
     if (!lb_block_reserve(&block, &layout, ROWS))
         return LB_NO_MEMORY(report);
     const int64_t pixels = lb_healpix_count(r->to->nside);

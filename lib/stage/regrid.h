@@ -12,14 +12,14 @@ typedef struct {
 
 /* Start from {0}. */
 typedef struct {
-    const lb_header *from, *to;
+    const lb_job *from, *to;
     lb_layout values;
     lb_spool spool;
     int64_t stride;
     lb_regrid_mode *mode;
 } lb_regrid;
 
-int lb_regrid_init(lb_regrid *regrid, const lb_header *from, const lb_header *to,
+int lb_regrid_init(lb_regrid *regrid, const lb_job *from, const lb_job *to,
                    lb_report *report) LB_MUST_USE;
 void lb_regrid_free(lb_regrid *regrid);
 int lb_regrid_add(lb_regrid *regrid, const lb_block *block, lb_report *report) LB_MUST_USE;

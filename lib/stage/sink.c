@@ -2,7 +2,7 @@
 
 #include "base/ordered.h"
 
-int lb_sink_open(lb_sink *sink, const lb_destination *to, const lb_header *header, lb_report *report) {
+int lb_sink_open(lb_sink *sink, const lb_destination *to, const lb_job *header, lb_report *report) {
     sink->to = *to;
     sink->header = *header;
     if (to->flatten && !lb_sky_has_uniq(header->sky))

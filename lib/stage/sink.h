@@ -17,7 +17,7 @@ typedef struct {
 /* Start from {0}. */
 typedef struct {
     lb_destination to;
-    lb_header header; /* shallow */
+    lb_job header; /* shallow */
     bool gathering;
     lb_regrid regrid;
     lb_writer stream;
@@ -25,7 +25,7 @@ typedef struct {
     lb_buffer bytes;
 } lb_sink;
 
-int lb_sink_open(lb_sink *sink, const lb_destination *to, const lb_header *header,
+int lb_sink_open(lb_sink *sink, const lb_destination *to, const lb_job *header,
                  lb_report *report) LB_MUST_USE;
 void lb_sink_close(lb_sink *sink);
 

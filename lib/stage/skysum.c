@@ -1,164 +1,150 @@
 #include "stage/skysum.h"
 
-#include <string.h>
-
-#include "flux/flux.h"
-
-/* A tolerance that is missed by less than this factor is a warning. */
-static const double FAR_MISS = 100;
+#include "text/printer.h"
 
 typedef struct {
+    const lb_skysum_job *job;
     const lb_spectrum *spectrum;
-    lb_series series;
-    lb_buffer text;
-    lb_output output;
-} printer;
+    lb_printer printer;
+} table;
 
-static void printer_free(printer *p) {
-    free(p->text.data);
-    lb_output_close(&p->output);
+static void table_free(table *t) {
+    lb_printer_close(&t->printer);
 }
 
-static void start(printer *p, const char *kind, const char *notes, const char *keys) {
+static void start(table *t, const char *kind, const char *notes, const char *keys) {
     LB_OWNED lb_buffer columns = {0};
-    lb_buffer_print(&columns,
-                    p->spectrum->moments
-                        ? "%sP pdot_x pdot_y pdot_z Ldot_x Ldot_y Ldot_z P_err pdot_err Ldot_err"
-                        : "%sP pdot_x pdot_y pdot_z P_err pdot_err",
-                    keys);
-    lb_table_start(&p->text, kind, lb_buffer_text(&p->spectrum->history), notes, lb_buffer_text(&columns));
+    lb_buffer_print(&columns, "%sP pdot_x pdot_y pdot_z %s", keys,
+                    t->spectrum->moments ? "Ldot_x Ldot_y Ldot_z P_err pdot_err Ldot_err" : "P_err pdot_err");
+
+    lb_printer_start(&t->printer, kind, t->job->history, notes, lb_buffer_text(&columns));
+    t->printer.text.failed = t->printer.text.failed || columns.failed;
 }
 
-static int put_row(printer *p, const double *keys, size_t count, lb_rates r, lb_report *report) {
+static int put_row(table *t, const double *keys, size_t count, lb_rates r, lb_report *report) {
     const double with[] = {r.power,   r.pdot[0], r.pdot[1],   r.pdot[2],  r.ldot[0],
                            r.ldot[1], r.ldot[2], r.power_err, r.pdot_err, r.ldot_err};
     const double without[] = {r.power, r.pdot[0], r.pdot[1], r.pdot[2], r.power_err, r.pdot_err};
-    lb_buffer_numbers(&p->text, keys, count, '\t');
-    lb_buffer_add(&p->text, "\t", count > 0);
-    lb_table_row(&p->text, p->spectrum->moments ? with : without,
-                 p->spectrum->moments ? LB_COUNT(with) : LB_COUNT(without));
-    return p->text.size > 1 << 16 ? lb_output_flush(&p->output, &p->text, report) : LB_OK;
+
+    lb_buffer_numbers(&t->printer.text, keys, count, '\t');
+    lb_buffer_add(&t->printer.text, "\t", count > 0);
+    if (t->spectrum->moments)
+        return lb_printer_row(&t->printer, with, LB_COUNT(with), report);
+    return lb_printer_row(&t->printer, without, LB_COUNT(without), report);
 }
 
-static int print_modes(printer *p, lb_report *report) {
-    const lb_spectrum *s = p->spectrum;
-    start(p, "spectrum",
-          s->modes_unknown ? "note: the map does not name its mode, so m is given as 0"
-          : p->series.plan ? "note: these are the modes from which the sum over all is found; that sum is "
-                             "not the sum of the rows"
-                           : "",
-          "m ");
+static int print_modes(table *t, lb_report *report) {
+    const lb_spectrum *s = t->spectrum;
+    if (s->band_high != 0) {
+        start(t, "band", "sum: of every mode from m_low to m_high", "m_low m_high ");
+        return put_row(t, (double[]){s->modes.item[0], s->band_high}, 2, s->rates.item[0], report);
+    }
+
+    const char *note = "";
+    if (s->modes_unknown)
+        note = "note: the map does not name its mode, so m is given as 0";
+    if (s->all_modes)
+        note = "note: these are only some of the modes; the sum over all is not the sum of the rows";
+
+    start(t, "spectrum", note, "m ");
     for (size_t i = 0; i < s->modes.count; i++)
-        LB_TRY(put_row(p, (double[]){s->modes_unknown ? 0 : s->modes.item[i]}, 1, s->rates.item[i], report));
+        LB_TRY(put_row(t, (double[]){s->modes_unknown ? 0 : s->modes.item[i]}, 1, s->rates.item[i], report));
     return LB_OK;
 }
 
-static int print_cumulative(printer *p, lb_report *report) {
-    const lb_series *s = &p->series;
-    start(p, "cumulative-spectrum",
-          s->plan ? "sum: of every mode up to m" : "sum: of the modes given, up to m", "m ");
+static int print_cumulative(table *t, lb_report *report) {
+    enum { ROWS_IN_A_DECADE = 6 };
+    const lb_spectrum *s = t->spectrum;
+    const bool every_mode = lb_spectrum_is_continuous(s);
+    start(t, "cumulative-spectrum", every_mode ? "sum: of every mode up to m" : "sum: of the modes given, up to m", "m ");
+
     lb_rates sum = {0};
-    for (size_t i = 0; i < s->count; i++) {
-        lb_rates_add(&sum, 1, &s->rates[i]);
-        LB_TRY(put_row(p, &s->mode[i], 1, s->plan ? lb_series_sum(s, 0, s->mode[i]) : sum, report));
+    double mode = 0;
+    for (size_t i = 0; i < s->modes.count; i++) {
+        mode = s->sorted_mode[i];
+        if (every_mode)
+            sum = lb_spectrum_sum(s, 0, mode);
+        else
+            lb_rates_add(&sum, 1, &s->sorted_rates[i]);
+        LB_TRY(put_row(t, &mode, 1, sum, report));
     }
-    return LB_OK;
-}
 
-static int print_bins(printer *p, const lb_skysum_job *job, lb_report *report) {
-    const lb_series *s = &p->series;
-    const double end = job->up_to > 0 ? job->up_to : s->plan ? 1e12 : s->mode[s->count - 1];
-    start(p, "binned-spectrum",
-          s->plan ? "sum: of every mode from m_low to m_high; the last row is all that lies beyond"
-                  : "sum: of the modes given from m_low to m_high",
-          "m_low m_high ");
-    double low = 1;
-    for (int64_t i = 1; low <= end; i++) {
-        const double next = ceil(pow(10, (double)i / (double)job->bins) * (1 - 1e-14)),
-                     high = next >= end ? end : next - 1;
-        if (high >= low)
-            LB_TRY(put_row(p, (double[]){low, high}, 2, lb_series_sum(s, low, high), report));
-        low = high == end ? INFINITY : lb_max(low, next);
-    }
-    return s->plan ? put_row(p, (double[]){end + 1, INFINITY}, 2, lb_series_sum(s, end + 1, INFINITY), report)
-                   : LB_OK;
-}
-
-static void print_fractions(printer *p, const lb_doubles *fractions) {
-    const int quantities = p->spectrum->moments ? 3 : 2;
-    lb_table_start(
-        &p->text, "fractions", lb_buffer_text(&p->spectrum->history),
-        "modes: the least by which the fraction of P, |pdot| or |Ldot| is radiated, then the range that the "
-        "errors allow; 0 where the total is 0",
-        quantities == 3
-            ? "fraction m_P m_pdot m_Ldot m_P_low m_P_high m_pdot_low m_pdot_high m_Ldot_low m_Ldot_high"
-            : "fraction m_P m_pdot m_P_low m_P_high m_pdot_low m_pdot_high");
-    for (size_t i = 0; i < fractions->count; i++) {
-        double row[10] = {fractions->item[i]}, mode[3];
-        for (int q = 0; q < quantities; q++) {
-            lb_series_fraction(&p->series, q, row[0], mode);
-            row[1 + q] = mode[0], row[1 + quantities + 2 * q] = mode[1],
-                    row[2 + quantities + 2 * q] = mode[2];
+    /* A sampled sum goes on in steps of its bins. */
+    const double last = lb_spectrum_last_mode(s);
+    for (int i = 1; s->binned.rates && mode < last; i++) {
+        const double next = lb_log_edge(i, ROWS_IN_A_DECADE);
+        if (next - 1 > mode) {
+            mode = next < last ? next - 1 : last;
+            LB_TRY(put_row(t, &mode, 1, lb_spectrum_sum(s, 0, mode), report));
         }
-        lb_table_row(&p->text, row, 1 + 3 * (size_t)quantities);
     }
+    return LB_OK;
 }
 
-static int judge(const printer *p, bool of_total, lb_report *report) {
-    const lb_series *s = &p->series;
-    const double tolerance = p->spectrum->tolerance;
-    double worst = 0, where = 0;
-    for (size_t i = 0; tolerance > 0 && i < (of_total ? 1 : s->count); i++) {
-        const lb_rates r = of_total ? lb_series_sum(s, 0, INFINITY) : s->rates[i];
-        if (r.power_err > 1e-250 && r.power_err > worst * r.power) /* below that, P has underflowed */
-            worst = r.power_err / (r.power + 1e-300), where = s->mode[i];
-    }
-    if (worst <= tolerance)
-        return LB_OK;
-    LB_OWNED lb_buffer place = {0};
-    lb_buffer_print(&place, of_total ? "the total" : "m = %.0f", where);
-    lb_describe(
-        report,
-        "the tolerance %g was not reached: the error of %s is %.2g of P, as P_err says. The usual causes are "
-        "many kinks, "
-        "fine fringes, or tangent curves that nearly touch; give centers a looser --tol or more --effort",
-        tolerance, lb_buffer_text(&place), worst);
-    if (worst > FAR_MISS * tolerance)
-        return LB_FAILED;
-    lb_notice(report, "warning: %s", report->message);
+static int print_bins(table *t, lb_report *report) {
+    const lb_spectrum *s = t->spectrum;
+    const char *note = "sum: of the modes given from m_low to m_high";
+    if (s->all_modes)
+        note = "sum: of every mode from m_low to m_high; the last row is all that lies beyond";
+    start(t, "binned-spectrum", note, "m_low m_high ");
+
+    LB_OWNED lb_mode_ranges bins = {0};
+    if (!lb_spectrum_bins(s, (double)t->job->bins, t->job->up_to, &bins))
+        return LB_NO_MEMORY(report);
+
+    for (const lb_mode_range *bin = bins.item; bin < bins.item + bins.count; bin++)
+        LB_TRY(put_row(t, (double[]){bin->low, bin->high}, 2, lb_spectrum_sum(s, bin->low, bin->high), report));
     return LB_OK;
+}
+
+static int print_fractions(table *t, lb_report *report) {
+    const size_t quantities = t->spectrum->moments ? 3 : 2;
+    const char *columns = "fraction m_P m_pdot m_P_low m_P_high m_pdot_low m_pdot_high";
+    if (t->spectrum->moments)
+        columns = "fraction m_P m_pdot m_Ldot m_P_low m_P_high m_pdot_low m_pdot_high m_Ldot_low m_Ldot_high";
+    lb_printer_start(&t->printer, "fractions", t->job->history,
+                     "modes: the least by which the fraction of P, |pdot| or |Ldot| is radiated, then the range "
+                     "that the errors allow; 0 where the total is 0",
+                     columns);
+
+    for (size_t i = 0; i < t->job->fractions.count; i++) {
+        double row[1 + 3 * LB_QUANTITIES] = {t->job->fractions.item[i]};
+        for (size_t q = 0; q < quantities; q++) {
+            double mode[3];
+            lb_spectrum_fraction(t->spectrum, (lb_quantity)q, row[0], mode);
+            row[1 + q] = mode[0];
+            row[1 + quantities + 2 * q] = mode[1];
+            row[2 + quantities + 2 * q] = mode[2];
+        }
+        LB_TRY(lb_printer_row(&t->printer, row, 1 + 3 * quantities, report));
+    }
+    return LB_OK;
+}
+
+static int print_table(table *t, lb_report *report) {
+    if (t->job->fractions.count)
+        return print_fractions(t, report);
+    if (t->job->bins)
+        return print_bins(t, report);
+    if (t->job->cumulative)
+        return print_cumulative(t, report);
+    if (!t->job->total)
+        return print_modes(t, report);
+
+    start(t, "total", t->spectrum->all_modes ? "sum: of all modes" : "sum: of the modes given", "");
+    return put_row(t, NULL, 0, lb_spectrum_sum(t->spectrum, 0, INFINITY), report);
 }
 
 int lb_stage_skysum(const lb_skysum_job *job, const lb_spectrum *spectrum, lb_report *report) {
-    const size_t count = spectrum->modes.count;
-    LB_OWNED lb_mode_index index = {0};
-    LB_OWNED double *modes = calloc(count, sizeof *modes);
-    LB_OWNED lb_rates *rates = calloc(count, sizeof *rates);
-    if (!modes || !rates || !lb_mode_index_build(&index, &spectrum->modes))
-        return LB_NO_MEMORY(report);
-    for (size_t i = 0; i < count; i++) {
-        modes[i] = index.item[i].mode, rates[i] = spectrum->rates.item[index.item[i].place];
-        if (i && modes[i] == modes[i - 1])
-            return LB_REFUSE(report, "mode %.0f is repeated: it is in more than one file", modes[i]);
-    }
-    if (spectrum->modes_unknown && (job->bins || job->fractions.count || job->cumulative))
+    const bool by_mode = job->bins || job->fractions.count || job->cumulative;
+    if (by_mode && spectrum->modes_unknown)
         return LB_REFUSE(report, "the map has no MODE keyword, and this table needs the modes");
-    LB_SCOPED(printer_free)
-    printer p = {
-        .spectrum = spectrum,
-        .series = {spectrum->plan.edge.count ? &spectrum->plan : NULL, modes, rates, count, spectrum->whole}};
-    LB_TRY(lb_output_open(&p.output, job->path, false, report));
-    if (job->total) {
-        start(&p, "total", p.series.plan ? "sum: of all modes" : "sum: of the modes given", "");
-        LB_TRY(put_row(&p, NULL, 0, lb_series_sum(&p.series, 0, INFINITY), report));
-    } else if (job->fractions.count) {
-        print_fractions(&p, &job->fractions);
-    } else {
-        LB_TRY(job->bins         ? print_bins(&p, job, report)
-               : job->cumulative ? print_cumulative(&p, report)
-                                 : print_modes(&p, report));
-    }
-    LB_TRY(lb_output_flush(&p.output, &p.text, report));
-    LB_TRY(lb_output_commit(&p.output, report));
-    return judge(&p, job->total || p.series.plan, report);
+    if (by_mode && spectrum->band_high != 0 && lb_sky_is_map(spectrum->sky))
+        return LB_REFUSE(report, "a band's map holds only the sum of its modes, and this table needs each of them");
+
+    LB_SCOPED(table_free) table t = {.job = job, .spectrum = spectrum};
+    LB_TRY(lb_printer_open(&t.printer, job->path, job->bare, report));
+    LB_TRY(print_table(&t, report));
+    LB_TRY(lb_printer_finish(&t.printer, report));
+    return lb_spectrum_judge(spectrum, job->total || spectrum->all_modes, report);
 }

@@ -2,14 +2,15 @@
 #ifndef LB_STAGE_SKYSUM_H
 #define LB_STAGE_SKYSUM_H
 
-#include "stage/spectrum.h"
+#include "sum/spectrum.h"
 
 typedef struct {
     bool cumulative, total;
     lb_doubles fractions;
     int64_t bins; /* to a decade, or 0 */
     double up_to; /* where the bins end; 0 for the last mode */
-    const char *path;
+    bool bare;
+    const char *path, *history;
 } lb_skysum_job;
 
 /* The table is written even if the tolerance was missed by far, which is a failure. */

@@ -28,7 +28,7 @@ void lb_frame_seal(lb_buffer *bytes, uint64_t place) {
     lb_buffer_add(bytes, &hash, sizeof hash);
 }
 
-static bool is_derived(const lb_header *header, int column) {
+static bool is_derived(const lb_job *header, int column) {
     return header->sky == LB_SKY_HEALPIX && (column == LB_THETA || column == LB_PHI || column == LB_WEIGHT);
 }
 
@@ -121,7 +121,7 @@ int lb_binary_start(lb_reader *reader, lb_buffer *header, lb_report *report) {
     return type == LB_FRAME_HEADER ? LB_OK : damaged(report, "it has no header");
 }
 
-static bool read_column(const lb_header *header, body *b, int column, lb_block *block) {
+static bool read_column(const lb_job *header, body *b, int column, lb_block *block) {
     uint8_t tag;
     take(b, &tag, 1);
     const int coding = tag & ~HAS_FILL;

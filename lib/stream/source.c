@@ -111,8 +111,8 @@ int lb_source_expect(const lb_source *source, unsigned kinds, lb_report *report)
         return LB_OK;
     const int wanted = __builtin_ctz(kinds);
     return LB_REFUSE(report, "%.200s: wrong kind of stream: expected %s (from %s), and got %s (from %s)",
-                     source->reader->input.name, lb_kind_name((lb_kind)wanted), makers[wanted],
-                     lb_kind_name(source->header.kind), makers[source->header.kind]);
+                     source->reader->input.name, lb_kind_names[wanted], makers[wanted],
+                     lb_kind_names[source->header.kind], makers[source->header.kind]);
 }
 
 int lb_source_expect_all_shards(const lb_source *source, lb_report *report) {

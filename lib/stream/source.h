@@ -12,7 +12,7 @@ typedef struct {
     size_t count;
     /* A shallow copy of the first reader's header, with its own history, which a stage may rewrite to
      * describe its output. `edited` is known at the end. */
-    lb_header header;
+    lb_job header;
 } lb_source;
 
 /* With no paths it reads standard input. */

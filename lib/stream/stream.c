@@ -15,10 +15,10 @@ static int write_bytes(lb_writer *writer, lb_buffer *bytes, lb_report *report) {
     return lb_output_flush(&writer->output, bytes, report);
 }
 
-int lb_writer_open(lb_writer *writer, const char *path, const lb_header *header, bool text,
+int lb_writer_open(lb_writer *writer, const char *path, const lb_job *header, bool text,
                    const char *note_names, lb_report *report) {
     *writer = (lb_writer){
-        .header = header, .layout = lb_header_layout(header), .text = text, .hash = XXH3_createState()};
+        .header = header, .layout = lb_job_layout(header), .text = text, .hash = XXH3_createState()};
     if (!writer->hash)
         return LB_NO_MEMORY(report);
     XXH3_64bits_reset(writer->hash);
@@ -126,41 +126,29 @@ int lb_reader_start(lb_reader *reader, lb_report *report) {
     if (names)
         *names++ = 0;
     LB_TRY(lb_header_parse(text.data, &reader->header, report));
-    reader->layout = lb_header_layout(&reader->header);
+    reader->layout = lb_job_layout(&reader->header);
     return parse_names(reader, names, report);
 }
 
-bool lb_pixel_is_valid(const lb_header *header, double pixel) {
+bool lb_pixel_is_valid(const lb_job *header, double pixel) {
     if (header->sky == LB_SKY_HEALPIX)
         return pixel >= 0 && pixel < (double)lb_healpix_count(header->nside) &&
                pixel == (double)(int64_t)pixel;
     return pixel >= 4 && pixel < (double)(INT64_C(16) << 2 * LB_MAX_ORDER) && pixel == (double)(int64_t)pixel;
 }
 
-void lb_block_locate(lb_block *block, const lb_header *header) {
-    double *const *column = block->column;
-    if (header->sky == LB_SKY_HEALPIX)
-        lb_healpix_locate(header->nside, header->nested, column[LB_PIXEL], block->rows, column[LB_THETA],
-                          column[LB_PHI]);
-    const double area = header->sky == LB_SKY_HEALPIX ? lb_healpix_area(header->nside) : 0;
-    for (size_t row = 0; row < block->rows; row++) {
-        column[LB_WEIGHT][row] = area;
-        if (header->sky != LB_SKY_HEALPIX) {
-            const lb_node node = lb_uniq_node((int64_t)column[LB_PIXEL][row]);
-            column[LB_THETA][row] = node.theta, column[LB_PHI][row] = node.phi,
-            column[LB_WEIGHT][row] = node.weight;
-        }
-    }
-}
-
 /* Everything that later serves as an index or steers a computation. */
 static int check_block(const lb_reader *reader, const lb_block *block, lb_report *report) {
-    const lb_header *h = &reader->header;
+    const lb_job *h = &reader->header;
     const double *mode = block->column[LB_M];
     for (size_t row = 0; row < block->rows; row++)
-        if ((!row || mode[row] != mode[row - 1]) && lb_mode_index_find(&h->index, mode[row]) == SIZE_MAX &&
-            !(mode[row] == LB_ALL_MODES && lb_header_has_time_domain(h)))
+        if ((!row || mode[row] != mode[row - 1]) && !lb_job_has_mode(h, mode[row]))
             return LB_REFUSE(report, "a row has m = %.15g, which is not among the header's modes", mode[row]);
+
+    for (size_t row = 0; h->sky == LB_SKY_BANDS && row < block->rows; row++)
+        if (!lb_job_has_replicate(h, mode[row], block->column[LB_REPLICATE][row]))
+            return LB_REFUSE(report, "a row's replicate is not among those of its band");
+
     for (size_t row = 0; h->sky != LB_SKY_HEALPIX && row < block->rows; row++) {
         const char *fault =
             lb_direction_fault((double[]){block->column[LB_THETA][row], block->column[LB_PHI][row]});
@@ -199,7 +187,7 @@ void lb_reader_close(lb_reader *reader) {
     if (reader->maps)
         reader->maps->stop(reader);
     lb_input_close(&reader->input);
-    lb_header_free(&reader->header);
+    lb_job_free(&reader->header);
     free(reader->fields.item);
     free(reader->pending.data);
     XXH3_freeState(reader->hash);

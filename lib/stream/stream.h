@@ -9,7 +9,7 @@
 /* Start from {0}. */
 typedef struct {
     lb_output output;
-    const lb_header *header;
+    const lb_job *header;
     lb_layout layout;
     bool text;
     uint64_t blocks, rows;
@@ -17,7 +17,7 @@ typedef struct {
 } lb_writer;
 
 /* `note_names` are the tab-led names of columns that only the text form spells out, or "". */
-int lb_writer_open(lb_writer *writer, const char *path, const lb_header *header, bool text,
+int lb_writer_open(lb_writer *writer, const char *path, const lb_job *header, bool text,
                    const char *note_names, lb_report *report) LB_MUST_USE;
 /* Safe on several threads at once. `place` is the number of blocks that go before this one. `notes` is NULL,
  * or each row's tab-led cells for those columns. */
@@ -44,7 +44,7 @@ typedef struct {
 struct lb_reader {
     lb_input input;
     const lb_map_reading *maps; /* NULL refuses them */
-    lb_header header;
+    lb_job header;
     lb_layout layout;
     lb_format format;
     LB_LIST(int) fields; /* the file's columns; -1 for one that is not wanted */
@@ -74,9 +74,7 @@ void lb_binary_encode(const lb_writer *writer, const lb_block *block, lb_buffer 
 int lb_binary_start(lb_reader *reader, lb_buffer *header, lb_report *report) LB_MUST_USE;
 int lb_binary_next(lb_reader *reader, lb_block *block, lb_report *report) LB_MUST_USE;
 
-/* Sets theta, phi and the weight of a HEALPix map's rows from their pixels. */
-void lb_block_locate(lb_block *block, const lb_header *header);
-bool lb_pixel_is_valid(const lb_header *header, double pixel);
+bool lb_pixel_is_valid(const lb_job *header, double pixel);
 
 #define LB_CUT_SHORT                                                                                         \
     "the stream is cut short: it has no end marker, so an earlier stage failed or the file is incomplete"

@@ -116,7 +116,7 @@ static int read_row(lb_reader *reader, lb_block *block, double *id, lb_report *r
                          field, reader->fields.count);
     if (!(*id >= 0 && *id < 0x1p53))
         return LB_REFUSE(report, "line %" PRIu64 ": the block number is out of range", reader->line);
-    const lb_header *h = &reader->header;
+    const lb_job *h = &reader->header;
     if (!lb_layout_has(&reader->layout, LB_PIXEL))
         return LB_OK;
     const double *pixel = &block->column[LB_PIXEL][block->rows];

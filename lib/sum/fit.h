@@ -1,21 +1,29 @@
-/* Chooses the modes, and a sky for each, that give the sum over all modes to a tolerance. */
+/* Chooses the modes, and a sky for each, through which a smooth loop's spectrum is fitted; see panels.h. */
 #ifndef LB_FIT_H
 #define LB_FIT_H
 
-#include "sum/series.h"
+#include "sum/panels.h"
 #include "sum/survey.h"
 
 /* Start from {0}. */
 typedef struct {
-    lb_plan plan;
+    lb_fit fit;
     lb_doubles modes;
-    LB_LIST(lb_rule) rules; /* one for each mode, and for a kinked loop a last one for LB_ALL_MODES */
+    LB_LIST(lb_rule) rules; /* one for each mode */
+    double error;           /* of the total, relative to its power; infinite if there is no fit */
 } lb_schedule;
 
 void lb_schedule_free(lb_schedule *schedule);
 
-/* Fails with the reason if the sum diverges. `effort` is as in lb_request. */
-int lb_schedule_all(lb_schedule *schedule, const lb_shape *shape, double tolerance, double effort,
-                    lb_simd simd, int threads, lb_report *report) LB_MUST_USE;
+typedef struct {
+    const lb_shape *shape; /* with its cusps */
+    double tolerance;
+    double seconds; /* nominal, of one core */
+    lb_simd simd;
+    int threads;
+} lb_fit_request;
+
+/* It gives up, with an infinite error, as soon as one mode's sum costs too much. */
+int lb_schedule_fit(lb_schedule *schedule, const lb_fit_request *request, lb_report *report) LB_MUST_USE;
 
 #endif

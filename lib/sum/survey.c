@@ -1,283 +1,307 @@
 #include "sum/survey.h"
 
-#include "base/threads.h"
+#include "base/random.h"
+#include "flux/flux.h"
+#include "sum/estimate.h"
 #include "sum/fringes.h"
-#include "sky/healpix.h"
 
-enum { PART = 128, BATCH = 64 * PART };
+/* Rings that resolve every fringe are designed for exp(-2) of the tolerance, and state this share of it. That
+ * also covers the dark sky which they leave out. */
+static const double RINGS_MARGIN = 2;
+static const double EXACT_RINGS_SHARE = 0.125;
+static const double ROUNDING = 1e-14;
 
-void lb_rule_free(lb_rule *rule) {
-    free(rule->cells.item);
-    *rule = (lb_rule){0};
-}
+/* Coarser rings are tried three at a time, each turned at random and this much finer than the last. They
+ * pass if the last differs from the one before by under a tenth of the tolerance, and from the first by under
+ * a third; and they state FITTED_RINGS_SHARE of it. Where fringes alias, the trials are independent noise,
+ * and all these differences are then small by luck in under 1% of the cases that matter. */
+static const double REFINEMENT = 1.1;
+static const double LATE_REFINEMENT = 1.25;
+static const double LAST_CHANGE_FACTOR = 10;
+static const double EARLIER_CHANGE_FACTOR = 3;
+static const double FITTED_RINGS_SHARE = 0.6;
+/* The three trials and the sum itself cost as much as exact rings that are this many times finer than the
+ * first trial. */
+static const double WORTH_OF_TRIALS = 2.3;
 
-int lb_rule_visit(const lb_rule *rule, const lb_visitor *visitor) {
-    switch (rule->kind) {
-    case LB_RULE_RINGS:
-        return lb_rings_visit(&rule->reach, &rule->rings, visitor);
-    case LB_RULE_CELLS:
-        return lb_cells_visit(&rule->cells, visitor);
-    case LB_RULE_MULTIORDER:
-        return lb_multiorder_visit(&rule->reach, rule->fineness, visitor);
-    default:
-        return lb_visit(visitor, (lb_node){M_PI_2, 0, 4 * M_PI, 0});
-    }
-}
+/* A beam of width w needs this degree times accuracy^(2/3) / w: the Airy functions' transform falls as the
+ * exponential of a cube. Below FIRST_BEAMED_MODE there is no beam, and a smooth loop needs DEGREE_FOR_A_MODE
+ * times the mode. Both are fitted on the paper's loops. */
+static const double BEAM_DEGREE = 1.9;
+static const double FIRST_BEAMED_MODE = 32;
+static const double DEGREE_FOR_A_MODE = 2.2;
 
-int lb_survey_init(lb_survey *survey, const lb_shape *shape, const lb_settings *settings, int threads,
-                   lb_report *report) {
-    *survey = (lb_survey){shape, *settings, threads, calloc((size_t)threads, sizeof(lb_surveyor))};
-    survey->settings.method = LB_AUTO;
-    survey->settings.moments = false;
-    if (!survey->surveyor)
-        return LB_NO_MEMORY(report);
-    for (lb_surveyor *s = survey->surveyor; s < survey->surveyor + threads; s++) {
-        LB_TRY(lb_engine_create(&s->engine, shape, &survey->settings, report));
-        if (!(s->results = malloc(PART * sizeof *s->results)))
-            return LB_NO_MEMORY(report);
-    }
+/* Directions in each replicate of a sampled rule's pilot, and the share of the tolerance that it plans for. */
+enum { PILOT_DIRECTIONS = 64 };
+static const double SAMPLED_SHARE = 0.6;
+/* Sampling gains little from a longer run, so a rule that will miss its tolerance anyway takes only this
+ * share of its time. */
+static const double HOPELESS_SHARE = 0.15;
+
+/* A multi-order map has at least this many cells to the beam's scale, which makes a good picture. More are
+ * added, up to MOST_CELLS, until its sum is good to MAP_TOLERANCE. */
+static const double LEAST_FINENESS = 8;
+static const double MOST_CELLS = 250000;
+static const double MAP_TOLERANCE = 3e-4;
+static const double REFERENCE_SECONDS = 1;
+
+static int try_rule(lb_trial *trial, lb_rule *rule, lb_report *report) {
+    const lb_visitor visitor = lb_trial_begin(trial, report);
+    LB_TRY(lb_rule_visit(rule, &visitor));
+    LB_TRY(lb_trial_finish(trial, report));
+
+    rule->trial = trial->sum;
+    rule->seconds += trial->nodes * lb_trial_node_seconds(trial->survey->shape->loop);
     return LB_OK;
 }
 
-void lb_survey_free(lb_survey *survey) {
-    for (int t = 0; survey->surveyor && t < survey->threads; t++) {
-        lb_engine_destroy(&survey->surveyor[t].engine);
-        lb_time_domain_free(&survey->surveyor[t].whole);
-        free(survey->surveyor[t].results);
+/* Records the sky's errors, which `error` holds, and adds them to the trial's. */
+static void set_errors(lb_rule *rule, const lb_rates *error) {
+    for (lb_quantity quantity = 0; quantity < LB_QUANTITIES; quantity++) {
+        const double own = lb_rates_error(error, quantity);
+        rule->error[quantity] = rule->trial.power > 0 ? own / rule->trial.power : 0;
+        lb_rates_add_error(&rule->trial, quantity, own);
     }
-    free(survey->surveyor);
-    survey->surveyor = NULL;
 }
 
-/* A rule on trial. Nodes gather in a batch, which is evaluated in parts of a fixed size, so that the
- * sums do not depend on the number of threads. */
-typedef struct {
-    lb_survey *survey;
-    int thread;
-    double mode, nodes;
-    lb_rates sum;
-    size_t count;
-    lb_node node[BATCH];
-    lb_vec k[BATCH];
-    double power[BATCH], error[BATCH];
-} trial;
-
-static int evaluate_part(trial *t, int thread, const lb_node *node, size_t count, lb_vec *k, double *power,
-                         double *error, lb_report *report) {
-    lb_surveyor *s = &t->survey->surveyor[thread];
-    if (t->mode == LB_ALL_MODES && !s->whole.loop &&
-        !lb_time_domain_init(&s->whole, t->survey->shape->loop, t->survey->settings.tolerance))
-        return LB_NO_MEMORY(report);
-    double theta = -1, cos_theta = 0, sin_theta = 0;
-    for (size_t i = 0; i < count; i++) {
-        if (node[i].theta != theta)
-            theta = node[i].theta, cos_theta = cos(theta), sin_theta = sin(theta);
-        const lb_frame frame = lb_frame_of(cos_theta, sin_theta, cos(node[i].phi), sin(node[i].phi));
-        k[i] = frame.k;
-        if (t->mode == LB_ALL_MODES)
-            power[i] = lb_time_domain_flux(&s->whole, &frame, NULL, &error[i]);
+static void set_relative_errors(lb_rule *rule, double share) {
+    const double lever = lb_lever_arm(rule->reach.shape->loop);
+    for (lb_quantity quantity = 0; quantity < LB_QUANTITIES; quantity++) {
+        rule->error[quantity] = (share + ROUNDING) * (quantity == LB_QUANTITY_LDOT ? lever : 1);
+        lb_rates_add_error(&rule->trial, quantity, rule->error[quantity] * rule->trial.power);
     }
-    if (t->mode == LB_ALL_MODES)
-        return LB_OK;
-    LB_TRY(lb_engine_run(s->engine, &(lb_grid){&t->mode, 1, k, count, s->results}, report));
-    for (size_t i = 0; i < count; i++)
-        power[i] = s->results[i].power, error[i] = s->results[i].power_err;
-    return LB_OK;
-}
-
-/* Some nodes of a trial, to be evaluated in parts. */
-typedef struct {
-    trial *trial;
-    const lb_node *nodes;
-    size_t count;
-    double *power, *error;
-} batch;
-
-static int evaluate_part_of(void *context, size_t part, int thread, lb_report *report) {
-    const batch *b = context;
-    trial *t = b->trial;
-    const size_t first = part * PART;
-    const size_t size = b->count - first < PART ? b->count - first : PART;
-    lb_vec spare[PART];
-    lb_vec *k = b->nodes == t->node ? t->k + first : spare;
-
-    return evaluate_part(t, t->thread == LB_ALL_THREADS ? thread : t->thread, b->nodes + first, size, k,
-                         b->power + first, b->error + first, report);
-}
-
-static int evaluate(void *context, const lb_node *nodes, size_t count, double *power, double *error,
-                    lb_report *report) {
-    trial *t = context;
-    const int threads = t->thread == LB_ALL_THREADS ? t->survey->threads : 1;
-
-    return lb_parallel_for((count + PART - 1) / PART, threads, evaluate_part_of,
-                           &(batch){t, nodes, count, power, error}, report);
-}
-
-static int flush(trial *t, lb_report *report) {
-    LB_TRY(evaluate(t, t->node, t->count, t->power, t->error, report));
-    lb_vec momentum = {0, 0, 0};
-    double power = 0;
-    for (size_t i = 0; i < t->count; i++) {
-        power += t->node[i].weight * t->power[i];
-        momentum = lb_step(momentum, t->node[i].weight * t->power[i], t->k[i]);
-        t->sum.power_err += t->node[i].weight * t->error[i];
-    }
-    t->sum.power += power;
-    for (int i = 0; i < 3; i++)
-        t->sum.pdot[i] += lb_component(momentum, i);
-    t->nodes += (double)t->count;
-    t->count = 0;
-    return LB_OK;
-}
-
-static int take(void *context, const lb_node *node, lb_report *report) {
-    trial *t = context;
-    t->node[t->count++] = *node;
-    return t->count == BATCH ? flush(t, report) : LB_OK;
-}
-
-/* Returns through *change how far the sums moved from the rule's last trial. */
-static int try_rule(trial *t, lb_rule *rule, double *change, lb_report *report) {
-    t->sum = (lb_rates){0};
-    t->nodes = 0;
-    LB_TRY(lb_rule_visit(rule, &(lb_visitor){take, t, report}));
-    LB_TRY(flush(t, report));
-    *change = fabs(t->sum.power - rule->trial.power);
-    for (int i = 0; i < 3; i++)
-        *change = lb_max(*change, fabs(t->sum.pdot[i] - rule->trial.pdot[i]));
-    rule->trial = t->sum;
-    return LB_OK;
-}
-
-static void settle(lb_rule *rule, double error) {
-    rule->error = rule->trial.power > 0 ? lb_max(error / rule->trial.power, rule->error) : rule->error;
-    rule->trial.pdot_err = rule->trial.power_err += rule->error * rule->trial.power;
-}
-
-/* Seconds for one direction, roughly; it sets budgets, and so is a formula and not a measurement. */
-static double node_cost(const lb_survey *survey, double mode) {
-    const lb_loop *loop = survey->shape->loop;
-    if (mode == LB_ALL_MODES)
-        return 3e-7 + 1.5e-8 * lb_time_domain_cost(loop, survey->settings.tolerance);
-    double cost = 2e-7;
-    for (const lb_mover *mover = loop->mover; mover < loop->mover + 2; mover++)
-        cost += mover->segment ? 4e-9 * (double)mover->count
-                               : 2e-7 * sqrt((double)mover->count / (double)mover->repeat);
-    return cost;
 }
 
 static int count_node(void *count, const lb_node *node, lb_report *report) {
-    (void)node, (void)report;
+    (void)node;
+    (void)report;
     ++*(double *)count;
     return LB_OK;
 }
 
-/* The grid that the beam and its fringes should need, or if that is over the budget, one within it. */
-static int guess_rings(const trial *t, double budget, lb_rule *rule, lb_report *report) {
-    const lb_shape *shape = t->survey->shape;
-    lb_rings *rings = &rule->rings;
-    const double own = t->mode / shape->lattice,
-                 beam = 1.9 * pow(rings->accuracy, 2. / 3) / rule->reach.width;
-    if (!lb_loop_is_smooth(shape->loop) || own < 32) { /* fringes are everywhere */
-        const double enough = lb_rings_enough(shape->loop, t->mode, rings->accuracy);
-        rings->degree[0] = rings->degree[1] =
-            lb_loop_is_smooth(shape->loop) ? lb_min(2.2 * own + rings->accuracy + 2, 2 * beam) : 0.8 * enough;
-        return LB_OK;
-    }
-    rings->degree[0] = rings->degree[1] = beam;
+/* The nominal cost of a sum on these rings, from a count of the lit nodes of far coarser ones. */
+static double rings_seconds(const lb_rule *rule, const lb_rings *rings) {
+    static const double COUNTED_DEGREE = 40;
+    const double lit_degree = lb_loop_is_polygon(rule->reach.shape->loop) ? 0 : 2 / rule->reach.width;
+    const double degree = lb_min(lb_max(COUNTED_DEGREE, lit_degree), rings->degree[0]);
+
     double nodes = 0;
-    LB_TRY(lb_rings_visit(&rule->reach, &(lb_rings){{beam / 4, beam / 4}, 1},
-                          &(lb_visitor){count_node, &nodes, report}));
-    LB_TRY(lb_fringes_widen(&rule->reach, rings, report));
-    if (16 * nodes * rings->degree[0] * rings->degree[1] * lb_max(rings->copies, 1) >
-        1.5 * budget * beam * beam)
-        *rings = (lb_rings){{beam, beam}, rings->accuracy, false};
+    lb_report ignored = {0};
+    if (lb_rings_visit(&rule->reach, &(lb_rings){{degree, degree}, 1}, &(lb_visitor){count_node, &nodes, &ignored}))
+        return INFINITY;
+
+    nodes *= rings->degree[0] * rings->degree[1] / (degree * degree) * lb_max(rings->copies, 1);
+    return nodes * lb_trial_node_seconds(rule->reach.shape->loop);
+}
+
+/* The rings that a smooth loop's beam and fringes should need. */
+static int guess_rings(const lb_rule *rule, double seconds, lb_rings *rings, lb_report *report) {
+    const double own_mode = rule->reach.mode / rule->reach.shape->lattice;
+    const double beam = BEAM_DEGREE * pow(rings->accuracy, 2. / 3) / rule->reach.width;
+
+    double degree = beam;
+    if (own_mode < FIRST_BEAMED_MODE)
+        degree = lb_min(DEGREE_FOR_A_MODE * own_mode + rings->accuracy + 2, 2 * beam);
+    rings->degree[0] = degree;
+    rings->degree[1] = degree;
+
+    if (own_mode < FIRST_BEAMED_MODE || rings_seconds(rule, rings) > seconds)
+        return LB_OK;
+    return lb_fringes_widen(&rule->reach, rings, report);
+}
+
+static double worst_distance(const lb_rates *a, const lb_rates *b, double lever) {
+    const lb_rates apart = {.power_err = lb_rates_distance(a, b, LB_QUANTITY_POWER),
+                            .pdot_err = lb_rates_distance(a, b, LB_QUANTITY_PDOT),
+                            .ldot_err = lb_rates_distance(a, b, LB_QUANTITY_LDOT)};
+    return lb_rates_worst_error(&apart, lever);
+}
+
+/* Refines the rule's rings until three trials agree, they reach `limit`, or the time is up. */
+static int fit_rings(lb_trial *trial, lb_mode_request request, double limit, lb_rule *rule, bool *agreed,
+                     lb_report *report) {
+    /* In a total, a mode that is fainter than a hundredth of the cusps' law needs fewer digits. */
+    const lb_shape *shape = trial->survey->shape;
+    const double faint = trial->survey->settings.power_scale * pow(request.mode / shape->lattice, -4. / 3) / 100;
+    const double lever = lb_lever_arm(shape->loop);
+    uint64_t state = lb_random_branch(0, request.mode);
+    lb_rates earlier[2] = {{0}, {0}};
+
+    double *degree = rule->rings.degree;
+    for (int pass = 0; lb_min(degree[0], degree[1]) < limit && rule->seconds < request.seconds; pass++) {
+        rule->rings.turn = lb_random(&state);
+        LB_TRY(try_rule(trial, rule, report));
+
+        /* No finer grid can mend the errors of the integrals. */
+        const lb_rates *last = &rule->trial;
+        const double allowed = lb_max(request.tolerance * lb_max(last->power, faint), last->power_err / 2);
+        *agreed = pass >= 2 && LAST_CHANGE_FACTOR * worst_distance(last, &earlier[1], lever) <= allowed &&
+                  EARLIER_CHANGE_FACTOR * worst_distance(last, &earlier[0], lever) <= allowed;
+        if (*agreed) {
+            const double error = FITTED_RINGS_SHARE * allowed + ROUNDING * last->power;
+            set_errors(rule, &(lb_rates){.power_err = error, .pdot_err = error, .ldot_err = lever * error});
+            return LB_OK;
+        }
+
+        earlier[0] = earlier[1];
+        earlier[1] = *last;
+        for (int axis = 0; axis < 2; axis++)
+            degree[axis] = (pass < 4 ? REFINEMENT : LATE_REFINEMENT) * degree[axis] + 2;
+    }
     return LB_OK;
 }
 
-/* Refines the grid until two trials agree. The later is then well better than their difference. */
-static int fit_rings(trial *t, lb_request request, double enough, lb_rule *rule, lb_report *report) {
-    const double own = request.mode / t->survey->shape->lattice,
-                 budget = 10 * request.effort / node_cost(t->survey, request.mode);
-    /* A faint mode of a total needs few digits. */
-    const double slack = t->survey->settings.power_scale * pow(own, -4. / 3) / 100;
-    double *degree = rule->rings.degree, change = 0, earlier = INFINITY, spent = 0;
-    rule->kind = LB_RULE_RINGS;
-    LB_TRY(guess_rings(t, budget, rule, report));
-    for (int pass = 0;; pass++, earlier = change) {
-        if (lb_min(degree[0], degree[1]) >= 0.75 * enough) {
-            rule->rings = (lb_rings){.degree = {enough, enough}, .accuracy = rule->rings.accuracy};
-            if (request.must_try)
-                LB_TRY(try_rule(t, rule, &change, report));
-            settle(rule, 0);
-            return LB_OK;
-        }
-        LB_TRY(try_rule(t, rule, &change, report));
-        spent += t->nodes;
-        rule->seconds = spent * node_cost(t->survey, request.mode);
-        const double allowed =
-            lb_max(request.tolerance * lb_max(rule->trial.power, slack) / 2, rule->trial.power_err / 8);
-        /* Fringes too fine for the grid make noise, and two noisy trials may agree by luck. */
-        const bool agree = change <= allowed && (pass < 2 || earlier < 300 * allowed || own < 100);
-        if (pass > 0 && (agree || (pass > 1 && spent > 3 * budget))) {
-            settle(rule, agree ? change : 3 * lb_max(change, earlier));
-            return LB_OK;
-        }
-        for (int axis = 0; axis < 2; axis++)
-            degree[axis] = (pass < 3 ? 1.15 : 1.3) * degree[axis] + 2;
+static int try_replicates(lb_trial *trial, lb_rule *rule, uint64_t seed, lb_rates *scatter, lb_report *report) {
+    lb_rates share[LB_REPLICATES];
+    for (size_t r = 0; r < LB_REPLICATES; r++) {
+        const lb_visitor visitor = lb_trial_begin(trial, report);
+        LB_TRY(lb_rule_visit_replicate(rule, r, seed, &visitor));
+        LB_TRY(lb_trial_finish(trial, report));
+        share[r] = trial->sum;
     }
+
+    lb_estimate estimate = {0};
+    lb_estimate_add(&estimate, share, LB_REPLICATES);
+    rule->trial = estimate.sum;
+    lb_rates_clear_errors(&estimate.sum);
+    *scatter = lb_estimate_result(&estimate);
+    return LB_OK;
 }
 
-static int start(lb_survey *survey, int thread, double mode, lb_rule *rule, trial **t, lb_report *report) {
-    lb_rule_free(rule);
+/* Pilots with other seeds find how many directions are needed; the last trial is of the rule itself. */
+static int sample_rule(lb_trial *trial, lb_mode_request request, lb_rule *rule, lb_report *report) {
+    const lb_shape *shape = trial->survey->shape;
+    rule->kind = LB_RULE_SAMPLED;
+    rule->band = (lb_band){request.mode, request.mode, shape->lattice, LB_REPLICATES, PILOT_DIRECTIONS};
+    if (!lb_band_sky_build(&rule->band_sky, &rule->band, shape, request.tolerance))
+        return LB_NO_MEMORY(report);
+
+    /* Scattered directions share no points, and cost about twice as much as those of a grid. */
+    const double affordable = request.seconds / (2 * LB_REPLICATES * lb_trial_node_seconds(shape->loop));
+    lb_rates scatter;
+    double directions = INFINITY;
+    for (uint64_t seed = 1; 8 * (double)rule->band.directions < directions; seed++) {
+        if (seed > 1)
+            rule->band.directions *= 4;
+        LB_TRY(try_replicates(trial, rule, seed, &scatter, report));
+
+        const double allowed = SAMPLED_SHARE * request.tolerance * rule->trial.power + DBL_MIN;
+        const double excess = lb_rates_worst_error(&scatter, lb_lever_arm(shape->loop)) / allowed;
+        directions = (double)rule->band.directions * excess * excess;
+        rule->missed = !(directions <= affordable);
+        if (rule->missed)
+            directions = directions < 4 * affordable ? affordable : HOPELESS_SHARE * affordable;
+    }
+
+    rule->band.directions = (size_t)lb_max(directions, PILOT_DIRECTIONS);
+    LB_TRY(try_replicates(trial, rule, 0, &scatter, report));
+    set_errors(rule, &scatter);
+    return LB_OK;
+}
+
+static int start_rule(lb_survey *survey, int thread, double mode, lb_rule *rule, lb_report *report) {
+    lb_engine *engine = survey->surveyor[thread == LB_ALL_THREADS ? 0 : thread].engine;
     double floor = 0;
     if (mode != LB_ALL_MODES)
-        LB_TRY(lb_engine_floor(survey->surveyor[thread < 0 ? 0 : thread].engine, mode, &floor, report));
+        LB_TRY(lb_engine_floor(engine, mode, &floor, report));
+
+    lb_rule_free(rule);
     rule->reach = lb_reach_of(survey->shape, mode, floor);
-    if (!(*t = malloc(sizeof **t)))
-        return LB_NO_MEMORY(report);
-    (*t)->survey = survey, (*t)->thread = thread, (*t)->mode = mode, (*t)->count = 0;
     return LB_OK;
 }
 
-int lb_survey_sum(lb_survey *survey, int thread, lb_request request, lb_rule *rule, lb_report *report) {
-    LB_OWNED trial *t = NULL;
-    LB_TRY(start(survey, thread, request.mode, rule, &t, report));
+int lb_survey_sum(lb_survey *survey, int thread, lb_mode_request request, lb_rule *rule, lb_report *report) {
+    const lb_loop *loop = survey->shape->loop;
+    LB_TRY(start_rule(survey, thread, request.mode, rule, report));
     if (fmod(request.mode, survey->shape->lattice) != 0)
         return LB_OK;
-    /* No estimate goes below this, which covers the dark sky and the angular momentum's rule. */
-    rule->error = request.tolerance / 8 + 1e-14;
-    rule->rings.accuracy = 2 - log(request.tolerance);
-    const lb_loop *loop = survey->shape->loop;
-    const double enough = lb_rings_enough(loop, request.mode, rule->rings.accuracy),
-                 seconds = 60 * request.effort;
-    const bool banded = lb_shape_curve(survey->shape, LB_MINUS) || lb_shape_curve(survey->shape, LB_PLUS);
-    const double lit = banded ? lb_min(1, 8 / cbrt(request.mode)) : 1, cost = node_cost(survey, request.mode);
-    if (request.mode != LB_ALL_MODES &&
-        (lb_loop_is_smooth(loop) || enough * enough / 3 * lit * cost < seconds || enough < 400))
-        return fit_rings(t, request, enough, rule, report);
-    rule->kind = LB_RULE_CELLS;
-    double error;
-    LB_TRY(lb_cells_adapt(&rule->cells, &rule->reach, &(lb_probe){evaluate, t}, 0.95 * request.tolerance,
-                          lb_min(seconds / 10 / cost, 2e7), &rule->trial.power, &error, report));
-    settle(rule, error);
+
+    LB_OWNED lb_trial *trial = lb_trial_create(survey, thread, request.mode);
+    if (!trial)
+        return LB_NO_MEMORY(report);
+
+    const double accuracy = RINGS_MARGIN - log(request.tolerance);
+    const double enough = lb_rings_enough(loop, request.mode, accuracy);
+    const lb_rings exact = {{enough, enough}, accuracy};
+    const double exact_seconds = rings_seconds(rule, &exact);
+    rule->kind = LB_RULE_RINGS;
+    rule->rings = exact;
+
+    /* A kinked mover's fringes cover the sky, so only a smooth loop can do with coarser rings. */
+    if (lb_loop_is_smooth(loop)) {
+        LB_TRY(guess_rings(rule, request.seconds, &rule->rings, report));
+        const double first_seconds = rings_seconds(rule, &rule->rings);
+        bool agreed = false;
+        if (lb_square(WORTH_OF_TRIALS) * first_seconds < lb_min(exact_seconds * (request.must_try ? 2 : 1), request.seconds))
+            LB_TRY(fit_rings(trial, request, enough, rule, &agreed, report));
+        if (agreed)
+            return LB_OK;
+    }
+
+    /* Sampling to the tolerance takes about 20 / tolerance^2 directions, and as many again in its trial. */
+    const double sampled_seconds = 40 / lb_square(request.tolerance) * lb_trial_node_seconds(loop);
+    if (exact_seconds <= lb_min(request.seconds, request.rings_only ? INFINITY : sampled_seconds)) {
+        rule->rings = exact;
+        rule->trial = (lb_rates){0};
+        if (request.must_try)
+            LB_TRY(try_rule(trial, rule, report));
+        set_relative_errors(rule, EXACT_RINGS_SHARE * request.tolerance);
+        return LB_OK;
+    }
+
+    rule->missed = true;
+    return request.rings_only ? LB_OK : sample_rule(trial, request, rule, report);
+}
+
+int lb_survey_multiorder(lb_survey *survey, int thread, double mode, bool of_band, lb_rule *rule, lb_report *report) {
+    if (of_band) {
+        LB_TRY(start_rule(survey, thread, mode, rule, report));
+        rule->kind = LB_RULE_MULTIORDER;
+        rule->fineness = LEAST_FINENESS / 2;
+        return LB_OK;
+    }
+
+    LB_SCOPED(lb_rule_free) lb_rule reference = {0};
+    const double tolerance = lb_max(survey->settings.tolerance, MAP_TOLERANCE / 10);
+    LB_TRY(lb_survey_sum(survey, thread, (lb_mode_request){mode, tolerance, REFERENCE_SECONDS, true}, &reference, report));
+
+    LB_TRY(start_rule(survey, thread, mode, rule, report));
+    LB_OWNED lb_trial *trial = lb_trial_create(survey, thread, mode);
+    if (!trial)
+        return LB_NO_MEMORY(report);
+
+    rule->kind = LB_RULE_MULTIORDER;
+    for (rule->fineness = LEAST_FINENESS;; rule->fineness *= 2) {
+        LB_TRY(try_rule(trial, rule, report));
+        const double apart = worst_distance(&rule->trial, &reference.trial, lb_lever_arm(survey->shape->loop));
+        if (apart <= lb_max(MAP_TOLERANCE * rule->trial.power, reference.trial.power_err) || trial->nodes >= MOST_CELLS)
+            break;
+    }
+
+    lb_rates error = reference.trial;
+    for (lb_quantity quantity = 0; quantity < LB_QUANTITIES; quantity++)
+        lb_rates_add_error(&error, quantity, lb_rates_distance(&rule->trial, &reference.trial, quantity));
+    set_errors(rule, &error);
     return LB_OK;
 }
 
-int lb_survey_multiorder(lb_survey *survey, int thread, double mode, lb_rule *rule, lb_report *report) {
-    LB_OWNED trial *t = NULL;
-    LB_TRY(start(survey, thread, mode, rule, &t, report));
-    rule->kind = LB_RULE_MULTIORDER;
-    rule->fineness = 2;
-    double change, earlier;
-    LB_TRY(try_rule(t, rule, &change, report));
-    /* Eight cells to the beam's scale make a good picture; more are added for the sum's sake. */
-    do {
-        rule->fineness *= 2;
-        earlier = change;
-        LB_TRY(try_rule(t, rule, &change, report));
-    } while ((rule->fineness < 8 || change > 3e-4 * rule->trial.power) && t->nodes < 250000);
-    settle(rule, 2 * change + (rule->fineness > 4 ? earlier / 4 : 0));
+int lb_survey_time_domain(lb_survey *survey, double seconds, lb_rule *rule, lb_report *report) {
+    /* The rest of the tolerance is left for rounding. */
+    static const double CELLS_SHARE = 0.95;
+    const lb_loop *loop = survey->shape->loop;
+    const double tolerance = survey->settings.tolerance;
+    LB_TRY(start_rule(survey, LB_ALL_THREADS, LB_ALL_MODES, rule, report));
+    rule->kind = LB_RULE_CELLS;
+
+    /* The trials take some twice the nodes of the rule, and the sum itself takes them once more. */
+    const lb_cells_goal goal = {CELLS_SHARE * tolerance, lb_lever_arm(loop),
+                                seconds / (3 * lb_time_domain_seconds(loop, tolerance))};
+    lb_rates sum;
+    LB_TRY(lb_cells_adapt(&rule->cells, &rule->reach, &(lb_probe){lb_survey_probe_time_domain, survey}, goal, &sum, report));
+
+    rule->trial = sum;
+    lb_rates_clear_errors(&rule->trial);
+    set_errors(rule, &sum);
+    rule->missed = lb_rates_worst_error(&sum, goal.lever) > tolerance * sum.power;
     return LB_OK;
 }

@@ -1,9 +1,9 @@
-/* The rows of a stream, a block at a time, stored by column. */
+/* The rows that the solver works on, a block at a time, stored by column. */
 #ifndef LB_BLOCK_H
 #define LB_BLOCK_H
 
 #include "base/buffer.h"
-#include "base/vec.h"
+#include "sky/compass.h"
 
 typedef enum {
     /* Keys, which every row has. */
@@ -12,7 +12,9 @@ typedef enum {
     LB_PHI,
     LB_WEIGHT,
     LB_PIXEL,
-    LB_SKY_ERR,
+    LB_SKY_ERR,                     /* 3: of P, pdot and Ldot, relative to P */
+    LB_REPLICATE = LB_SKY_ERR + 3,
+    LB_M_HIGH, /* the last mode of a row that stands for several */
     /* Values, which only lit rows store. */
     LB_FIRST_VALUE,
     LB_I = LB_FIRST_VALUE,   /* 12: minus then plus, x y z, re im */
@@ -26,15 +28,9 @@ typedef enum {
     LB_POWER_ERR = LB_STOKES + 3,
     LB_LDOT_ERR,
     LB_FLAG,
-    LB_COLUMNS
+    LB_PDOT, /* 3: of a row that stands for many directions */
+    LB_COLUMNS = LB_PDOT + 3
 } lb_column;
-
-/* Appends the column's name. */
-void lb_column_name(int column, lb_buffer *text);
-/* -1 if there is none of that name. */
-int lb_column_find(const char *name);
-/* For a column of words: the word with this number, or NULL past the last. Otherwise NULL. */
-const char *lb_column_word(int column, size_t number);
 
 /* Start from {0}. */
 typedef struct {
@@ -75,27 +71,11 @@ static inline lb_cursor lb_block_next(const lb_block *block, lb_cursor at) {
     return (lb_cursor){at.row + 1, at.lit + block->is_lit[at.row]};
 }
 
-/* The frames of successive rows, which often share theta and are close in phi. Start from {0}. */
-typedef struct {
-    bool known;
-    double theta, mark, cos_theta, sin_theta, cos_mark, sin_mark;
-} lb_compass;
-
-/* phi's cosine and sine come from those of the nearest sixteenth, by a series that is good to rounding. */
-static inline lb_frame lb_block_frame(const lb_block *block, size_t row, lb_compass *c) {
-    const double theta = block->column[LB_THETA][row], phi = block->column[LB_PHI][row];
-    if (!c->known || theta != c->theta)
-        c->theta = theta, c->cos_theta = cos(theta), c->sin_theta = sin(theta);
-    if (!c->known || !(fabs(phi - c->mark) < 1. / 32)) {
-        c->mark = fabs(phi) < 1e15 ? rint(16 * phi) / 16 : phi;
-        c->cos_mark = cos(c->mark), c->sin_mark = sin(c->mark);
-    }
-    c->known = true;
-    const double d = phi - c->mark, q = d * d;
-    const double sine = d + d * q * (-1. / 6 + q * (1. / 120 - q * (1. / 5040))),
-                 versine = q * (1. / 2 + q * (-1. / 24 + q * (1. / 720 - q * (1. / 40320))));
-    return lb_frame_of(c->cos_theta, c->sin_theta, c->cos_mark - (c->cos_mark * versine + c->sin_mark * sine),
-                       c->sin_mark + (c->cos_mark * sine - c->sin_mark * versine));
+static inline lb_frame lb_block_frame(const lb_block *block, size_t row, lb_compass *compass) {
+    return lb_compass_frame(compass, block->column[LB_THETA][row], block->column[LB_PHI][row]);
 }
+
+/* Copies the rows' keys, and makes them all lit. False: out of memory. */
+bool lb_block_copy_keys(lb_block *to, const lb_block *from, const lb_layout *layout) LB_MUST_USE;
 
 #endif

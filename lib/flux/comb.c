@@ -1,0 +1,249 @@
+#include "flux/comb.h"
+
+#include "base/random.h"
+
+extern const lb_comb_kernel lb_comb_kernel_portable, lb_comb_kernel_avx2, lb_comb_kernel_avx512;
+extern const lb_comb_kernel lb_single_comb_kernel_portable, lb_single_comb_kernel_avx2, lb_single_comb_kernel_avx512;
+
+/* Nominal costs in seconds, fitted on one core with AVX-512. They set budgets, and are formulas so that a
+ * plan never depends on the clock. A source's costs are for all its lanes; those of a ray are its own. */
+static const double KINK_SECONDS = 11e-9, KINK_TOOTH_SECONDS = 1.1e-9;
+static const double POINT_SECONDS = 20e-9, POINT_TOOTH_SECONDS = 1.7e-9;
+static const double SINGLE_PRECISION_COST = 0.55;
+static const double RAY_SECONDS = 220e-9, RAY_TOOTH_SECONDS = LB_LEAST_TOOTH_SECONDS;
+
+/* Single precision serves sums to this tolerance or looser, from this mode on. Its rounding is then a
+ * hundredth of the tolerance or so; below that mode the kinks' terms cancel too much. */
+static const double SINGLE_PRECISION_TOLERANCE = 1e-5;
+static const double SINGLE_PRECISION_MODE = 10;
+
+/* The rounding of the series' constants biases every term alike. This is eight times what it does to P. */
+static const double BIAS_ROUNDINGS = 16;
+
+/* Rays share a call while they are within this share of the lines' reach of the first. More fills the lanes,
+ * but brings in points that are dead for most of them. */
+static const double GROUP_WIDTH = 1;
+/* Points are selected for a disc this much wider, in reaches, so that the next few groups can use them. */
+static const double SELECTION_MARGIN = 0.5;
+
+/* It has three more sums, with their coefficients and their own step from tooth to tooth. */
+double lb_comb_ldot_cost(const lb_comb *comb) {
+    if (!comb->ldot_spacing)
+        return 1;
+    return 1 + (0.1 + 2.6 / (double)comb->ldot_spacing) / (double)comb->ldot_turns;
+}
+
+void lb_comb_engine_free(lb_comb_engine *engine) {
+    lb_line_free(&engine->line[LB_MINUS]);
+    lb_line_free(&engine->line[LB_PLUS]);
+    free(engine->flux);
+    engine->flux = NULL;
+}
+
+static bool prepare_lines(lb_comb_engine *engine, const lb_comb *comb) {
+    if (engine->low == comb->low && engine->high == comb->high)
+        return true;
+
+    engine->high = 0;
+    for (int side = 0; side < 2; side++) {
+        const lb_curve *curve = lb_shape_curve(engine->shape, side);
+        if (!curve)
+            continue;
+
+        const double high = comb->high / curve->repeat;
+        const double accuracy = lb_line_accuracy(high, engine->tolerance);
+        if (!lb_line_init(&engine->line[side], curve, comb->low / curve->repeat, high, LB_I_VALUES, accuracy))
+            return false;
+    }
+
+    engine->low = comb->low;
+    engine->high = comb->high;
+    return true;
+}
+
+static void set_lane(lb_lanes *lanes, int lane, lb_vec a) {
+    lanes->x[lane] = a.x;
+    lanes->y[lane] = a.y;
+    lanes->z[lane] = a.z;
+}
+
+/* Takes the first few rays that lie close together. Unused lanes repeat the first. */
+static void fill_lanes(lb_comb_task *task, const lb_ray *rays, size_t count) {
+    double reach = INFINITY;
+    for (int side = 0; side < 2; side++)
+        if (task->line[side])
+            reach = lb_min(reach, task->line[side]->table->reach);
+
+    const lb_frame leader = lb_frame_at(rays->theta, rays->phi);
+    task->k.count = 1;
+    for (int lane = 0; lane < LB_LANES; lane++) {
+        lb_frame frame = leader;
+        task->first[lane] = rays->first;
+
+        if (lane == task->k.count && (size_t)lane < count) {
+            const lb_frame next = lb_frame_at(rays[lane].theta, rays[lane].phi);
+            if (lb_distance(next.k, leader.k) < GROUP_WIDTH * reach) {
+                frame = next;
+                task->first[lane] = rays[lane].first;
+                task->k.count++;
+            }
+        }
+
+        set_lane(&task->k, lane, frame.k);
+        set_lane(&task->u, lane, frame.u);
+        set_lane(&task->v, lane, frame.v);
+    }
+}
+
+static lb_disc disc_about_lanes(const lb_lanes *k) {
+    lb_vec sum = {0, 0, 0};
+    for (int lane = 0; lane < k->count; lane++)
+        sum = lb_add(sum, lb_lane(k, lane));
+
+    lb_disc disc = {lb_norm(sum) > 0.5 ? lb_unit(sum) : lb_lane(k, 0), 0};
+    for (int lane = 0; lane < k->count; lane++)
+        disc.radius = lb_max(disc.radius, lb_distance(disc.tangent, lb_lane(k, lane)));
+    return disc;
+}
+
+static bool focus_lines(lb_comb_engine *engine, const lb_comb_task *task) {
+    const lb_disc lanes = disc_about_lanes(&task->k);
+
+    for (int side = 0; side < 2; side++) {
+        if (!task->line[side])
+            continue;
+
+        lb_line *line = &engine->line[side];
+        lb_disc *selected = &engine->selected[side];
+        if (lb_distance(selected->tangent, lanes.tangent) + lanes.radius > selected->radius) {
+            *selected = (lb_disc){lanes.tangent, lanes.radius + SELECTION_MARGIN * line->table->reach};
+            if (!lb_line_select(line, selected->tangent, selected->radius))
+                return false;
+        }
+        lb_line_focus(line, lanes.tangent, lanes.radius);
+    }
+    return true;
+}
+
+static double nominal_seconds(const lb_comb_task *task) {
+    const double teeth = (double)task->teeth;
+    double seconds = 0;
+
+    for (int side = 0; side < 2; side++) {
+        const lb_line *line = task->line[side];
+        if (!line)
+            seconds += (double)task->loop->mover[side].count * (KINK_SECONDS + teeth * KINK_TOOTH_SECONDS);
+        for (size_t n = 0; line && n < line->live.count; n++)
+            seconds += (double)line->live.item[n].count * (POINT_SECONDS + teeth * POINT_TOOTH_SECONDS);
+    }
+
+    if (task->single)
+        seconds *= SINGLE_PRECISION_COST;
+    return seconds + task->k.count * (RAY_SECONDS + teeth * RAY_TOOTH_SECONDS);
+}
+
+/* With each mover's I.e off by at most `off`, Cauchy and Schwarz bound the change in the root of the summed
+ * power. */
+static double change_of_amplitude(const lb_comb_task *task, const lb_comb_flux *flux, int lane,
+                                  const lb_teeth *teeth, const double off[2]) {
+    const double top_rate = LB_TAU * (teeth->first + (double)teeth->teeth * task->stride);
+    return off[0] * sqrt(flux->mover_power[1][lane]) + off[1] * sqrt(flux->mover_power[0][lane]) +
+           off[0] * off[1] * top_rate * sqrt((double)teeth->teeth * M_2_PI);
+}
+
+static void find_errors(const lb_comb_task *task, const lb_comb_flux *flux, int lane, lb_teeth *teeth) {
+    double cut[2];
+    double noise[2];
+    for (int side = 0; side < 2; side++) {
+        cut[side] = task->line[side] ? task->line[side]->cut : 0;
+        noise[side] = sqrt(flux->noise2[side][lane]);
+    }
+
+    const double amplitude = sqrt(teeth->summed_power);
+    const double bounded = change_of_amplitude(task, flux, lane, teeth, cut);
+    const double random = change_of_amplitude(task, flux, lane, teeth, noise);
+    teeth->summed_power_err = bounded * (2 * amplitude + bounded) + random * random +
+                              (task->single ? FLT_EPSILON : DBL_EPSILON) * BIAS_ROUNDINGS * teeth->summed_power;
+    teeth->summed_power_noise = 2 * amplitude * random;
+}
+
+static void hand_over(const lb_comb_task *task, const lb_comb_flux *flux, double high, size_t first_ray,
+                      const lb_teeth_taker *taker) {
+    for (int lane = 0; lane < task->k.count; lane++) {
+        const double room = floor((high - task->first[lane]) / task->stride) + 1;
+        if (room < 1)
+            continue;
+
+        lb_teeth teeth = {.ray = first_ray + (size_t)lane,
+                          .k = lb_lane(&task->k, lane),
+                          .first = task->first[lane],
+                          .teeth = (size_t)lb_min(room, (double)task->teeth),
+                          .power = &flux->power[0][lane],
+                          .ldot = task->ldot_spacing ? &flux->ldot[0][0][lane] : NULL,
+                          .ldot_offset = task->ldot_offset};
+        for (size_t j = 0; j < teeth.teeth; j++)
+            teeth.summed_power += flux->power[j][lane];
+        find_errors(task, flux, lane, &teeth);
+
+        taker->take(taker->context, &teeth);
+    }
+}
+
+/* All teeth of the rays in the task's lanes, LB_MOST_TEETH at a time. */
+static void run_lanes(lb_comb_engine *engine, lb_comb_task *task, double high, size_t first_ray,
+                      const lb_teeth_taker *taker) {
+    static const lb_comb_kernel *const kernels[2][LB_SIMD_PATHS] = {{LB_EACH_PATH(lb_comb_kernel)}, {LB_EACH_PATH(lb_single_comb_kernel)}};
+
+    double lowest = high;
+    for (int lane = 0; lane < LB_LANES; lane++)
+        lowest = lb_min(lowest, task->first[lane]);
+
+    for (double left = floor((high - lowest) / task->stride) + 1; left > 0; left -= LB_MOST_TEETH) {
+        task->teeth = LB_TEETH_AT_ONCE * (size_t)ceil(lb_min(left, LB_MOST_TEETH) / LB_TEETH_AT_ONCE);
+        kernels[task->single][engine->simd]->run(task, engine->flux);
+        engine->seconds += nominal_seconds(task);
+        hand_over(task, engine->flux, high, first_ray, taker);
+
+        for (int lane = 0; lane < LB_LANES; lane++)
+            task->first[lane] += LB_MOST_TEETH * task->stride;
+    }
+}
+
+bool lb_comb_run(lb_comb_engine *engine, const lb_comb *comb, const lb_ray *rays, size_t count,
+                 const lb_teeth_taker *taker) {
+    if (!engine->flux)
+        engine->flux = malloc(sizeof *engine->flux);
+    if (!engine->flux || !prepare_lines(engine, comb))
+        return false;
+
+    lb_comb_task task = {
+        .loop = engine->shape->loop, .stride = comb->stride};
+    const double padded_high = comb->high + LB_TEETH_AT_ONCE * comb->stride;
+    task.single = engine->tolerance >= SINGLE_PRECISION_TOLERANCE && comb->low >= SINGLE_PRECISION_MODE && padded_high < 3 * comb->low;
+    for (int side = 0; side < 2; side++) {
+        task.line[side] = lb_shape_curve(engine->shape, side) ? &engine->line[side] : NULL;
+        engine->selected[side] = (lb_disc){{0, 0, 0}, 0};
+    }
+
+    /* The groups take turns from a random start, so each tooth is as likely as any other to have Ldot. */
+    uint64_t state = lb_random_branch(0, count ? rays->phi : 0);
+    size_t turn = (size_t)(lb_random(&state) * (double)comb->ldot_turns);
+
+    for (size_t done = 0; done < count; done += (size_t)task.k.count) {
+        fill_lanes(&task, rays + done, count - done);
+        if (!focus_lines(engine, &task))
+            return false;
+
+        task.ldot_spacing = turn++ % comb->ldot_turns == 0 ? comb->ldot_spacing : 0;
+        task.ldot_offset = (size_t)(lb_random(&state) * (double)task.ldot_spacing);
+        run_lanes(engine, &task, comb->high, done, taker);
+    }
+    return true;
+}
+
+void lb_comb_recentre(const lb_loop *loop, lb_rates *rates) {
+    const lb_vec pdot = {rates->pdot[0], rates->pdot[1], rates->pdot[2]};
+    const lb_vec torque = lb_cross(lb_loop_centre(loop), pdot);
+    for (int i = 0; i < 3; i++)
+        rates->ldot[i] += lb_component(torque, i);
+}

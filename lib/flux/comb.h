@@ -1,0 +1,71 @@
+/* The exact flux of a comb of modes, first + j stride, in many directions. After its first tooth, each
+ * costs a few multiply-adds for each kink or live point. Every sum over a band of modes is made of these. */
+#ifndef LB_COMB_H
+#define LB_COMB_H
+
+#include "flux/comb_kernel.h"
+#include "loop/shape.h"
+
+/* No tooth of one ray costs less than this, in nominal seconds. */
+#define LB_LEAST_TOOTH_SECONDS 4e-9
+
+/* A direction, the solid angle that it stands for, and the first mode of its comb. */
+typedef struct {
+    double theta, phi, weight, first;
+} lb_ray;
+
+/* Modes are multiples of the loop's lattice. A ray's teeth end at `high`. */
+typedef struct {
+    double low, high, stride;
+    size_t ldot_spacing; /* Ldot is found at every tooth (1), one in LB_TEETH_AT_ONCE, or none (0) */
+    size_t ldot_turns;   /* and for one group of rays in so many */
+} lb_comb;
+
+/* The flux of one ray at some successive teeth. */
+typedef struct {
+    size_t ray; /* its place among the rays given */
+    lb_vec k;
+    double first;
+    size_t teeth;
+    const double *power; /* tooth j has power[j * LB_LANES] */
+    /* Teeth ldot_offset + i ldot_spacing have component c of Ldot in ldot[(3 i + c) * LB_LANES]. It is about
+     * the loop's centre; lb_comb_recentre moves a sum of it to the origin. NULL if it was not found. */
+    const double *ldot;
+    size_t ldot_offset;
+    double summed_power;
+    /* Its errors from the integrals: a bound, and the typical size of a further part with a random sign. */
+    double summed_power_err, summed_power_noise;
+} lb_teeth;
+
+typedef struct {
+    void (*take)(void *context, const lb_teeth *teeth);
+    void *context;
+} lb_teeth_taker;
+
+/* One thread's tables. Its results depend on the arguments of a call alone. Start from {0}, with the first
+ * three members set. */
+typedef struct {
+    const lb_shape *shape;
+    lb_simd simd;
+    double tolerance; /* of the power, against that of the beam */
+    double low, high; /* the modes that the lines serve */
+    lb_line line[2];
+    /* The disc of sky that each line has selected its points for. */
+    lb_disc selected[2];
+    lb_comb_flux *flux;
+    double seconds; /* the nominal cost of the work so far, Ldot aside */
+} lb_comb_engine;
+
+void lb_comb_engine_free(lb_comb_engine *engine);
+
+/* Rays that follow each other should be near each other, for speed. False: out of memory. */
+bool lb_comb_run(lb_comb_engine *engine, const lb_comb *comb, const lb_ray *rays, size_t count,
+                 const lb_teeth_taker *taker) LB_MUST_USE;
+
+/* Adds centre x pdot to Ldot. */
+void lb_comb_recentre(const lb_loop *loop, lb_rates *rates);
+
+/* How much longer a comb takes than it would without Ldot. */
+double lb_comb_ldot_cost(const lb_comb *comb);
+
+#endif

@@ -1,0 +1,108 @@
+/* A lower bound on each mode's peak, from a few directions where it should be bright. A bound that is too low
+ * only costs time, since it makes the tolerance stricter. */
+#include "base/random.h"
+#include "method/engine_parts.h"
+
+/* Three directions are tried at each of the closest approaches of the tangent curves, and some more near the
+ * curves themselves, which are as bright until the beams form at about FIRST_BEAMED_MODE. */
+enum { APPROACHES = 12, AT_AN_APPROACH = 3, NEAR_THE_CURVES = 16 };
+enum { MOST_PROBES = APPROACHES * AT_AN_APPROACH + NEAR_THE_CURVES };
+static const double FIRST_BEAMED_MODE = 100;
+/* A mover is brightest this many beam widths from its tangent; along the tangent itself I is parallel to k. */
+static const double BRIGHTEST_OFFSET = 0.7;
+
+/* A probe with a larger relative error than this is done again on the contour. */
+static const double ROUGH_PROBE = 1e-3;
+/* The peak of a mode that has underflowed. A tolerance times this is still a normal double. */
+static const double FAINTEST_PEAK = 1e-280;
+
+/* In a total, a mode's peak counts as at least this share of the total times m^(-2/3), as if the loop had
+ * cusps that radiate a hundredth of its power. Fainter modes need no digits of their own. */
+static const double LEAST_PEAK_IN_A_TOTAL = 1e-3;
+
+/* Directions below these shares of the allowed error are left dark. In a sum the dark sky adds up, and its
+ * skirts are some fifty times the beam's area. */
+static const double DARK_IN_A_MAP = 0.5;
+static const double DARK_IN_A_SUM = 0.01;
+
+static size_t probe_directions(const lb_shape *shape, double mode, lb_vec k[MOST_PROBES]) {
+    const double width = lb_beam_width(shape->loop, mode);
+    size_t count = 0;
+
+    for (size_t i = 0; i < shape->cusps.count && i < APPROACHES; i++) {
+        const lb_frame frame = lb_frame_along(shape->cusps.item[i].direction);
+        k[count++] = frame.k;
+        k[count++] = lb_unit(lb_step(frame.k, width / 2, frame.u));
+        k[count++] = lb_unit(lb_step(frame.k, width / 2, frame.v));
+    }
+    if (count > 0 && mode >= FIRST_BEAMED_MODE * shape->lattice)
+        return count;
+
+    uint64_t state = 1;
+    for (int i = 0; i < NEAR_THE_CURVES; i++) {
+        const lb_mover *mover = &shape->loop->mover[i % 2];
+        lb_vec position;
+        lb_vec tangent;
+        mover->kind->at(mover, lb_random(&state), &position, &tangent);
+        k[count++] = lb_unit(lb_step(tangent, BRIGHTEST_OFFSET * width, lb_random_direction(&state)));
+    }
+    return count;
+}
+
+static int measure_peak(lb_engine *engine, double mode, double *peak, lb_report *report) {
+    lb_vec k[MOST_PROBES];
+    lb_result probe[MOST_PROBES];
+    const size_t count = probe_directions(engine->shape, mode, k);
+    if (!lb_exact_mode(&engine->probe, mode, k, count, 0, probe))
+        return LB_NO_MEMORY(report);
+
+    double brightest = 0;
+    for (size_t d = 0; d < count; d++) {
+        lb_set_power(engine, &probe[d], k[d], mode);
+        brightest = lb_max(brightest, probe[d].power - probe[d].power_err);
+    }
+
+    /* With no cusp, a high mode is below the line's rounding everywhere. */
+    for (size_t d = 0; brightest == 0 && d < lb_fewer(count, AT_AN_APPROACH); d++) {
+        const lb_power_parts parts = lb_set_power(engine, &probe[d], k[d], mode);
+        if (lb_flag_rough_movers(engine, &probe[d], &parts, ROUGH_PROBE, LB_PATH_MAX_HARMONICS))
+            LB_TRY(lb_retry_on_contour(engine, &(lb_grid){&mode, 1, &k[d], 1, &probe[d]}, 0, LB_I_VALUES, report));
+
+        lb_set_power(engine, &probe[d], k[d], mode);
+        brightest = lb_max(brightest, probe[d].power - probe[d].power_err);
+    }
+
+    *peak = lb_max(brightest, FAINTEST_PEAK);
+    return LB_OK;
+}
+
+/* Peaks are measured at modes of four significant bits, and serve the modes just below. This rounds the mode
+ * up to one, and returns its place among them. */
+static size_t round_up_to_kept(double *mode) {
+    int exponent;
+    const double sixteenths = ceil(2 * LB_PEAKS_IN_AN_OCTAVE * frexp(*mode, &exponent));
+    *mode = ldexp(sixteenths, exponent - 4);
+    return lb_fewer((size_t)(LB_PEAKS_IN_AN_OCTAVE * (exponent - 2) + sixteenths), LB_KEPT_PEAKS - 1);
+}
+
+int lb_allowed_error(lb_engine *engine, double mode, double *allowed, lb_report *report) {
+    const double lattice = engine->shape->lattice;
+    double steps = ceil(mode / lattice);
+    double *peak = &engine->peak[round_up_to_kept(&steps)];
+    if (*peak == 0)
+        LB_TRY(measure_peak(engine, steps * lattice, peak, report));
+
+    const double least_peak = LEAST_PEAK_IN_A_TOTAL * engine->settings.power_scale / lb_square(cbrt(steps));
+    *allowed = engine->settings.tolerance * lb_max(*peak, least_peak);
+    return LB_OK;
+}
+
+int lb_engine_floor(lb_engine *engine, double mode, double *floor, lb_report *report) {
+    *floor = 0;
+    if (engine->settings.goal < LB_OF_PEAK_DARK)
+        return LB_OK;
+
+    LB_TRY(lb_allowed_error(engine, mode, floor, report));
+    *floor *= engine->settings.goal == LB_OF_SUM ? DARK_IN_A_SUM : DARK_IN_A_MAP;
+    return LB_OK;
+}

@@ -1,0 +1,176 @@
+#include <string.h>
+
+#include "base/limits.h"
+#include "base/number.h"
+#include "stream/header.h"
+#include "text/loopfile.h"
+
+int lb_shard_parse(const char *text, int64_t *shard, int64_t *shards, lb_report *report) {
+    char *end;
+    *shard = strtoll(text, &end, 10);
+    *shards = 0;
+    if (*end == '/')
+        *shards = strtoll(end + 1, &end, 10);
+
+    if (*end || *shard < 1 || *shard > *shards || *shards > LB_MAX_SHARDS)
+        return LB_REFUSE(report, "'%.40s' is not a shard I/N with 1 <= I <= N <= %d", text, LB_MAX_SHARDS);
+    return LB_OK;
+}
+
+static int parse_word(const char *value, const char *const *words, int count, int *index, lb_report *report) {
+    for (*index = 0; *index < count; ++*index)
+        if (!strcmp(value, words[*index]))
+            return LB_OK;
+
+    *index = 0;
+    return LB_REFUSE(report, "unknown value '%.40s'", value);
+}
+
+static int parse_band(lb_job *job, const char *value, lb_report *report) {
+    enum { LOW, HIGH, STRIDE, REPLICATES, DIRECTIONS, FIELDS, MOST_BANDS = 100 };
+    double field[FIELDS];
+    LB_TRY(lb_numbers_parse(value, field, FIELDS, report));
+
+    const bool counts_fit = field[REPLICATES] >= 1 && field[REPLICATES] <= LB_REPLICATES &&
+                            field[DIRECTIONS] >= 0 && field[DIRECTIONS] < 0x1p53;
+    if (!counts_fit || job->bands.count == MOST_BANDS)
+        return LB_REFUSE(report, "a count is out of range");
+
+    const lb_band band = {field[LOW], field[HIGH], field[STRIDE], (size_t)field[REPLICATES],
+                          (size_t)field[DIRECTIONS], field[LOW] < LB_FIRST_WIDE_BIN, 0};
+    return LB_PUSH(&job->bands, band) ? LB_OK : LB_NO_MEMORY(report);
+}
+
+static int parse_switch(lb_job *job, const char *key, const char *value, lb_report *report) {
+    const struct {
+        const char *key, *words[2];
+        bool *target;
+    } switches[] = {{"ordering", {"RING", "NESTED"}, &job->nested},
+                    {"rows-by", {"mode", "direction"}, &job->by_direction},
+                    {"averaged", {"no", "yes"}, &job->averaged},
+                    {"moments", {"no", "yes"}, &job->moments},
+                    {"stokes", {"no", "yes"}, &job->stokes},
+                    {"modes-unknown", {"no", "yes"}, &job->modes_unknown},
+                    {"all-modes", {"no", "yes"}, &job->all_modes},
+                    {"time-domain", {"no", "yes"}, &job->time_domain},
+                    {"vector-sky-errors", {"no", "yes"}, &job->vector_sky_errors},
+                    {"best-effort", {"no", "yes"}, &job->best_effort}};
+
+    for (size_t i = 0; i < LB_COUNT(switches); i++)
+        if (!strcmp(key, switches[i].key)) {
+            int index;
+            LB_TRY(parse_word(value, switches[i].words, 2, &index, report));
+            *switches[i].target = index;
+        }
+    return LB_OK;
+}
+
+static int parse_number(lb_job *job, const char *key, const char *value, lb_report *report) {
+    const struct {
+        const char *key;
+        double *target;
+    } numbers[] = {{"tolerance", &job->tolerance},       {"band-tolerance", &job->band_tolerance},
+                   {"summed-up-to", &job->band_high},    {"all-exponent", &job->fit.exponent},
+                   {"all-limit", &job->fit.limit},       {"all-scale", &job->fit.scale}};
+
+    for (size_t i = 0; i < LB_COUNT(numbers); i++)
+        if (!strcmp(key, numbers[i].key))
+            return lb_number_parse(value, numbers[i].target, report);
+    return LB_OK;
+}
+
+/* Keys that this version does not know are passed over. */
+static int parse_entry(lb_job *job, const char *key, const char *value, lb_report *report) {
+    if (!strcmp(key, "method"))
+        return lb_method_find(value, &job->method, report);
+    if (!strcmp(key, "nside"))
+        return lb_integer_parse(value, 1, LB_MAX_NSIDE, &job->nside, report);
+    if (!strcmp(key, "directions"))
+        return lb_integer_parse(value, 1, INT32_MAX, &job->directions, report);
+    if (!strcmp(key, "shard"))
+        return lb_shard_parse(value, &job->shard, &job->shards, report);
+    if (!strcmp(key, "all-panels"))
+        return lb_modes_parse(value, &job->fit.edge, report);
+    if (!strcmp(key, "band"))
+        return parse_band(job, value, report);
+
+    int index;
+    if (!strcmp(key, "sky")) {
+        LB_TRY(parse_word(value, lb_sky_names, LB_SKIES, &index, report));
+        job->sky = (lb_sky)index;
+    } else if (!strcmp(key, "tolerance-of")) {
+        LB_TRY(parse_word(value, lb_goal_names, LB_GOALS, &index, report));
+        job->goal = (lb_goal)index;
+    } else if (!strcmp(key, "directions-hash")) {
+        job->directions_hash = strtoull(value, NULL, 16);
+    } else if (!strcmp(key, "history")) {
+        lb_history_add(&job->history, value);
+    }
+
+    LB_TRY(parse_switch(job, key, value, report));
+    return parse_number(job, key, value, report);
+}
+
+/* Cuts the next line, "# key: value", from the text. */
+static const char *next_entry(char **text, const char **value) {
+    *value = "";
+    if (!*text)
+        return "";
+
+    char *rest = lb_cut(text, '\n');
+    const char *key = lb_trim(lb_cut(&rest, ':'));
+    if (rest)
+        *value = lb_trim(rest);
+    return key + strspn(key, "# ");
+}
+
+static int parse_kind_and_version(char **text, lb_job *job, lb_report *report) {
+    const char *kind;
+    const char *version;
+    const bool has_kind = !strcmp(next_entry(text, &kind), "loopbeam");
+    const bool has_version = !strcmp(next_entry(text, &version), "version");
+
+    int index = 0;
+    if (has_kind && parse_word(kind, lb_kind_names, LB_KINDS, &index, report) != LB_OK)
+        return LB_REFUSE(report, "wrong kind of input: expected a stream, and got a %.40s%s", kind,
+                         strcmp(kind, "loop") ? " table" : "; a loop goes to centers first");
+    if (!has_kind || !has_version)
+        return LB_REFUSE(report, "not a loopbeam stream: it does not start with its kind and version");
+
+    job->kind = (lb_kind)index;
+    return lb_version_check(version, LB_STREAM_VERSION, report);
+}
+
+int lb_header_parse(char *text, lb_job *job, lb_report *report) {
+    LB_TRY(parse_kind_and_version(&text, job, report));
+
+    LB_OWNED lb_buffer loop = {0};
+    LB_OWNED lb_buffer modes = {0};
+    while (text) {
+        const char *value;
+        const char *key = next_entry(&text, &value);
+        if (!strcmp(key, "loop"))
+            lb_buffer_print(&loop, "%s\n", value);
+        else if (!strcmp(key, "modes"))
+            lb_buffer_print(&modes, modes.size ? ",%s" : "%s", value);
+        else
+            LB_TRY(lb_within(report, parse_entry(job, key, value, report), key));
+    }
+
+    if (loop.failed || modes.failed || job->history.failed)
+        return LB_NO_MEMORY(report);
+    if (!modes.size)
+        return LB_REFUSE(report, "the header is cut short or damaged: it names no modes");
+    if (loop.size)
+        LB_TRY(lb_within(report, lb_loop_parse(loop.data, &job->loop, NULL, report), "the header's loop"));
+    LB_TRY(lb_modes_parse(modes.data, &job->modes, report));
+
+    /* Panels say by themselves that the job is the sum over all modes. */
+    if (lb_job_has_fit(job)) {
+        job->all_modes = true;
+        job->time_domain = job->fit.exponent == 0;
+        if (job->fit.limit >= LB_NO_LIMIT)
+            job->fit.limit = INFINITY;
+    }
+    return lb_job_check(job, report);
+}

@@ -1,0 +1,18 @@
+/* The solver's steps run in memory, as the tools run them through streams. */
+#ifndef LB_SUM_SOLVER_H
+#define LB_SUM_SOLVER_H
+
+#include "sum/plan.h"
+#include "sum/spectrum.h"
+
+/* For a job that has borrowed its loop. */
+void lb_job_free_but_loop(lb_job *job);
+
+/* The job comes as for lb_plan_settle, with its method, moments and stokes too. The taker gets each block of
+ * flux in order, with the integrals still in it. */
+int lb_solve(lb_job *job, const lb_request *request, lb_block_taker taker, lb_report *report) LB_MUST_USE;
+
+/* The same for a sum over the sky. The spectrum comes closed, and not yet judged. */
+int lb_solve_sums(lb_job *job, const lb_request *request, lb_spectrum *spectrum, lb_report *report) LB_MUST_USE;
+
+#endif
