@@ -45,6 +45,51 @@ int lb_loop_create(lb_loop **loop, const char *family, const double *parameters,
 int lb_loop_load(lb_loop **loop, const char *path, lb_report *report);
 void lb_loop_destroy(lb_loop *loop);
 
+/* lb_loop_load reads loop files and Tufts files; this writes a loop file. */
+int lb_loop_save(const lb_loop *loop, const char *path, lb_report *report);
+
+/* Loops from arrays, row after row. As in loopgen, any length is scaled to 1, a moving loop is boosted to rest,
+ * and rounding is repaired, each with a notice. The forms and their rows:
+ *     "segments"  tx ty tz dsigma         "fourier"   n cx cy cz sx sy sz, of the position
+ *     "samples"   x y z on a smooth curve "vertices"  x y z of corners
+ *     "tangents"  tx ty tz at even steps of sigma
+ * A snapshot's rows are x y z vx vy vz along the string. */
+int lb_loop_from_segments(lb_loop **loop, const double *minus, size_t minus_rows, const double *plus, size_t plus_rows,
+                          lb_report *report);
+int lb_loop_from_coefficients(lb_loop **loop, const double *minus, size_t minus_rows, const double *plus,
+                              size_t plus_rows, lb_report *report);
+int lb_loop_from_rows(lb_loop **loop, const char *minus_form, const double *minus, size_t minus_rows,
+                      const char *plus_form, const double *plus, size_t plus_rows, lb_report *report);
+int lb_loop_from_snapshot(lb_loop **loop, const double *rows, size_t count, lb_report *report);
+
+/* As loopgen random, where one of the two counts is 0, and as loopgen --smooth. */
+int lb_loop_from_seed(lb_loop **loop, uint64_t seed, size_t harmonics, size_t segments, lb_report *report);
+int lb_loop_smoothed(lb_loop **loop, const lb_loop *kinked, double width, lb_report *report);
+
+/* A cusp, or a pseudocusp, whose coefficient is 0. The columns are those of centers --cusps. */
+typedef struct {
+    double sigma_minus, sigma_plus, theta, phi, separation, coefficient, t_arrival;
+} lb_cusp_row;
+
+typedef struct {
+    double t, length_fraction, position[3];
+} lb_crossing_row;
+
+/* The caller owns each loop. */
+typedef struct {
+    lb_loop *loop;
+    double energy_fraction, velocity[3];
+} lb_daughter_row;
+
+/* Each of these sets *count to the number of rows that there are, and fills as many as it has `room` for. A
+ * shape's rows are those of a snapshot. */
+int lb_list_shape(const lb_loop *loop, double time, size_t room, double *rows, size_t *count, lb_report *report);
+int lb_list_cusps(const lb_loop *loop, size_t room, lb_cusp_row *rows, size_t *count, lb_report *report);
+int lb_list_crossings(const lb_loop *loop, double min_fraction, size_t room, lb_crossing_row *rows, size_t *count,
+                      lb_report *report);
+int lb_list_daughters(const lb_loop *loop, double min_fraction, size_t room, lb_daughter_row *rows, size_t *count,
+                      lb_report *report);
+
 /* The rates per steradian of one mode in `count` directions. */
 int lb_beam(const lb_loop *loop, int64_t mode, size_t count, const double *theta, const double *phi,
             lb_rates *rates, lb_report *report);

@@ -4,7 +4,7 @@
 #include "base/threads.h"
 #include "sky/healpix.h"
 #include "sum/solver.h"
-#include "text/import.h"
+#include "text/directions.h"
 
 /* A job, with the request that goes with it. */
 typedef struct {

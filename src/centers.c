@@ -3,7 +3,7 @@
 
 #include "base/limits.h"
 #include "cli/tool.h"
-#include "text/import.h"
+#include "text/directions.h"
 #include "text/loopfile.h"
 #include "stage/centers.h"
 #include "stage/listing.h"

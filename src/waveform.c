@@ -4,7 +4,7 @@
 #include "base/limits.h"
 #include "base/number.h"
 #include "cli/tool.h"
-#include "text/import.h"
+#include "text/directions.h"
 #include "text/loopfile.h"
 #include "stage/strain.h"
 

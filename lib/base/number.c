@@ -4,13 +4,28 @@
 #include <inttypes.h>
 #include <locale.h>
 #include <math.h>
+#include <pthread.h>
 #include <string.h>
 #include <strings.h>
 
+#include "base/limits.h"
+
 static const char DIGITS[] = "0123456789";
 
-/* An unsigned decimal, whose exponent may be marked by e, d or Mathematica's *^. */
-static const char *scan_decimal(const char *text, double *value) {
+/* A program that links the library may have set a locale with decimal commas. This one is never freed. */
+static locale_t c_locale;
+
+static void make_c_locale(void) {
+    c_locale = newlocale(LC_ALL_MASK, "C", (locale_t)0);
+}
+
+static const char *start_of_exponent(const char *text) {
+    if (*text && strchr("eEdD", *text))
+        return text + 1;
+    return strncmp(text, "*^", 2) ? NULL : text + 2;
+}
+
+const char *lb_decimal_scan(const char *text, double *value) {
     size_t size = strspn(text, DIGITS), digits = size;
     if (text[size] == '.') {
         digits += strspn(text + size + 1, DIGITS);
@@ -23,9 +38,8 @@ static const char *scan_decimal(const char *text, double *value) {
     const char *rest = text + size;
     if (*rest == '`') /* Mathematica's precision mark */
         rest += 1 + strspn(rest + 1, "0123456789.");
-    const char *exponent = *rest && strchr("eEdD", *rest) ? rest + 1
-                           : !strncmp(rest, "*^", 2)      ? rest + 2
-                                                          : NULL;
+
+    const char *exponent = start_of_exponent(rest);
     if (exponent) {
         const size_t sign = *exponent == '-' || *exponent == '+', length = strspn(exponent + sign, DIGITS);
         if (length > 0 && length < 10) {
@@ -36,19 +50,20 @@ static const char *scan_decimal(const char *text, double *value) {
         }
     }
     plain[size] = 0;
-    /* A program that links the library may have set a locale with decimal commas. */
-    locale_t c_locale = newlocale(LC_ALL_MASK, "C", (locale_t)0);
+
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    pthread_once(&once, make_c_locale);
     if (!c_locale)
         return NULL;
+
     *value = strtod_l(plain, NULL, c_locale);
-    freelocale(c_locale);
     return rest;
 }
 
 /* A decimal, pi, or a decimal times pi with no sign between them. */
 static const char *scan_factor(const char *text, double *value) {
     *value = 1;
-    const char *rest = strncasecmp(text, "pi", 2) ? scan_decimal(text, value) : text;
+    const char *rest = strncasecmp(text, "pi", 2) ? lb_decimal_scan(text, value) : text;
     if (rest && !strncasecmp(rest, "pi", 2)) {
         *value *= M_PI;
         rest += 2;
@@ -109,6 +124,68 @@ int lb_numbers_parse(const char *text, double *values, size_t count, lb_report *
     return LB_OK;
 }
 
+static int parse_range(char *text, lb_doubles *values, lb_report *report) {
+    double from;
+    LB_TRY(lb_number_parse(lb_trim(lb_cut(&text, ':')), &from, report));
+    if (!text)
+        return LB_PUSH(values, from) ? LB_OK : LB_NO_MEMORY(report);
+
+    double to;
+    LB_TRY(lb_number_parse(lb_trim(lb_cut(&text, ':')), &to, report));
+    if (!text)
+        return LB_REFUSE(report, "a range needs its count: FROM:TO:20, or FROM:TO:log20");
+
+    const bool logarithmic = !strncmp(text, "log", 3);
+    int64_t count;
+    LB_TRY(lb_within(report, lb_integer_parse(text + (logarithmic ? 3 : 0), 2, LB_MAX_MODE_COUNT, &count, report), "count"));
+    if (logarithmic && !(from > 0 && to > 0))
+        return LB_REFUSE(report, "a logarithmic range needs positive ends");
+    if (values->count + (size_t)count > LB_MAX_MODE_COUNT)
+        return LB_REFUSE(report, "more than the limit of %d values", LB_MAX_MODE_COUNT);
+    if (!LB_RESERVE(values, values->count + (size_t)count))
+        return LB_NO_MEMORY(report);
+
+    values->item[values->count++] = from;
+    for (int64_t i = 1; i + 1 < count; i++) {
+        const double steps = (double)(count - 1);
+        double value = from + (to - from) * (double)i / steps;
+        if (logarithmic)
+            value = pow(10, log10(from) + (log10(to) - log10(from)) * (double)i / steps);
+        values->item[values->count++] = value;
+    }
+    values->item[values->count++] = to;
+    return LB_OK;
+}
+
+int lb_list_parse(const char *text, lb_doubles *values, lb_report *report) {
+    LB_OWNED char *copy = strdup(text);
+    if (!copy)
+        return LB_NO_MEMORY(report);
+
+    for (char *rest = copy; rest;)
+        LB_TRY(parse_range(lb_cut(&rest, ','), values, report));
+    return LB_OK;
+}
+
+/* The Julian year, as astronomers count. */
+static const double YEAR = 31557600;
+
+bool lb_time_is(const char *text, double *seconds) {
+    const struct {
+        const char *name;
+        double seconds;
+    } units[] = {{"ns", 1e-9}, {"us", 1e-6},   {"ms", 1e-3}, {"s", 1},           {"min", 60},        {"h", 3600},
+                 {"d", 86400}, {"day", 86400}, {"yr", YEAR}, {"kyr", 1e3 * YEAR}, {"Myr", 1e6 * YEAR}};
+
+    const char *unit = lb_number_scan(text, seconds);
+    for (size_t i = 0; unit && i < LB_COUNT(units); i++)
+        if (!strcmp(unit + strspn(unit, " "), units[i].name)) {
+            *seconds *= units[i].seconds;
+            return isfinite(*seconds);
+        }
+    return false;
+}
+
 int lb_length_parse(const char *text, double *metres, lb_report *report) {
     /* The IAU's definitions of the astronomical unit, the parsec and the (Julian) light year. */
     const double au = 149597870700.0, pc = au * 648000 / M_PI;
@@ -116,7 +193,7 @@ int lb_length_parse(const char *text, double *metres, lb_report *report) {
         const char *name;
         double metres;
     } units[] = {{"m", 1},         {"km", 1e3},       {"s", LB_LIGHT_SPEED},
-                 {"au", au},       {"AU", au},        {"ly", LB_LIGHT_SPEED * 31557600},
+                 {"au", au},       {"AU", au},        {"ly", LB_LIGHT_SPEED * YEAR},
                  {"pc", pc},       {"kpc", 1e3 * pc}, {"Mpc", 1e6 * pc},
                  {"Gpc", 1e9 * pc}};
     const char *unit = lb_number_scan(text, metres);

@@ -4,7 +4,11 @@
 
 #include <stdbool.h>
 
-#include "base/report.h"
+#include "base/buffer.h"
+
+/* Reads an unsigned decimal, whose exponent may be marked by e, d or Mathematica's *^, and returns what
+ * follows it, or NULL. */
+const char *lb_decimal_scan(const char *text, double *value);
 
 /* Reads a finite number from the start of `text`, and returns what follows it, or NULL. */
 const char *lb_number_scan(const char *text, double *value);
@@ -16,6 +20,11 @@ int lb_integer_parse(const char *text, int64_t low, int64_t high, int64_t *value
                      lb_report *report) LB_MUST_USE;
 /* Exactly `count` numbers between commas. */
 int lb_numbers_parse(const char *text, double *values, size_t count, lb_report *report) LB_MUST_USE;
+/* Appends a list: numbers and ranges between commas. FROM:TO:N is N even steps with both ends, and
+ * FROM:TO:logN the same in the logarithm. */
+int lb_list_parse(const char *text, lb_doubles *values, lb_report *report) LB_MUST_USE;
+/* A time with a unit (ns, us, ms, s, min, h, d, yr, kyr, Myr), in seconds. False if it has none. */
+bool lb_time_is(const char *text, double *seconds);
 /* A positive length with a unit (m, km, au, ly, pc, kpc, Mpc, Gpc; s for light seconds), in metres. */
 int lb_length_parse(const char *text, double *metres, lb_report *report) LB_MUST_USE;
 

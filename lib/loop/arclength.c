@@ -7,6 +7,8 @@
 #include "loop/fourier.h"
 
 static const double NOISE = 2e-15; /* in a harmonic of a unit tangent */
+/* Samples typed to three digits stray from their curve by less than this share of its length. */
+static const double ROUGHEST_SAMPLES = 1e-3;
 
 /* True if the upper half of the harmonics is rounding. */
 static bool resolved(const lb_mover *series, double floor) {
@@ -104,9 +106,7 @@ int lb_arclength_reparametrise(lb_mover *mover, double *length, lb_report *repor
     return too_sharp(report);
 }
 
-/* Cuts the series where it sinks into its noise, taken from its top quarter. Returns the
- * root-mean-square size of that noise over all harmonics. */
-static double drop_noise(lb_mover *curve, double length) {
+double lb_curve_drop_noise(lb_mover *curve, double length) {
     const size_t all = curve->count, top = all / 4 + 1;
     double noise = 0;
     for (size_t n = all - top + 1; n <= all; n++)
@@ -179,13 +179,46 @@ int lb_curve_through(lb_mover *curve, const lb_vec *points, size_t count, double
     if (!even || !even_out(points, count, even) || !lb_fourier_fit(curve, points, count) ||
         !lb_fourier_fit(&other, even, count))
         return LB_NO_MEMORY(report);
-    *misfit = drop_noise(curve, length) / length;
-    const double other_misfit = drop_noise(&other, length) / length;
+    *misfit = lb_curve_drop_noise(curve, length) / length;
+    const double other_misfit = lb_curve_drop_noise(&other, length) / length;
     if (other_misfit < *misfit / 10) {
         lb_mover_replace(curve, &other);
         *misfit = other_misfit;
     }
-    if (*misfit > 1e-3)
+    if (*misfit > ROUGHEST_SAMPLES)
         return LB_REFUSE(report, "the points stray from a smooth curve by %.2g of its length", *misfit);
     return curve->count > LB_MAX_HARMONICS ? too_sharp(report) : LB_OK;
+}
+
+int lb_mover_through_tangents(lb_mover *mover, lb_report *report) {
+    /* What is cut off as noise is as large as this share of a' only if the samples have a kink. */
+    static const double ROUGHEST_TANGENTS = 5e-3;
+    const size_t count = mover->count;
+    if (count < 8)
+        return LB_REFUSE(report, "%zu samples are too few for a smooth curve; give at least 8", count);
+
+    LB_OWNED lb_vec *slope = calloc(count, sizeof *slope);
+    if (!slope)
+        return LB_NO_MEMORY(report);
+    for (size_t j = 0; j < count; j++)
+        slope[j] = lb_scale(mover->segment[j].length * (double)count, mover->segment[j].tangent);
+
+    LB_SCOPED(lb_mover_free) lb_mover curve = {0};
+    if (!lb_fourier_fit(&curve, slope, count))
+        return LB_NO_MEMORY(report);
+
+    const double misfit = lb_curve_drop_noise(&curve, 1);
+    if (misfit > ROUGHEST_TANGENTS)
+        return LB_REFUSE(report, "the tangents stray from a smooth curve by %.2g; sample more finely, or give --as polygon", misfit);
+    if (curve.count > LB_MAX_HARMONICS)
+        return too_sharp(report);
+    if (misfit > 50 * NOISE)
+        lb_notice(report, "repaired rounding of %.2g in the tangents, keeping %zu harmonics", misfit, curve.count);
+
+    double length;
+    lb_fourier_integrate(&curve, 0);
+    LB_TRY(lb_arclength_reparametrise(&curve, &length, report));
+    curve.mean = mover->mean;
+    lb_mover_replace(mover, &curve);
+    return LB_OK;
 }

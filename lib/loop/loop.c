@@ -1,6 +1,7 @@
 #include "loop/loop.h"
 
 #include <stdio.h>
+#include <string.h>
 
 #include "base/limits.h"
 #include "loop/fourier.h"
@@ -9,6 +10,25 @@
 void lb_loop_free(lb_loop *loop) {
     lb_mover_free(&loop->mover[LB_MINUS]);
     lb_mover_free(&loop->mover[LB_PLUS]);
+}
+
+bool lb_loop_copy(lb_loop *copy, const lb_loop *loop) {
+    *copy = *loop;
+    bool made = true;
+
+    for (int side = 0; side < 2; side++) {
+        const lb_mover *from = &loop->mover[side];
+        lb_mover fresh;
+        made = lb_mover_init(&fresh, from->kind, from->count) && made;
+        copy->mover[side].harmonic = fresh.harmonic;
+        copy->mover[side].segment = fresh.segment;
+
+        if (fresh.harmonic)
+            memcpy(fresh.harmonic, from->harmonic, from->count * sizeof *fresh.harmonic);
+        if (fresh.segment)
+            memcpy(fresh.segment, from->segment, from->count * sizeof *fresh.segment);
+    }
+    return made;
 }
 
 const char *lb_side_name(int side) {

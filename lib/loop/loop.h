@@ -20,6 +20,8 @@ struct lb_loop {
 };
 
 void lb_loop_free(lb_loop *loop);
+/* False: out of memory; the copy must still be freed. */
+bool lb_loop_copy(lb_loop *copy, const lb_loop *loop) LB_MUST_USE;
 const char *lb_side_name(int side);
 /* Records a parameter, if there is room for it. */
 void lb_loop_note(lb_loop *loop, const char *name, double value);

@@ -72,14 +72,14 @@ static bool segments_measure(lb_mover *mover) {
     return true;
 }
 
+size_t lb_segments_find(const lb_mover *mover, double z) {
+    const size_t begun = lb_count_below(&mover->segment->z, sizeof(lb_segment), mover->count, nextafter(z, 2));
+    return begun ? begun - 1 : 0;
+}
+
 static void segments_at(const lb_mover *mover, double z, lb_vec *position, lb_vec *tangent) {
     z -= floor(z);
-    size_t low = 0;
-    for (size_t high = mover->count; high - low > 1;) {
-        const size_t middle = (low + high) / 2;
-        *(mover->segment[middle].z <= z ? &low : &high) = middle;
-    }
-    const lb_segment *s = &mover->segment[low];
+    const lb_segment *s = &mover->segment[lb_segments_find(mover, z)];
     *position = lb_step(s->start, z - s->z, s->tangent);
     *tangent = s->tangent;
 }

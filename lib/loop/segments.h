@@ -14,4 +14,7 @@ void lb_segments_boost(lb_mover *mover, lb_vec velocity);
 /* Closes a normalised mover by boosting it alone, which keeps every tangent a unit vector. */
 void lb_segments_close(lb_mover *mover);
 
+/* The segment that holds z, from 0 to 1, of a measured mover. */
+size_t lb_segments_find(const lb_mover *mover, double z);
+
 #endif

@@ -6,7 +6,7 @@
 
 #include "base/limits.h"
 #include "flux/time_domain.h"
-#include "text/import.h"
+#include "text/directions.h"
 #include "sky/healpix.h"
 
 static int write_bytes(lb_writer *writer, lb_buffer *bytes, lb_report *report) {

@@ -7,7 +7,8 @@
 #include "base/number.h"
 #include "text/decode.h"
 #include "text/heading.h"
-#include "text/import.h"
+#include "loop/rows.h"
+#include "text/tufts.h"
 #include "text/input.h"
 #include "loop/fourier.h"
 #include "loop/repair.h"
@@ -83,10 +84,11 @@ static bool is_label(const char *word) {
 }
 
 static int parse_mover(parser *p, char *const *word, size_t count, lb_report *report) {
-    p->side = count != 3                  ? -1
-              : !strcmp(word[1], "minus") ? LB_MINUS
-              : !strcmp(word[1], "plus")  ? LB_PLUS
-                                          : -1;
+    p->side = -1;
+    for (int side = 0; count == 3 && side < 2; side++)
+        if (!strcmp(word[1], lb_side_name(side)))
+            p->side = side;
+
     if (p->side < 0 ||
         (strcmp(word[2], lb_fourier_kind.name) != 0 && strcmp(word[2], lb_segments_kind.name) != 0))
         return LB_REFUSE(report, "expected 'mover minus|plus fourier|segments'");
@@ -190,5 +192,7 @@ int lb_loopfile_read(const char *path, lb_loop *loop, lb_buffer *history, lb_rep
         return LB_REFUSE(report, "%.300s: expected a loop, and got %s", input.name,
                          format == LB_FORMAT_FITS ? "a FITS or gzip file" : "a binary stream");
     LB_TRY(lb_within(report, lb_input_all(&input, &bytes, &size, report), input.name));
+    if (lb_tufts_recognise(bytes, size))
+        return lb_within(report, lb_tufts_parse(bytes, size, loop, report), input.name);
     return lb_within(report, lb_loopfile_parse(bytes, size, loop, history, report), input.name);
 }

@@ -13,6 +13,7 @@ int lb_loop_parse(char *text, lb_loop *loop, lb_buffer *history, lb_report *repo
 void lb_loopfile_print(const lb_loop *loop, const char *history, lb_buffer *text);
 int lb_loopfile_parse(const char *bytes, size_t size, lb_loop *loop, lb_buffer *history,
                       lb_report *report) LB_MUST_USE;
+/* It takes a Tufts file too. */
 int lb_loopfile_read(const char *path, lb_loop *loop, lb_buffer *history, lb_report *report) LB_MUST_USE;
 
 #endif

@@ -142,3 +142,22 @@ int lb_output_save(const char *path, lb_buffer *buffer, lb_report *report) {
     LB_TRY(lb_output_flush(&output, buffer, report));
     return lb_output_commit(&output, report);
 }
+
+int lb_make_directory(const char *path, lb_report *report) {
+    LB_OWNED char *partial = strdup(path);
+    if (!partial)
+        return LB_NO_MEMORY(report);
+
+    for (char *slash = strchr(partial + (*partial == '/'), '/'); slash; slash = strchr(slash + 1, '/')) {
+        *slash = 0;
+        mkdir(partial, 0777); /* a failure that matters shows at the end */
+        *slash = '/';
+    }
+
+    struct stat status;
+    if (mkdir(path, 0777) != 0 && errno != EEXIST)
+        return LB_FAIL(report, "cannot make the directory %.300s: %s", path, strerror(errno));
+    if (stat(path, &status) != 0 || !S_ISDIR(status.st_mode))
+        return LB_REFUSE(report, "%.300s is not a directory", path);
+    return LB_OK;
+}

@@ -28,6 +28,9 @@ void lb_output_close(lb_output *output);
 /* Opens, writes and commits. */
 int lb_output_save(const char *path, lb_buffer *buffer, lb_report *report) LB_MUST_USE;
 
+/* Makes the directory and its parents, if they are not there. */
+int lb_make_directory(const char *path, lb_report *report) LB_MUST_USE;
+
 /* A file with no name in $TMPDIR, which is gone once *fd is closed. */
 int lb_scratch_file(int *fd, lb_report *report) LB_MUST_USE;
 /* At the file's own position if `offset` is negative. False with errno set. */

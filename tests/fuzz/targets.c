@@ -5,7 +5,9 @@
 #include <unistd.h>
 
 #include "base/number.h"
-#include "text/import.h"
+#include "stage/sums.h"
+#include "text/directions.h"
+#include "text/tufts.h"
 #include "text/loopfile.h"
 #include "text/table.h"
 #include "loop/repair.h"
@@ -43,7 +45,7 @@ static void fuzz_loop(const char *bytes, size_t size, bool tufts) {
     LB_SCOPED(lb_loop_free) lb_loop loop = {0};
     LB_SCOPED(lb_loop_free) lb_loop again = {0};
     LB_OWNED lb_buffer text = {0};
-    if (tufts ? lb_tufts_parse(bytes, size, &loop, &report) || lb_loop_adopt(&loop, &report) ||
+    if (tufts ? lb_tufts_parse(bytes, size, &loop, &report) ||
                     lb_loop_check(&loop, &report)
               : lb_loopfile_parse(bytes, size, &loop, NULL, &report))
         return;
@@ -52,13 +54,14 @@ static void fuzz_loop(const char *bytes, size_t size, bool tufts) {
 }
 
 static void fuzz_table(const char *bytes, size_t size) {
-    const lb_table_form forms[] = {{2, {"theta", "phi"}, true, lb_direction_fault},
-                                   {4, {"tx", "ty", "tz", "dsigma"}, false, NULL}};
+    const lb_table_form forms[] = {{2, {"theta", "phi"}, .angles = true, .check = lb_direction_fault},
+                                   {4, {"tx", "ty", "tz", "dsigma"}},
+                                   {3, {"m_low", "m_high", "P"}, .optional = 1, .open_ended = true}};
     for (size_t i = 0; i < LB_COUNT(forms); i++) {
         lb_report report = {0};
-        LB_OWNED lb_doubles numbers = {0};
-        require(lb_table_parse(bytes, size, &forms[i], &numbers, &report) != LB_OK ||
-                (numbers.count && numbers.count % forms[i].columns == 0));
+        LB_SCOPED(lb_table_free) lb_table table = {0};
+        require(lb_table_parse(bytes, size, (lb_table_forms){forms + i, LB_COUNT(forms) - i}, &table, &report) != LB_OK ||
+                (table.rows && table.numbers.count == table.rows * table.form->columns));
     }
 }
 
@@ -72,9 +75,10 @@ static void fuzz_stream(const char *bytes, size_t size, lb_format format) {
     require(lb_write_all(fd, 0, bytes, size));
     lb_report report = {0};
     LB_SCOPED(lb_spectrum_free) lb_spectrum spectrum = {0};
-    int status = lb_spectrum_read(&spectrum, &path, 1, &report);
+    LB_OWNED lb_buffer history = {0};
+    int status = lb_read_sums(&path, 1, 1, &spectrum, &history, &report);
     if (status == LB_OK)
-        status = lb_stage_skysum(&(lb_skysum_job){.total = true, .path = "/dev/null"}, &spectrum, &report);
+        status = lb_stage_skysum(&(lb_skysum_job){.total = true, .path = "/dev/null", .history = ""}, &spectrum, &report);
     require(status == LB_OK || *report.message);
     LB_SCOPED(lb_source_close) lb_source source = {.maps = &lb_fits_reading};
     LB_SCOPED(lb_block_free) lb_block block = {0};

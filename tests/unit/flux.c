@@ -95,30 +95,33 @@ static void segments_match_quadrature(const subject *s, double offset, uint64_t 
     CHECK(gap(&sum, r.side, 0, 12) < 3e-14, "offset %g: %g", offset, gap(&sum, r.side, 0, 12));
 }
 
-/* The terms fall as m^-2, so the sum's tail is about its last half. That fails in a direction where two
- * kinks are seen almost together, so this only says whether the two agree; most directions must. */
-static bool whole_is_the_sum_of_modes(const subject *s, uint64_t *state) {
-    enum { MODES = 4000 };
+/* The terms fall as m^-2, so the sum's tail is about its last half. Two kinks that are seen almost together
+ * put that off until m is the inverse of their delay, which is why it takes so many modes. */
+static void time_domain_is_the_sum_of_modes(const subject *s, uint64_t *state) {
+    enum { MODES = 40000 };
     static double modes[MODES];
     static lb_result out[MODES];
     const lb_frame f = lb_frame_along(lb_random_direction(state));
     for (int i = 0; i < MODES; i++)
         modes[i] = i + 1;
     compute_modes(s, settings_for(LB_AUTO), modes, MODES, f.k, out);
-    double power = 0, tail = 0, bias;
-    lb_vec ldot = {0, 0, 0}, whole_ldot;
+
+    lb_rates sum = {0};
     for (int i = 0; i < MODES; i++) {
-        power += out[i].power;
-        tail += i < MODES / 2 ? 0 : out[i].power;
-        ldot = lb_step(ldot, i < MODES / 2 ? 1 : 2,
-                       lb_flux_ldot(out[i].side[0].value, out[i].side[1].value, &f, modes[i]));
+        const lb_rates mode = lb_flux_rates(&out[i], &f, modes[i], 0);
+        lb_rates_add(&sum, i < MODES / 2 ? 1 : 2, &mode);
     }
-    lb_time_domain whole;
-    must(lb_time_domain_init(&whole, &s->loop, 1e-6) ? LB_OK : LB_NO_MEMORY(&report));
-    const double whole_power = lb_time_domain_flux(&whole, &f, &whole_ldot, &bias);
-    lb_time_domain_free(&whole);
-    CHECK(whole_power > power * (1 - 1e-4), "%g is less than the part %g", whole_power, power);
-    return fabs(whole_power - power - tail) < 1e-4 * power && lb_distance(ldot, whole_ldot) < 1e-4 * power;
+
+    lb_time_domain work;
+    lb_rates bias;
+    must(lb_time_domain_init(&work, &s->loop, 1e-6) ? LB_OK : LB_NO_MEMORY(&report));
+    const lb_rates all = lb_time_domain_flux(&work, &f, true, &bias);
+    lb_time_domain_free(&work);
+
+    for (lb_quantity quantity = 0; quantity < LB_QUANTITIES; quantity++) {
+        const double apart = lb_rates_distance(&all, &sum, quantity) / sum.power;
+        CHECK(apart < 1e-4, "quantity %d is off by %g of the power", quantity, apart);
+    }
 }
 
 int main(void) {
@@ -139,10 +142,8 @@ int main(void) {
         must(lb_loop_move(&s.loop, (lb_vec){0.1, 0.2, -0.1}, &report));
         must(lb_shape_init(&s.shape, &s.loop, &report));
         segments_match_quadrature(&s, n ? pow(10, 1 - n) : 0, &state);
-        int agreeing = 0;
-        for (int trial = 0; trial < 9; trial++)
-            agreeing += whole_is_the_sum_of_modes(&s, &state);
-        CHECK(agreeing >= 5, "loop %d: %d of 9 directions agree", n, agreeing);
+        for (int trial = 0; trial < (n % 2 ? 1 : cases(10)); trial++)
+            time_domain_is_the_sum_of_modes(&s, &state);
         subject_free(&s);
     }
     return failures != 0;

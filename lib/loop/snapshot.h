@@ -1,0 +1,22 @@
+/* The string at one time: positions and velocities along it. With x(t, sigma) = (a-(t - sigma) + a+(t + sigma)) / 2,
+ * the movers' tangents are a+' = v + dx/dsigma and a-' = v - dx/dsigma, where dsigma = |dx| / sqrt(1 - v^2). */
+#ifndef LB_LOOP_SNAPSHOT_H
+#define LB_LOOP_SNAPSHOT_H
+
+#include "loop/rows.h"
+
+typedef struct {
+    lb_vec position, velocity;
+} lb_string_point;
+typedef LB_LIST(lb_string_point) lb_string_points;
+
+/* The points are in order along the string. On a polygon they are its corners, each with the velocity of the
+ * segment that starts there. The loop comes exact, of length 1 and at rest. */
+int lb_loop_of_snapshot(lb_loop *loop, const lb_string_point *points, size_t count, lb_reading reading,
+                        lb_report *report) LB_MUST_USE;
+
+/* Replaces the list by the loop at this time: `samples` even steps of sigma if it has a smooth mover, and each
+ * kink. 0 samples asks for enough to hold every harmonic. False: out of memory. */
+bool lb_loop_snapshot(const lb_loop *loop, double time, size_t samples, lb_string_points *points) LB_MUST_USE;
+
+#endif
