@@ -5,7 +5,7 @@
 #include <string.h>
 
 #include "loop/crossings.h"
-#include "loop/cusps.h"
+#include "loop/bursts.h"
 #include "loop/families.h"
 #include "loop/fragment.h"
 #include "loop/repair.h"
@@ -136,7 +136,7 @@ int lb_list_cusps(const lb_loop *loop, size_t room, lb_cusp_row *rows, size_t *c
     for (size_t i = 0; i < lb_fewer(room, cusps.count); i++) {
         const lb_cusp *c = &cusps.item[i];
         rows[i] = (lb_cusp_row){c->z[LB_MINUS], c->z[LB_PLUS],  lb_theta(c->direction), lb_phi(c->direction),
-                                c->separation,  c->coefficient, lb_cusp_arrival(loop, c)};
+                                c->separation,  c->coefficient, lb_arrival_time(loop, c->z, c->direction)};
     }
     return LB_OK;
 }

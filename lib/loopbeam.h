@@ -137,6 +137,49 @@ int lb_radiated_total(const lb_loop *loop, const lb_options *options, lb_rates *
 int lb_radiated_bins(const lb_loop *loop, size_t count, const double *edges, const lb_options *options,
                      lb_rates *bins, lb_rates *total, lb_report *report);
 
+/* The strain in G mu l / r, at retarded times in l. */
+typedef struct {
+    double hplus, hcross, error;
+} lb_strain_value;
+
+/* h(t) is the sum over modes of amplitude exp(-4 pi i m t) + c.c. Each is a real and an imaginary part. */
+typedef struct {
+    double hplus[2], hcross[2], error;
+} lb_strain_amplitude;
+
+/* With every mode, at any times; at the times first + i step, with nothing above half their rate; and by mode. */
+int lb_strain_at(const lb_loop *loop, double theta, double phi, size_t count, const double *times,
+                 const lb_options *options, lb_strain_value *values, lb_report *report);
+int lb_strain_sampled(const lb_loop *loop, double theta, double phi, double first, double step, size_t count,
+                      const lb_options *options, lb_strain_value *values, lb_report *report);
+int lb_strain_modes(const lb_loop *loop, double theta, double phi, size_t count, const int64_t *modes,
+                    const lb_options *options, lb_strain_amplitude *amplitudes, lb_report *report);
+
+/* The power of the modes from m_low to m_high, which may be infinite. */
+typedef struct {
+    double m_low, m_high, power, power_err;
+} lb_power_bin;
+
+/* NULL, or a zero in any member, gives the default of the tool `background`. */
+typedef struct {
+    const char *model; /* "bos" or "vos" */
+    double h, omega_matter, omega_radiation;
+    double temperature;    /* today, in GeV */
+    int32_t fixed_freedom; /* keeps the degrees of freedom as they are today */
+} lb_universe;
+
+typedef struct {
+    double omega_h2, hc, omega_h2_err;
+} lb_background_value;
+
+/* The background of a network of loops with this spectrum, as values[gmu][frequency], with frequencies in hertz. */
+int lb_background(const lb_power_bin *bins, size_t bin_count, const lb_universe *universe, size_t gmu_count,
+                  const double *gmu, size_t frequency_count, const double *frequency, const lb_options *options,
+                  lb_background_value *values, lb_report *report);
+int lb_background_of_power_law(double exponent, double gamma, const lb_universe *universe, size_t gmu_count,
+                               const double *gmu, size_t frequency_count, const double *frequency,
+                               const lb_options *options, lb_background_value *values, lb_report *report);
+
 #ifdef __cplusplus
 }
 #endif

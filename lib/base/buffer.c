@@ -6,6 +6,8 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "base/decimal.h"
+
 bool lb_grow(void *address, size_t *capacity, size_t count, size_t item_size) {
     if (count <= *capacity)
         return true;
@@ -55,13 +57,9 @@ void lb_buffer_number(lb_buffer *buffer, double value) {
         lb_buffer_print(buffer, "%lld", (long long)value);
         return;
     }
-    char text[32];
-    for (int digits = 15; digits <= 17; digits++) {
-        snprintf(text, sizeof text, "%.*g", digits, value);
-        if (digits == 17 || strtod(text, NULL) == value)
-            break;
-    }
-    lb_buffer_add(buffer, text, strlen(text));
+
+    char text[LB_DECIMAL_SIZE];
+    lb_buffer_add(buffer, text, lb_decimal_print(value, text));
 }
 
 void lb_buffer_numbers(lb_buffer *buffer, const double *values, size_t count, char separator) {

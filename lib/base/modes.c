@@ -69,7 +69,7 @@ static int parse_range(char *text, lb_doubles *modes, lb_report *report) {
     return LB_OK;
 }
 
-static int drop_repeats(lb_doubles *modes, lb_report *report) {
+int lb_modes_drop_repeats(lb_doubles *modes, lb_report *report) {
     LB_OWNED lb_mode_index index = {0};
     if (!lb_mode_index_build(&index, modes))
         return LB_NO_MEMORY(report);
@@ -90,7 +90,7 @@ int lb_modes_parse(const char *text, lb_doubles *modes, lb_report *report) {
         return LB_NO_MEMORY(report);
     for (char *rest = copy; rest;)
         LB_TRY(parse_range(lb_cut(&rest, ','), modes, report));
-    return drop_repeats(modes, report);
+    return lb_modes_drop_repeats(modes, report);
 }
 
 void lb_modes_print(const lb_doubles *modes, lb_buffer *text) {

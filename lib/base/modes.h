@@ -8,6 +8,8 @@
  * Appends in the order given; a mode named twice is kept once. */
 int lb_modes_parse(const char *text, lb_doubles *modes, lb_report *report) LB_MUST_USE;
 
+int lb_modes_drop_repeats(lb_doubles *modes, lb_report *report) LB_MUST_USE;
+
 /* A:B, or a single mode. */
 int lb_band_parse(const char *text, double *low, double *high, lb_report *report) LB_MUST_USE;
 

@@ -104,7 +104,9 @@ static int run(const lb_tool *tool, int argc, char **argv, lb_report *report) {
         return lb_write_all(STDOUT_FILENO, -1, text.data, text.size)
                    ? LB_OK
                    : LB_FAIL(report, "cannot write to standard output");
-    if (call.words.count == 0 && (tool->records_words || isatty(STDIN_FILENO))) {
+
+    const bool reads = !tool->needs_no_input || !lb_option_text(&call, tool->needs_no_input);
+    if (call.words.count == 0 && (tool->records_words || (reads && isatty(STDIN_FILENO)))) {
         fprintf(stderr, "%s: no input\n\n%s", tool->name, lb_buffer_text(&text));
         *report->message = 0;
         return LB_BAD_INPUT;
@@ -125,7 +127,10 @@ int lb_tool_main(const lb_tool *tool, int argc, char **argv) {
     gsl_set_error_handler_off();
     lb_report report = {.notice = print_notice, .context = tool->name};
     const int status = run(tool, argc, argv, &report);
-    if (status != LB_OK && *report.message)
+
+    /* Our pipelines set this for all but their first stage, so that only the stage that failed speaks. */
+    const bool told_upstream = getenv("LOOPBEAM_DOWNSTREAM") && strstr(report.message, "an earlier stage fail");
+    if (status != LB_OK && *report.message && !told_upstream)
         print_notice(tool->name, report.message);
     return status;
 }

@@ -25,6 +25,7 @@ typedef struct {
     const lb_option *options;
     bool records_words; /* its words are parameters, and not files to read */
     int (*run)(const lb_call *call, lb_report *report);
+    const char *needs_no_input; /* the option with which it reads nothing, or NULL */
 } lb_tool;
 
 typedef struct {

@@ -3,81 +3,116 @@
 
 #include "base/gauss.h"
 
-enum { NODES = 12, MOST_BREAKS = 64 };
+/* Away from sharp features, rounding moves the strain by under this many times the blur of the phase. */
+static const double ERROR_IN_BLURS = 100;
 
-bool lb_waveform_init(lb_waveform *waveform, const lb_loop *loop, double theta, double phi,
-                      double tolerance) {
-    *waveform = (lb_waveform){.loop = loop, .frame = lb_frame_at(theta, phi), .tolerance = tolerance};
+bool lb_waveform_init(lb_waveform *waveform, const lb_loop *loop, lb_frame frame, double tolerance) {
+    *waveform = (lb_waveform){.loop = loop, .frame = frame, .tolerance = tolerance};
     for (int side = 0; side < 2 && lb_loop_is_smooth(loop); side++)
-        if (!lb_centers_find(&loop->mover[side], waveform->frame.k, &waveform->centers[side]))
+        if (!lb_centers_find(&loop->mover[side], frame.k, &waveform->centers[side]))
             return false;
     return true;
 }
 
 void lb_waveform_free(lb_waveform *waveform) {
-    free(waveform->centers[0].item);
-    free(waveform->centers[1].item);
+    free(waveform->centers[LB_MINUS].item);
+    free(waveform->centers[LB_PLUS].item);
 }
 
-static double complex across(const lb_waveform *w, lb_vec a) {
-    return lb_complex(lb_dot(a, w->frame.u), lb_dot(a, w->frame.v));
+double lb_waveform_blur(const lb_waveform *waveform, double time) {
+    return DBL_EPSILON * (fabs(2 * time) + lb_loop_extent(waveform->loop));
+}
+
+/* The other mover at the end of a segment's stretch of phase. */
+typedef struct {
+    double z;
+    double complex position; /* across k */
+    double complex slope;    /* of that, against the phase */
+    double rounding;         /* of the position, given that of the phase */
+} partner;
+
+static partner partner_at(const lb_waveform *w, const lb_mover *other, double phase, double guess, double blur) {
+    const double z = lb_mover_unphase(other, w->frame.k, phase, guess);
+    lb_vec position;
+    lb_vec tangent;
+    other->kind->at(other, z, &position, &tangent);
+
+    /* The slope is 2 / angle; but no part of a mover moves across k by more than the angle times its length. */
+    const double angle = lb_distance(w->frame.k, tangent);
+    const double complex slope = 2 * lb_transverse(w, tangent) / (angle * angle + DBL_MIN);
+    return (partner){z, lb_transverse(w, position), slope, blur + lb_min(cabs(slope) * blur, sqrt(2 * blur))};
 }
 
 /* Along a segment a'.e / phase' is constant, so the integral is a difference of the other mover's positions.
- */
-static double complex kinked_strain(const lb_waveform *w, const lb_mover *kinked, const lb_mover *other,
-                                    double phase) {
+ * Near the segment's own direction that difference is all rounding, and the other's slope serves better. */
+static lb_strain kinked_strain(const lb_waveform *w, const lb_mover *kinked, const lb_mover *other, double phase, double blur) {
     const lb_vec k = w->frame.k;
-    phase += lb_dot(k, kinked->segment[0].start);
-    double z = lb_mover_unphase(other, k, phase, phase);
-    lb_vec position, tangent;
-    other->kind->at(other, z, &position, &tangent);
-    double complex sum = 0;
+    long double running = phase + lb_dot(k, kinked->segment[0].start);
+    partner end = partner_at(w, other, (double)running, (double)running, blur);
+    lb_strain strain = {0, 0};
+
     for (const lb_segment *s = kinked->segment; s < kinked->segment + kinked->count; s++) {
-        const double slope = lb_distance2(k, s->tangent) / 2, other_slope = lb_distance2(k, tangent) / 2;
-        const lb_vec before = position;
-        z = lb_mover_unphase(other, k, phase -= s->length * slope, z);
-        other->kind->at(other, z, &position, &tangent);
-        if (slope > 1e-12)
-            sum += across(w, s->tangent) / slope * across(w, lb_sub(before, position));
-        else if (other_slope > 1e-12) /* the difference would be all rounding */
-            sum += across(w, s->tangent) * s->length * across(w, tangent) / other_slope;
+        const double phase_slope = lb_distance2(k, s->tangent) / 2;
+        const partner start = end;
+        running -= s->length * phase_slope;
+        end = partner_at(w, other, (double)running, start.z, blur);
+
+        const double complex across = lb_transverse(w, s->tangent);
+        const double size = cabs(across);
+        const double of_difference = size * (start.rounding + end.rounding) / (phase_slope + DBL_MIN);
+        const double of_slope = size * s->length * cabs(start.slope - end.slope);
+        const bool short_stretch = s->length * phase_slope < sqrt(blur);
+
+        if (short_stretch && of_slope <= of_difference) {
+            strain.h += across * s->length * (start.slope + end.slope);
+            strain.error += 2 * of_slope + 4 * DBL_EPSILON * s->length * cabs(start.slope);
+        } else {
+            strain.h += 2 * across / phase_slope * (start.position - end.position);
+            strain.error += 2 * of_difference;
+        }
     }
-    return 2 * sum;
+    return strain;
 }
 
 /* For smooth movers the curve is followed in s = z- - z+. The integrand then has the sum of the two
  * slopes below it, and is bounded even towards a cusp. */
+enum { NODES = 12 };
 typedef struct {
     const lb_waveform *w;
     double phase, s, z; /* z is the last z- found */
-    double node[NODES], weight[NODES], error;
+    double node[NODES], weight[NODES];
+    double allowed; /* in each panel */
+    double error;
     int panels;
 } slice;
 
 static double phase_excess(const void *context, double z, double *slope) {
     const slice *c = context;
     const lb_mover *mover = c->w->loop->mover;
-    double other;
-    const double sum = lb_mover_phase(mover, c->w->frame.k, z, slope) +
-                       lb_mover_phase(mover + 1, c->w->frame.k, z - c->s, &other);
-    *slope += other;
+    double other_slope;
+    const double sum = lb_mover_phase(&mover[LB_MINUS], c->w->frame.k, z, slope) +
+                       lb_mover_phase(&mover[LB_PLUS], c->w->frame.k, z - c->s, &other_slope);
+
+    *slope += other_slope;
     return sum - c->phase;
 }
 
 static double complex integrand(slice *c, double s) {
     const lb_mover *mover = c->w->loop->mover;
     const lb_vec k = c->w->frame.k;
-    const double middle = (c->phase + s + lb_dot(k, lb_add(mover[0].mean, mover[1].mean))) / 2,
-                 reach = mover[0].radius + mover[1].radius;
+    const double middle = (c->phase + s + lb_dot(k, lb_add(mover[LB_MINUS].mean, mover[LB_PLUS].mean))) / 2;
+    const double reach = mover[LB_MINUS].radius + mover[LB_PLUS].radius;
+
     const double guess = c->z + (s - c->s) / 2;
     c->s = s;
     c->z = lb_solve_increasing(phase_excess, c, middle - reach, middle + reach, guess);
-    lb_vec position, minus, plus;
-    mover->kind->at(mover, c->z, &position, &minus);
-    mover->kind->at(mover + 1, c->z - s, &position, &plus);
-    return 4 * across(c->w, minus) * across(c->w, plus) /
-           (lb_distance2(k, minus) + lb_distance2(k, plus) + 1e-300);
+
+    lb_vec position;
+    lb_vec minus;
+    lb_vec plus;
+    mover->kind->at(&mover[LB_MINUS], c->z, &position, &minus);
+    mover->kind->at(&mover[LB_PLUS], c->z - s, &position, &plus);
+    return 4 * lb_transverse(c->w, minus) * lb_transverse(c->w, plus) / (lb_distance2(k, minus) + lb_distance2(k, plus) + DBL_MIN);
 }
 
 static double complex panel(slice *c, double from, double to) {
@@ -88,70 +123,96 @@ static double complex panel(slice *c, double from, double to) {
 }
 
 static double complex refine(slice *c, double from, double to, double complex whole) {
+    /* Towards a cusp, the rounding of the phase blurs z by more than this. */
+    static const double NARROWEST_PANEL = 1e-7;
+    enum { MOST_PANELS = 20000 };
     const double middle = (from + to) / 2;
-    const double complex left = panel(c, from, middle), right = panel(c, middle, to);
+    const double complex left = panel(c, from, middle);
+    const double complex right = panel(c, middle, to);
+
     const double change = cabs(left + right - whole);
-    if (change > c->w->tolerance / 200 && to - from > 1e-7 && c->panels++ < 20000)
+    if (change > c->allowed && to - from > NARROWEST_PANEL && c->panels++ < MOST_PANELS)
         return refine(c, from, middle, left) + refine(c, middle, to, right);
+
     c->error += change;
     return left + right;
 }
 
-static int ascending(const void *left, const void *right) {
-    const double *a = left, *b = right;
-    return (*a > *b) - (*a < *b);
-}
-
 /* Panels end where the curve passes a centre close to k, so that no narrow feature is stepped over. */
-static double complex smooth_strain(const lb_waveform *w, double phase, double *error) {
-    double breaks[MOST_BREAKS + 1] = {-1, -0.5, 0, 0.5, 1};
-    size_t count = 5;
+static size_t find_breaks(const lb_waveform *w, double phase, double *breaks) {
+    /* A centre with a larger phase' than this is as wide as the mover's own turns. */
+    static const double WIDE_CENTER = 0.1;
+    size_t count = 0;
+    for (int i = -2; i <= 2; i++)
+        breaks[count++] = i / 2.0;
+
     for (int side = 0; side < 2; side++)
-        for (size_t i = 0; i < w->centers[side].count && count < MOST_BREAKS; i++) {
+        for (size_t i = 0; i < w->centers[side].count; i++) {
             const lb_center *center = &w->centers[side].item[i];
-            if (center->phase[1] > 0.1)
+            if (center->phase[1] > WIDE_CENTER)
                 continue;
-            const double other =
-                lb_mover_unphase(&w->loop->mover[!side], w->frame.k, phase - center->phase[0], 0);
+
+            const double other = lb_mover_unphase(&w->loop->mover[!side], w->frame.k, phase - center->phase[0], 0);
             breaks[count++] = remainder(side == LB_MINUS ? center->z - other : other - center->z, 2);
         }
-    qsort(breaks, count, sizeof *breaks, ascending);
-    slice c = {.w = w, .phase = phase};
-    lb_gauss_rule(NODES, c.node, c.weight);
-    double complex sum = 0;
-    for (size_t i = 1; i < count; i++)
-        if (breaks[i] > breaks[i - 1])
-            sum += refine(&c, breaks[i - 1], breaks[i], panel(&c, breaks[i - 1], breaks[i]));
-    *error += c.error;
-    return sum;
+
+    qsort(breaks, count, sizeof *breaks, lb_ascending);
+    return count;
 }
 
 /* How far the rounding of the time moves the strain. At a cusp, where h goes as |t|^(1/3), that is 1e-5. */
 static double timing_error(const lb_waveform *w, double phase, double blur) {
-    double error = 100 * blur;
-    for (size_t i = 0; i < w->centers[0].count; i++)
-        for (size_t j = 0; j < w->centers[1].count; j++) {
-            const double *minus = w->centers[0].item[i].phase, *plus = w->centers[1].item[j].phase;
-            const double delay =
-                fabs(remainder(phase - minus[0] - plus[0], 1)) + pow(minus[1] + plus[1], 1.5) / 10;
-            error = lb_max(error, 8 * blur / cbrt(lb_square(delay + blur)));
+    /* A bound on the slope of the burst over |t|^(-2/3), and the share of phase'^(3/2) by which it is rounded off. */
+    static const double STEEPEST_BURST = 8;
+    static const double ROUNDING_OFF = 0.1;
+    double nearest = INFINITY;
+
+    for (size_t i = 0; i < w->centers[LB_MINUS].count; i++)
+        for (size_t j = 0; j < w->centers[LB_PLUS].count; j++) {
+            const double *minus = w->centers[LB_MINUS].item[i].phase;
+            const double *plus = w->centers[LB_PLUS].item[j].phase;
+            const double slope = minus[1] + plus[1];
+            const double delay = phase - minus[0] - plus[0];
+            nearest = lb_min(nearest, fabs(delay - rint(delay)) + ROUNDING_OFF * slope * sqrt(slope));
         }
-    return error;
+    return blur * lb_max(ERROR_IN_BLURS, STEEPEST_BURST / cbrt(lb_square(nearest + blur)));
 }
 
-double complex lb_waveform_at(const lb_waveform *waveform, double time, double *error) {
+static lb_strain smooth_strain(const lb_waveform *w, double phase, double blur) {
+    /* The tolerance is shared among about this many panels. */
+    static const double PANELS = 200;
+    LB_OWNED double *breaks = calloc(w->centers[LB_MINUS].count + w->centers[LB_PLUS].count + 5, sizeof *breaks);
+    if (!breaks)
+        return (lb_strain){0, INFINITY};
+    const size_t count = find_breaks(w, phase, breaks);
+
+    slice c = {.w = w, .phase = phase, .error = timing_error(w, phase, blur)};
+    c.allowed = lb_max(w->tolerance, c.error) / PANELS;
+    lb_gauss_rule(NODES, c.node, c.weight);
+
+    double complex sum = 0;
+    for (size_t i = 1; i < count; i++)
+        if (breaks[i] > breaks[i - 1])
+            sum += refine(&c, breaks[i - 1], breaks[i], panel(&c, breaks[i - 1], breaks[i]));
+    return (lb_strain){sum, c.error};
+}
+
+lb_strain lb_waveform_at(const lb_waveform *waveform, double time) {
     const lb_mover *mover = waveform->loop->mover;
-    const double phase = remainder(2 * time, 1),
-                 blur = DBL_EPSILON * (fabs(2 * time) + lb_loop_extent(waveform->loop));
-    if (lb_loop_is_smooth(waveform->loop)) {
-        *error = timing_error(waveform, phase, blur);
-        return smooth_strain(waveform, phase, error);
-    }
-    const int kinked = lb_mover_is_smooth(mover) || (mover[1].segment && mover[1].count < mover[0].count);
-    const double complex strain = kinked_strain(waveform, &mover[kinked], &mover[!kinked], phase);
+    const double phase = remainder(2 * time, 1);
+    const double blur = lb_waveform_blur(waveform, time);
+    if (lb_loop_is_smooth(waveform->loop))
+        return smooth_strain(waveform, phase, blur);
+
+    int kinked = lb_mover_is_smooth(&mover[LB_MINUS]) ? LB_PLUS : LB_MINUS;
+    if (lb_loop_is_polygon(waveform->loop) && mover[LB_PLUS].count < mover[LB_MINUS].count)
+        kinked = LB_PLUS;
+    lb_strain strain = kinked_strain(waveform, &mover[kinked], &mover[!kinked], phase, blur);
+
+    /* The rounding of the segments' phases adds up as a random walk, and its effect is found by trial. */
     const double shift = 8 * blur * sqrt((double)mover[kinked].count);
-    *error = 100 * shift +
-             cabs(kinked_strain(waveform, &mover[kinked], &mover[!kinked], phase + shift) - strain) +
-             cabs(kinked_strain(waveform, &mover[kinked], &mover[!kinked], phase - shift) - strain);
+    strain.error += ERROR_IN_BLURS * shift;
+    for (int sign = -1; sign < 2; sign += 2)
+        strain.error += cabs(kinked_strain(waveform, &mover[kinked], &mover[!kinked], phase + sign * shift, blur).h - strain.h);
     return strain;
 }

@@ -51,7 +51,7 @@ static void sum_polygon(const lb_exact *exact, const lb_mover *mover, double mod
     /* Each segment's turn is rounded, and passed on to the segments after it. */
     const double rounding = 16 * DBL_EPSILON * sqrt((double)mover->count);
     const double doubt =
-        lb_phase_doubt(mover, mode) + LB_TAU * mode * 4 * DBL_EPSILON / sqrt((double)mover->count);
+        lb_phase_error(mover, mode) + LB_TAU * mode * 4 * DBL_EPSILON / sqrt((double)mover->count);
     for (int lane = 0; lane < count; lane++) {
         lb_sums_lane(&sums, lane, exact->values, out[lane]->value);
         /* A segment's share across k is at most its length times min(angle, 1 / (m length angle)). */
@@ -197,31 +197,41 @@ bool lb_exact_mode(lb_exact *exact, double mode, const lb_vec *k, size_t count, 
     return true;
 }
 
-bool lb_exact_dense(lb_exact *exact, const lb_grid *grid) {
-    const double top = lb_modes_max(grid->modes, grid->mode_count);
+bool lb_exact_sweep(lb_exact *exact, double top, lb_vec k) {
     for (int side = 0; side < 2; side++) {
         const lb_curve *curve = lb_shape_curve(exact->shape, side);
         if (!lb_sweep_prepare(&exact->sweep[side], curve, (size_t)ceil(top / curve->repeat), exact->values))
             return false;
+        lb_sweep_run(&exact->sweep[side], exact->kernels, k);
     }
+    return true;
+}
+
+void lb_exact_swept(const lb_exact *exact, double mode, lb_result *out) {
+    out->flag = LB_FLAG_OK;
+
+    for (int side = 0; side < 2; side++) {
+        const lb_curve *curve = exact->sweep[side].curve;
+        lb_integral *integral = &out->side[side];
+        if (silent(curve, mode))
+            *integral = (lb_integral){0};
+        else
+            lb_sweep_result(&exact->sweep[side], (size_t)(mode / curve->repeat), integral);
+
+        lb_integral_unreduce(integral, curve->repeat, exact->values);
+        integral->method = LB_EXACT_METHOD;
+        integral->flag = LB_FLAG_OK;
+    }
+}
+
+bool lb_exact_dense(lb_exact *exact, const lb_grid *grid) {
+    const double top = lb_modes_max(grid->modes, grid->mode_count);
+
     for (size_t d = 0; d < grid->directions; d++) {
-        for (int side = 0; side < 2; side++)
-            lb_sweep_run(&exact->sweep[side], exact->kernels, grid->k[d]);
-        for (size_t i = 0; i < grid->mode_count; i++) {
-            lb_result *out = &grid->out[i * grid->directions + d];
-            out->flag = LB_FLAG_OK;
-            for (int side = 0; side < 2; side++) {
-                const lb_curve *curve = exact->sweep[side].curve;
-                if (silent(curve, grid->modes[i]))
-                    out->side[side] = (lb_integral){0};
-                else
-                    lb_sweep_result(&exact->sweep[side], (size_t)(grid->modes[i] / curve->repeat),
-                                    &out->side[side]);
-                lb_integral_unreduce(&out->side[side], curve->repeat, exact->values);
-                out->side[side].method = LB_EXACT_METHOD;
-                out->side[side].flag = LB_FLAG_OK;
-            }
-        }
+        if (!lb_exact_sweep(exact, top, grid->k[d]))
+            return false;
+        for (size_t i = 0; i < grid->mode_count; i++)
+            lb_exact_swept(exact, grid->modes[i], &grid->out[i * grid->directions + d]);
     }
     return true;
 }

@@ -67,13 +67,13 @@ static inline double lb_length_across(const double complex a[3], lb_vec k) {
 }
 
 /* By how much a mover's speed is off, beyond rounding. */
-static inline double lb_speed_doubt(const lb_mover *mover) {
+static inline double lb_speed_error(const lb_mover *mover) {
     return lb_max(mover->speed_defect - 4 * DBL_EPSILON, 0) + mover->closure_defect;
 }
 
 /* The uncertainty of 2 pi m phase, given that the direction and the loop are doubles. */
-static inline double lb_phase_doubt(const lb_mover *mover, double mode) {
-    return LB_TAU * mode * (3 * DBL_EPSILON * (lb_norm(mover->mean) + mover->radius) + lb_speed_doubt(mover));
+static inline double lb_phase_error(const lb_mover *mover, double mode) {
+    return LB_TAU * mode * (3 * DBL_EPSILON * (lb_norm(mover->mean) + mover->radius) + lb_speed_error(mover));
 }
 
 #endif

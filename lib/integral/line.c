@@ -170,12 +170,12 @@ void lb_line_sum(const lb_line *line, const lb_kernels *kernels, const lb_lanes 
     }
     /* Aliases and dropped points; rounding, with that of the phases along a span; and the rounding of
      * k and the tangents, which moves the direction by a share of the beam's width. */
-    const double doubt = lb_phase_doubt(mover, table->mode);
+    const double doubt = lb_phase_error(mover, table->mode);
     const double rounding = 8 * DBL_EPSILON * exp(table->rung.swell);
-    const double aim = 3 * (DBL_EPSILON + lb_speed_doubt(mover)) / table->design.height;
+    const double aim = 3 * (DBL_EPSILON + lb_speed_error(mover)) / table->design.height;
     for (int lane = 0; lane < k->count; lane++) {
         out[lane]->err_across =
-            line->cut + (rounding + lb_speed_doubt(mover)) * mass[lane] + aim * size[lane];
+            line->cut + (rounding + lb_speed_error(mover)) * mass[lane] + aim * size[lane];
         out[lane]->err_fringe = 2 * doubt * (size[lane] - largest[lane]);
         out[lane]->err = out[lane]->err_across + (doubt + aim) * mass[lane];
     }

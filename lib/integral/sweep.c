@@ -133,7 +133,7 @@ void lb_sweep_result(const lb_sweep *sweep, size_t mode, lb_integral *out) {
     for (int i = 0; i < sweep->values; i++)
         out->value[i] = result[i];
     /* The samples' phases are rounded independently, so their errors add as a random walk. */
-    const double doubt = lb_phase_doubt(mover, (double)mode);
+    const double doubt = lb_phase_error(mover, (double)mode);
     out->err_across = 2e-14 + (doubt + 8 * DBL_EPSILON * (double)mode) / sqrt((double)sweep->samples.count);
     out->err_fringe = 0;
     out->err = out->err_across + doubt * lb_length(out->value);

@@ -263,14 +263,3 @@ int lb_cusps_find(const lb_loop *loop, lb_cusps *cusps, lb_report *report) {
         qsort(cusps->item, cusps->count, sizeof *cusps->item, by_rank);
     return made ? LB_OK : LB_NO_MEMORY(report);
 }
-
-double lb_cusp_arrival(const lb_loop *loop, const lb_cusp *cusp) {
-    double phase = 0;
-    for (int side = 0; side < 2; side++) {
-        double slope;
-        phase += lb_mover_phase(&loop->mover[side], cusp->direction, cusp->z[side], &slope);
-    }
-
-    phase -= floor(phase);
-    return phase < 1 - 4 * DBL_EPSILON ? phase / 2 : 0;
-}

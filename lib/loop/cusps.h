@@ -26,7 +26,4 @@ typedef LB_LIST(lb_cusp) lb_cusps;
  * A loop with a kinked mover has none. */
 int lb_cusps_find(const lb_loop *loop, lb_cusps *cusps, lb_report *report) LB_MUST_USE;
 
-/* The retarded time, in [0, 1/2), at which the burst is seen in the cusp's direction. */
-double lb_cusp_arrival(const lb_loop *loop, const lb_cusp *cusp);
-
 #endif

@@ -71,7 +71,7 @@ static bool add_leg(descent *d, const lb_leg *leg, double sign) {
 static bool descend(descent *d, double mode, lb_integral *out) {
     const lb_path *path = d->path;
     d->rate = LB_TAU * mode;
-    const double scale = exp(-d->rate * d->depth), doubt = lb_phase_doubt(path->mover, mode);
+    const double scale = exp(-d->rate * d->depth), doubt = lb_phase_error(path->mover, mode);
     double size = 0, largest = 0, mass = 0, noise = 0;
     for (const lb_crossing *c = path->crossings.item;
          scale > 0 && c < path->crossings.item + path->crossings.count; c++) {
@@ -88,12 +88,12 @@ static bool descend(descent *d, double mode, lb_integral *out) {
             out->value[i] += anchor * d->sum[i] * scale;
         /* The rounding of k and a' shifts phase' by a share of their distance. */
         const double aim = 4 * d->rate * fabs(cimag(saddle->z)) * sqrt(2 * d->slope) *
-                           (DBL_EPSILON + lb_speed_doubt(path->mover));
+                           (DBL_EPSILON + lb_speed_error(path->mover));
         const double across = lb_length_across(d->sum, path->k),
                      drift = aim + 4 * DBL_EPSILON * d->noise / (d->mass + 1e-300);
         size += across, largest = lb_max(largest, across);
         mass += d->mass * (1 + drift / (doubt + 1e-300));
-        noise += (64 * DBL_EPSILON + lb_speed_doubt(path->mover)) * d->mass + 4 * drift * across;
+        noise += (64 * DBL_EPSILON + lb_speed_error(path->mover)) * d->mass + 4 * drift * across;
     }
     out->err_across = scale * noise + 4 * DBL_TRUE_MIN;
     out->err_fringe = 2 * doubt * scale * (size - largest);

@@ -33,7 +33,7 @@ static void add_samples(const sample *samples, int64_t first, int64_t count, int
 }
 
 static void set_errors(const lb_mover *mover, double mode, int64_t points, lb_integral *out) {
-    const double doubt = lb_phase_doubt(mover, mode);
+    const double doubt = lb_phase_error(mover, mode);
     out->err_across = 2 * exp(-ACCURACY) + 8 * DBL_EPSILON + 3 * doubt / sqrt((double)points);
     out->err = out->err_across + 2 * doubt * lb_length(out->value);
     out->method = LB_DIRECT;

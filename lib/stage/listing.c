@@ -1,5 +1,6 @@
 #include "stage/listing.h"
 
+#include "loop/bursts.h"
 #include "stage/notes.h"
 #include "text/printer.h"
 
@@ -22,53 +23,40 @@ static void lister_free(lister *l) {
     lb_printer_close(&l->printer);
 }
 
-static void meeting_row(lister *l, const char *kind, const lb_cusp *c, const char *contact) {
-    const double values[] = {c->z[0],       c->z[1],       lb_theta(c->direction), lb_phi(c->direction),
-                             c->separation, c->coefficient};
-    lb_buffer_print(&l->printer.text, "%s\t", kind);
-    lb_buffer_numbers(&l->printer.text, values, LB_COUNT(values), '\t');
-    lb_buffer_print(&l->printer.text, "\t%s\t", contact);
-    lb_table_row(&l->printer.text,
-                 (double[]){c->angle, lb_theta(c->tangent[0]), lb_phi(c->tangent[0]), lb_theta(c->tangent[1]),
-                            lb_phi(c->tangent[1])},
-                 5);
+static void burst_row(lister *l, const lb_burst *burst) {
+    static const char *const contacts[] = {"apart", "crossing", "touching", "stalled", "coincident"};
+    static const char *const kinds[] = {"pseudocusp", "cusp", "cusp", "cusp", "coincident"};
+    const lb_cusp *c = &burst->place;
+    const bool kink = burst->kinked_side >= 0;
+    lb_buffer *text = &l->printer.text;
+
+    const double place[] = {c->z[0], c->z[1], lb_theta(c->direction), lb_phi(c->direction), c->separation, c->coefficient};
+    lb_buffer_print(text, "%s\t", kink ? "kink" : kinds[c->contact]);
+    lb_buffer_numbers(text, place, LB_COUNT(place), '\t');
+
+    const double rest[] = {c->angle, lb_theta(c->tangent[0]), lb_phi(c->tangent[0]), lb_theta(c->tangent[1]), lb_phi(c->tangent[1]),
+                           lb_arrival_time(&l->header->loop, burst->z, c->direction)};
+    lb_buffer_print(text, "\t%s\t", kink ? lb_side_name(burst->kinked_side) : contacts[c->contact]);
+    lb_table_row(text, rest, LB_COUNT(rest));
 }
 
 static int list_cusps(lister *l, lb_report *report) {
-    static const char *const contacts[] = {"apart", "crossing", "touching", "stalled", "coincident"};
-    for (size_t i = 0; i < l->shape.cusps.count; i++) {
-        const lb_cusp *c = &l->shape.cusps.item[i];
-        meeting_row(l,
-                    c->contact == LB_APART        ? "pseudocusp"
-                    : c->contact == LB_COINCIDENT ? "coincident"
-                                                  : "cusp",
-                    c, contacts[c->contact]);
+    static const char *const remarks[LB_COINCIDENT + 1] = {
+        [LB_TOUCHING] = "the tangent curves touch without crossing; there P_m falls as m^(-7/6), so the m^(-4/3) coefficient is infinite",
+        [LB_STALLED] = "a mover has a'' = 0 at a cusp; there P_m falls more slowly than m^(-4/3), so the coefficient is infinite",
+        [LB_COINCIDENT] = "the tangent curves coincide: the loop has a cusp at all times, and its sum over modes diverges"};
+    LB_OWNED lb_bursts bursts = {0};
+    LB_TRY(lb_bursts_find(&l->header->loop, &bursts, report));
+
+    bool seen[LB_COUNT(remarks)] = {false};
+    for (size_t i = 0; i < bursts.count; i++) {
+        burst_row(l, &bursts.item[i]);
+        seen[bursts.item[i].place.contact] = true;
     }
-    if (lb_shape_has_contact(&l->shape, LB_TOUCHING))
-        lb_notice(report, "the tangent curves touch without crossing; there P_m falls as m^(-7/6), so the "
-                          "m^(-4/3) coefficient is infinite");
-    if (lb_shape_has_contact(&l->shape, LB_STALLED))
-        lb_notice(report, "a mover has a'' = 0 at a cusp; there P_m falls more slowly than m^(-4/3), so the "
-                          "coefficient is infinite");
-    if (lb_shape_has_contact(&l->shape, LB_COINCIDENT))
-        lb_notice(
-            report,
-            "the tangent curves coincide: the loop has a cusp at all times, and its sum over modes diverges");
-    for (int side = 0; side < 2; side++) {
-        const lb_mover *mover = &l->header->loop.mover[side];
-        for (size_t j = 0; mover->segment && j < mover->count; j++) {
-            lb_cusp kink = {
-                .z = {-1, -1},
-                .tangent = {mover->segment[(j ? j : mover->count) - 1].tangent, mover->segment[j].tangent}};
-            kink.z[side] = mover->segment[j].z;
-            kink.separation = lb_distance(kink.tangent[0], kink.tangent[1]);
-            kink.angle = lb_angle(kink.tangent[0], kink.tangent[1]);
-            kink.direction = kink.separation < 1.999999 ? lb_add(kink.tangent[0], kink.tangent[1])
-                                                        : lb_frame_along(kink.tangent[1]).u;
-            if (kink.separation > 1e-14)
-                meeting_row(l, "kink", &kink, lb_side_name(side));
-        }
-    }
+
+    for (size_t contact = 0; contact < LB_COUNT(remarks); contact++)
+        if (seen[contact] && remarks[contact])
+            lb_notice(report, "%s", remarks[contact]);
     return LB_OK;
 }
 
@@ -172,10 +160,11 @@ static const struct {
 } LISTINGS[LB_LISTINGS] = {
     {"cusps",
      "separation: |a-' - a+'|; coefficient: C in P_m -> C m^(-4/3); angle: between the curves\n"
+"t_arrival: the retarded time of the burst in that direction, as waveform counts it\n"
      "kinks: contact names the mover, the other sigma is -1, theta and phi are the middle of the fan, and "
      "the _minus and _plus angles its ends",
      "kind sigma_minus sigma_plus theta phi separation coefficient contact angle theta_minus phi_minus "
-     "theta_plus phi_plus",
+     "theta_plus phi_plus t_arrival",
      list_cusps},
     {"tangents", "", "mover sigma theta phi x y z", list_tangents},
     {"centers-list",
@@ -198,7 +187,7 @@ int lb_list(lb_listing listing, const lb_job *header, const lb_doubles *angles, 
                          directed ? "this table needs --dir or --dirs" : "this table takes no directions");
     if (listing == LB_LIST_CENTERS && !header->modes.count)
         return LB_REFUSE(report, "this table needs a list of --modes");
-    LB_TRY(lb_shape_init(&l.shape, &header->loop, report));
+    LB_TRY(lb_shape_init_curves(&l.shape, &header->loop, report));
     if (directed && !lb_shape_curve(&l.shape, LB_MINUS) && !lb_shape_curve(&l.shape, LB_PLUS))
         return LB_REFUSE(report, "this table needs a smooth mover, and both have kinks");
     LB_TRY(lb_printer_open(&l.printer, path, bare, report));

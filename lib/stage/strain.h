@@ -2,12 +2,17 @@
 #ifndef LB_STAGE_STRAIN_H
 #define LB_STAGE_STRAIN_H
 
-#include "stream/header.h"
+#include "loop/loop.h"
 
 typedef struct {
     double theta, phi, tolerance;
+    double origin; /* the retarded time, in l, from which the table counts */
+
+    /* In the table's units: seconds, or l. */
+    double from, step;
     int64_t samples;
-    double from, to;              /* in l; `to` itself is left out */
+    bool band_limited;
+
     lb_doubles modes;             /* if there are any, their amplitudes are wanted in place of samples */
     double gmu, length, distance; /* 0, or G mu and two lengths in metres */
     bool errors, bare;            /* add a column of errors; write no line of names */
@@ -15,7 +20,14 @@ typedef struct {
     const char *path;
 } lb_strain_job;
 
-int lb_stage_strain(const lb_strain_job *job, const lb_loop *loop, const char *history,
-                    lb_report *report) LB_MUST_USE;
+/* The table's unit of time, for each l. */
+double lb_strain_time_unit(const lb_strain_job *job);
+
+/* Sets the direction and the origin to those of a burst, numbered from 1 as centers --cusps lists them. The observer
+ * is `offset` from it, at the position angle `bearing` from greater theta towards greater phi. */
+int lb_strain_aim(lb_strain_job *job, const lb_loop *loop, int64_t burst, double offset, double bearing,
+                  lb_report *report) LB_MUST_USE;
+
+int lb_stage_strain(const lb_strain_job *job, const lb_loop *loop, const char *history, lb_report *report) LB_MUST_USE;
 
 #endif
