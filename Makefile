@@ -10,8 +10,8 @@ CFLAGS ?= -O2 -g
 PKG_CONFIG ?= pkg-config
 
 TOOLS := $(basename $(notdir $(wildcard src/*.c)))
-PIPELINES := beam spectrum total plot scan shards
-MODULES := gsl fftw3 cfitsio chealpix libxxhash
+PIPELINES := beam spectrum total plot scan shards ensemble
+MODULES := gsl fftw3 cfitsio chealpix libxxhash zlib
 
 WARNINGS := -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wstrict-prototypes -Wmissing-prototypes \
 	-Wformat=2 -Wno-format-nonliteral -Wno-format-truncation -Wno-missing-field-initializers -Wvla -Wundef
@@ -29,12 +29,15 @@ VECTOR_PATHS := $(if $(filter x86_64%,$(shell $(CC) -dumpmachine 2>/dev/null)),a
 KERNEL_SOURCES := lib/integral/kernels.c lib/flux/comb_kernel.c lib/flux/comb_single.c
 OBJECTS := $(SOURCES:%.c=$(BUILD)/%.o) $(foreach path,$(VECTOR_PATHS),$(KERNEL_SOURCES:%.c=$(BUILD)/%-$(path).o))
 LIBRARY := $(BUILD)/libloopbeam.a
+# The number in the soname changes only if a program built against an earlier header would break.
+SONAME := libloopbeam.so.0
+SHARED := $(BUILD)/$(SONAME)
 
 .PHONY: all clean demo
 .DELETE_ON_ERROR:
 .SECONDARY:
 
-all: $(TOOLS:%=$(BIN)/%) $(BIN)/loopbeam
+all: $(TOOLS:%=$(BIN)/%) $(BIN)/loopbeam $(SHARED)
 
 include mk/deps.mk
 
@@ -54,6 +57,15 @@ $(BUILD)/%-avx512.o: %.c | packages
 $(LIBRARY): $(OBJECTS)
 	rm -f $@
 	$(AR) rcs $@ $^
+
+# It exports the functions that loopbeam.h declares, and holds only the code that they reach.
+$(BUILD)/exports.map: lib/loopbeam.h
+	@mkdir -p $(@D)
+	{ echo '{ global:'; sed -n -E 's/^[a-z].*[ *](lb_[a-z_]+)\(.*/  \1;/p' $<; echo 'local: *; };'; } >$@
+
+$(SHARED): $(patsubst %.c,$(BUILD)/%.o,$(wildcard lib/*.c)) $(LIBRARY) $(BUILD)/exports.map
+	$(LINK) -shared -Wl,-soname,$(SONAME) -Wl,--version-script=$(BUILD)/exports.map $(filter %.o %.a,$^) $(LIBRARIES) $(LDLIBS) -o $@
+	ln -sf $(SONAME) $(BUILD)/libloopbeam.so
 
 # The shared HEALPix library loads cfitsio, for routines that we never call. So where there is a static one the
 # tools take that, with those calls made weak, and the ones that need no FITS start several times sooner.

@@ -1,6 +1,6 @@
 # Debian's packages.
 
-BUILD_PACKAGES := gcc libc6-dev make pkg-config libgsl-dev libfftw3-dev libcfitsio-dev libchealpix-dev libxxhash-dev
+BUILD_PACKAGES := gcc libc6-dev make pkg-config libgsl-dev libfftw3-dev libcfitsio-dev libchealpix-dev libxxhash-dev zlib1g-dev
 USE_PACKAGES := gnuplot-nox fonts-dejavu-core parallel
 TEST_PACKAGES := bats fitsverify python3-healpy python3-astropy python3-astropy-healpix python3-pandas \
 	python3-matplotlib g++ libhealpix-cxx-dev locales time bsdutils groff-base
@@ -26,6 +26,8 @@ packages: $(filter deps deps-ci deps-slurm,$(MAKECMDGOALS))
 	@missing=; \
 	command -v $(firstword $(CC)) >/dev/null || missing=" gcc"; \
 	command -v $(PKG_CONFIG) >/dev/null || missing="$$missing pkg-config"; \
-	for pair in gsl:libgsl-dev fftw3:libfftw3-dev cfitsio:libcfitsio-dev chealpix:libchealpix-dev libxxhash:libxxhash-dev; do \
+	for pair in gsl:libgsl-dev fftw3:libfftw3-dev cfitsio:libcfitsio-dev chealpix:libchealpix-dev libxxhash:libxxhash-dev zlib:zlib1g-dev; do \
 	    $(PKG_CONFIG) --exists $${pair%:*} 2>/dev/null || missing="$$missing $${pair#*:}"; done; \
 	[ -z "$$missing" ] || { echo "Missing Debian packages:$$missing. 'make deps' installs them." >&2; exit 1; }
+	@$(PKG_CONFIG) --atleast-version=0.8.0 libxxhash || \
+	    { echo "xxHash 0.8.0 or later is needed: earlier ones give other checksums, and could not read any stream." >&2; exit 1; }

@@ -29,6 +29,8 @@ install: all man
 	install -D -m 644 src/completion.bash "$$INSTALL_ROOT/share/bash-completion/completions/loopbeam"
 	install -D -m 644 -t "$$INSTALL_ROOT/include" lib/loopbeam.h
 	install -D -m 644 -t "$$INSTALL_LIB" $(LIBRARY)
+	install -m 644 $(SHARED) "$$INSTALL_LIB/$(SONAME)"
+	ln -sf $(SONAME) "$$INSTALL_LIB/libloopbeam.so"
 	install -d "$$INSTALL_ROOT/bin" "$$INSTALL_LIB/pkgconfig"
 	ln -sf ../libexec/loopbeam/bin/loopbeam "$$INSTALL_ROOT/bin/loopbeam"
 	{ printf 'prefix=%s\nlibdir=%s\n' "$$PREFIX" "$$LIBDIR" | sed 's/[ "#'\'']/\\&/g'; \
@@ -39,7 +41,8 @@ install: all man
 uninstall:
 	rm -rf "$$INSTALL_ROOT/libexec/loopbeam" "$$INSTALL_ROOT/share/doc/loopbeam"
 	rm -f "$$INSTALL_ROOT/bin/loopbeam" "$$INSTALL_ROOT/include/loopbeam.h" "$$INSTALL_ROOT/share/bash-completion/completions/loopbeam" \
-	    "$$INSTALL_LIB/libloopbeam.a" "$$INSTALL_LIB/pkgconfig/loopbeam.pc" $(PAGES:%="$$INSTALL_ROOT/share/man/man1/%")
+	    "$$INSTALL_LIB/libloopbeam.a" "$$INSTALL_LIB/libloopbeam.so" "$$INSTALL_LIB/$(SONAME)" \
+	    "$$INSTALL_LIB/pkgconfig/loopbeam.pc" $(PAGES:%="$$INSTALL_ROOT/share/man/man1/%")
 
 # The tarball holds the last commit.
 RELEASE := loopbeam-$(VERSION)

@@ -1,6 +1,6 @@
 # Tests, benchmarks, linters and fuzzers.
 
-.PHONY: test bench lint sanitize fuzz test-install test-slurm paper paper-check
+.PHONY: test coverage bench lint sanitize fuzz test-install test-slurm paper paper-check
 
 # The tests' own C code is spared the strict warnings.
 TEST_COMPILE = $(CC) $(LANGUAGE) -Wall $(INCLUDES) $(CPPFLAGS) $(CFLAGS)
@@ -22,6 +22,12 @@ $(BUILD)/replay: tests/fuzz/targets.c tests/fuzz/replay.c $(LIBRARY)
 
 test: all $(UNITS) $(BUILD)/replay
 	$(TOOL_PATH) LOOPBEAM_BUILD="$(abspath $(BUILD))" tests/run $(SUITES)
+
+# Whether the stated errors cover the truth, over far more trials than `make test` has time for.
+TRIALS ?= 1000
+coverage: $(BUILD)/unit/coverage
+	$< totals $(TRIALS)
+	$< modes $(TRIALS)
 
 SANITIZE := -O1 -g -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all
 # The front command looks for the pipelines beside its own directory.

@@ -1,14 +1,16 @@
 /* assemble: what flux is that? */
 #include "stage/assemble.h"
 
+#include <limits.h>
 #include <string.h>
 #include <strings.h>
+#include <unistd.h>
 
 #include "base/limits.h"
 #include "cli/tool.h"
 
 static const lb_option OPTIONS[] = {
-    {"fits", NULL, "write FITS; an output named *.fits, *.fit or *.fts does too", LB_UNRECORDED},
+    {"fits", NULL, "write FITS; an output named *.fits, *.fit or *.fts does too, by -o or by >", LB_UNRECORDED},
     {"text", NULL, "write a stream as text", LB_UNRECORDED},
     {"stokes", NULL, "add the polarisation: Q, U and V", 0},
     {"flatten", "NSIDE", "average a multi-order map onto one NSIDE, keeping its sum", 0},
@@ -21,24 +23,41 @@ static bool ends_with(const char *name, const char *ending) {
            !strcasecmp(name + strlen(name) - strlen(ending), ending);
 }
 
+static bool is_named_fits(const char *name) {
+    return ends_with(name, ".fits") || ends_with(name, ".fit") || ends_with(name, ".fts");
+}
+
+/* True after `> NAME.fits`, where Linux tells the name. */
+static bool redirected_to_fits(const lb_call *call) {
+    char name[PATH_MAX] = "";
+    const bool standard = !call->output || !strcmp(call->output, "-");
+    return standard && readlink("/proc/self/fd/1", name, sizeof name - 1) > 0 && is_named_fits(name);
+}
+
 static int run(const lb_call *call, lb_report *report) {
-    lb_destination to = {
-        .path = call->output, .text = lb_call_wants_text(call), .nested = lb_option_text(call, "nest")};
-    if (lb_option_text(call, "fits") || ends_with(to.path, ".fits") || ends_with(to.path, ".fit") ||
-        ends_with(to.path, ".fts"))
+    lb_destination to = {.path = call->output, .text = lb_call_wants_text(call), .nested = lb_option_text(call, "nest")};
+    if (lb_option_text(call, "fits") || is_named_fits(to.path))
         to.fits = &lb_fits_writing;
     if (ends_with(to.path, ".gz"))
         return LB_REFUSE(report, "it does not compress; use --fits | gzip");
     if (to.fits && to.text)
-        return LB_REFUSE(report,
-                         "FITS is not text, and does not go to a terminal; give -o NAME.fits without --text");
+        return LB_REFUSE(report, "FITS is not text, and does not go to a terminal; give -o NAME.fits without --text");
+
     LB_TRY(lb_option_integer(call, "flatten", 1, LB_MAX_NSIDE, &to.flatten, report));
     LB_TRY(lb_options_need(call, "flatten", !(to.flatten & (to.flatten - 1)), "a power of two", report));
     LB_TRY(lb_options_need(call, "nest", to.flatten, "--flatten", report));
+
     LB_SCOPED(lb_source_close) lb_source source = {.maps = &lb_fits_reading};
     LB_TRY(lb_source_open(&source, call->words.item, call->words.count, report));
     if (source.header.kind != LB_FLUX || to.flatten) /* merging or converting changes no value */
         lb_history_add(&source.header.history, call->command.data);
+
+    if (!to.fits && redirected_to_fits(call)) {
+        if (lb_sky_is_map(source.header.sky) && !source.header.shards && !to.text)
+            to.fits = &lb_fits_writing;
+        else
+            lb_notice(report, "warning: the output is named as FITS, but gets a stream: FITS holds only whole maps, and is not text");
+    }
     return lb_stage_assemble(&source, lb_option_text(call, "stokes"), &to, call->threads, report);
 }
 

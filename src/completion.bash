@@ -9,10 +9,10 @@ _loopbeam_listed() {
 _loopbeam() {
     local program=$1 word=$2 previous=$3 command=${COMP_WORDS[1]} choices='' stage stages=()
     case $command in
-    beam | spectrum | total | shards | scan)
+    beam | spectrum | total | shards | scan | ensemble)
         stages=(loopgen centers integrate)
         [[ $command != beam && $command != shards ]] || stages+=(assemble)
-        [[ $command == beam || $command == scan ]] || stages+=(skysum)
+        [[ $command == beam || $command == scan || $command == ensemble ]] || stages+=(skysum)
         ;;
     esac
     if ((COMP_CWORD == 1)); then

@@ -15,14 +15,17 @@ Tools, which join into pipelines:
   skysum       how much power, momentum and angular momentum in all?
   compare      how far apart are two results?
   waveform     what would a detector see?
+  fragment     does the loop cut itself, and into what?
+  background   what does a universe of such loops give?
   skygrid      a map on a flat grid, for plotting
 
 Whole jobs:
   beam         a loop's map
   spectrum     its P, pdot and Ldot by mode
   total        their sums over all modes
-  plot         a picture of a map, spectrum or waveform
+  plot         a picture of a map, a loop, or a table of results
   scan         totals over a grid of parameters
+  ensemble     totals and the mean spectrum of many loops
   shards       a large job on many cores or machines
 
   path         print the directory of the tools, for their bare names

@@ -7,6 +7,7 @@
 #include "text/directions.h"
 #include "text/loopfile.h"
 #include "stage/raster.h"
+#include "stage/tidy.h"
 
 static const lb_option OPTIONS[] = {
     {"theta-phi", NULL, "x is phi and y is theta, in place of Mollweide's projection", 0},
@@ -17,6 +18,9 @@ static const lb_option OPTIONS[] = {
     {"width", "N", "samples across (default 720)", 0},
     {"overlay", NULL, "print the graticule, tangent curves, cusps and pseudocusps in place of the map", 0},
     {"loop", NULL, "for --overlay: the input is a loop, and not a map", 0},
+    {"recompute", NULL, "compute each sample afresh from the map's loop, if it has one and was not edited", 0},
+    {"table", NULL, "the input is a table of results, however it was saved; print it in clean form", 0},
+    LB_BARE_OPTION,
     {NULL, NULL, NULL, 0},
 };
 
@@ -25,10 +29,13 @@ static int choose_projection(const lb_call *call, lb_projection *projection, lb_
     LB_OWNED lb_doubles angles = {0};
     LB_TRY(lb_options_exclusive(call, "theta-phi zoom", report));
     LB_TRY(lb_about_option("zoom", lb_direction_parse(zoom ? zoom : "0,0", &angles, report), report));
-    *projection = (lb_projection){zoom                                ? LB_ZOOM
-                                  : lb_option_text(call, "theta-phi") ? LB_THETA_PHI
-                                                                      : LB_MOLLWEIDE,
-                                  lb_frame_at(angles.item[0], angles.item[1]), 0};
+
+    *projection = (lb_projection){LB_MOLLWEIDE, lb_frame_at(angles.item[0], angles.item[1]), 0};
+    if (zoom)
+        projection->kind = LB_ZOOM;
+    if (lb_option_text(call, "theta-phi"))
+        projection->kind = LB_THETA_PHI;
+
     LB_TRY(lb_option_number(call, "radius", &projection->radius, report));
     LB_TRY(lb_options_need(call, "radius", zoom && projection->radius > 1e-12 && projection->radius <= 2,
                            "--zoom, and a number from 1e-12 to 2", report));
@@ -37,7 +44,14 @@ static int choose_projection(const lb_call *call, lb_projection *projection, lb_
 }
 
 static int run(const lb_call *call, lb_report *report) {
-    lb_raster_job job = {.width = 720, .path = call->output};
+    if (lb_option_text(call, "table")) {
+        const char *path;
+        LB_TRY(lb_options_need(call, "theta-phi zoom radius mode column width overlay loop recompute", false, "a map", report));
+        LB_TRY(lb_call_input(call, &path, report));
+        return lb_stage_tidy(path, call->output, lb_option_text(call, "bare"), report);
+    }
+
+    lb_raster_job job = {.width = 720, .recompute = lb_option_text(call, "recompute"), .threads = call->threads, .path = call->output, .bare = lb_option_text(call, "bare")};
     const bool overlay = lb_option_text(call, "overlay");
     int64_t mode = 0;
     LB_TRY(choose_projection(call, &job.projection, report));

@@ -156,7 +156,8 @@ static void job_free(lb_strain_job *job) {
 static int run(const lb_call *call, lb_report *report) {
     LB_SCOPED(job_free)
     lb_strain_job job = {.tolerance = LB_DEFAULT_TOLERANCE,
-                         .samples = DEFAULT_SAMPLES,
+                         .best_effort = !lb_option_text(call, "tol"),
+.samples = DEFAULT_SAMPLES,
                          .errors = lb_option_text(call, "errors"),
                          .bare = lb_option_text(call, "bare"),
                          .threads = call->threads,

@@ -9,17 +9,19 @@
 #include "text/loopfile.h"
 #include "sky/healpix.h"
 
-enum { CARD = 80, RECORD = 2880, LONGEST_LOOP = 1 << 18 };
+enum { CARD = 80, RECORD = LB_FITS_RECORD };
 
 /* The polarisation's names are none that CMB tools would take for spin 2. */
 const lb_fits_column lb_fits_columns[LB_FITS_COLUMNS] = {
-    {LB_POWER, "POWER", "G mu^2 / sr", "dP/dOmega"},
-    {LB_LDOT, "LDOT_X", "G mu^2 l / sr", "dLdot_x/dOmega"},
-    {LB_LDOT + 1, "LDOT_Y", "G mu^2 l / sr", "dLdot_y/dOmega"},
-    {LB_LDOT + 2, "LDOT_Z", "G mu^2 l / sr", "dLdot_z/dOmega"},
-    {LB_STOKES, "GW_Q", "G mu^2 / sr", "Stokes Q of the waves, spin 4"},
-    {LB_STOKES + 1, "GW_U", "G mu^2 / sr", "Stokes U of the waves, spin 4"},
-    {LB_STOKES + 2, "GW_V", "G mu^2 / sr", "Stokes V of the waves"},
+    {LB_POWER, "POWER", "dP/dOmega, in G mu^2"},
+    {LB_LDOT, "LDOT_X", "dLdot_x/dOmega, in G mu^2 l"},
+    {LB_LDOT + 1, "LDOT_Y", "dLdot_y/dOmega, in G mu^2 l"},
+    {LB_LDOT + 2, "LDOT_Z", "dLdot_z/dOmega, in G mu^2 l"},
+    {LB_STOKES, "GW_Q", "Stokes Q of the waves, spin 4, in G mu^2"},
+    {LB_STOKES + 1, "GW_U", "Stokes U of the waves, spin 4, in G mu^2"},
+    {LB_STOKES + 2, "GW_V", "Stokes V of the waves, in G mu^2"},
+    {LB_POWER_ERR, "POWER_ERR", "error of POWER"},
+    {LB_LDOT_ERR, "LDOT_ERR", "error of the vector LDOT"},
 };
 
 /* cfitsio's calls do nothing once `status` is set, so it is checked at the end. */
@@ -110,77 +112,129 @@ static void set_card(lb_buffer *cards, size_t index, const char *text) {
     memcpy(cards->data + index * CARD, text, strlen(text));
 }
 
-/* The draft has no rows, so that cfitsio allocates none; NAXIS2 is set afterwards. */
-static int finish(draft *d, int64_t rows, uint64_t data_sum, lb_buffer *cards, lb_report *report) {
-    char text[FLEN_CARD] = {0}, *all = NULL;
-    snprintf(text, sizeof text, "%" PRIu32, fold(data_sum));
+static uint64_t checksum_of(const lb_buffer *bytes) {
+    uint64_t sum = 0;
+    for (size_t i = 0; i < bytes->size; i++)
+        sum += (uint64_t)(unsigned char)bytes->data[i] << 8 * (3 - i % 4);
+    return sum;
+}
+
+/* A draft has no data, so that cfitsio allocates none; the length of its last axis is set afterwards. */
+typedef struct {
+    int axis; /* 0 if there is none */
+    int64_t length;
+    uint64_t checksum;
+} data_unit;
+
+static int finish(draft *d, data_unit data, lb_buffer *cards, lb_report *report) {
+    enum { CARDS_BEFORE_AXES = 2, VALUE_OFFSET = 11, CHECKSUM_SIZE = 16 };
+    char text[FLEN_CARD] = {0};
+    snprintf(text, sizeof text, "%" PRIu32, fold(data.checksum));
     text_key(d, "DATASUM", text, "data unit checksum");
     text_key(d, "CHECKSUM", "0000000000000000", "HDU checksum");
-    int count = 0, ignored = 0;
+
+    char *all = NULL;
+    int count = 0;
     fits_hdr2str(d->file, 0, NULL, 0, &all, &count, &d->status);
     cards->size = 0;
     if (d->status == 0)
         lb_buffer_print(cards, "%s%*s", all, (int)((RECORD - strlen(all) % RECORD) % RECORD), "");
+
+    int ignored = 0;
     fits_free_memory(all, &ignored);
     if (d->file)
         fits_close_file(d->file, &ignored);
     free(d->memory);
+
     if (d->status != 0 || cards->failed) {
         fits_get_errstatus(d->status, text);
         return LB_FAIL(report, "cannot compose a FITS header: %s", d->status ? text : "out of memory");
     }
-    snprintf(text, sizeof text, "NAXIS2  = %20" PRId64 " / number of rows in table", rows);
-    if (rows >= 0)
-        set_card(cards, 4, text);
-    uint64_t sum = fold(data_sum);
-    for (size_t i = 0; i < cards->size; i++)
-        sum += (uint64_t)(unsigned char)cards->data[i] << 8 * (3 - i % 4);
-    fits_encode_chksum(fold(sum), TRUE, text);
-    memcpy(cards->data + (size_t)(count - 2) * CARD + 11, text, 16);
+
+    if (data.axis) {
+        snprintf(text, sizeof text, "NAXIS%d  = %20" PRId64 " / %s", data.axis, data.length,
+                 data.axis == 1 ? "bytes of text" : "number of rows in table");
+        set_card(cards, CARDS_BEFORE_AXES + (size_t)data.axis, text);
+    }
+
+    /* CHECKSUM is the last card before END. */
+    fits_encode_chksum(fold(fold(data.checksum) + checksum_of(cards)), TRUE, text);
+    memcpy(cards->data + (size_t)(count - 2) * CARD + VALUE_OFFSET, text, CHECKSUM_SIZE);
     return LB_OK;
 }
 
+static void loop_keyword(draft *d, const char *loop) {
+    LB_OWNED char *line = strdup(loop);
+    if (!line) {
+        d->status = MEMORY_ALLOCATION;
+        return;
+    }
+
+    for (char *c = line; *c; c++) {
+        if (*c == '\n')
+            *c = ';';
+        if (*c == ' ')
+            *c = ',';
+    }
+
+    fits_write_key_longwarn(d->file, &d->status);
+    fits_write_key_longstr(d->file, "LOOP", line, NULL, &d->status);
+    comment(d, "LOOP is the loop file, with ; for line ends and , for blanks.");
+}
+
+int lb_fits_loop_header(const lb_fits_writer *writer, lb_buffer *cards, lb_report *report) {
+    draft d = {0};
+    begin(&d);
+    fits_create_img(d.file, BYTE_IMG, 1, (long[]){0}, &d.status);
+    text_key(&d, "EXTNAME", "LOOP", "the text of the loop file");
+    return finish(&d, (data_unit){1, (int64_t)writer->loop.size, checksum_of(&writer->loop)}, cards, report);
+}
+
 int lb_fits_primary_header(const lb_fits_writer *writer, lb_buffer *cards, lb_report *report) {
-    LB_OWNED lb_buffer loop = {0};
-    if (lb_job_has_loop(writer->header))
-        lb_loop_print(&writer->header->loop, "", &loop);
     draft d = {0};
     begin(&d);
     integer_key(&d, "LBFORMAT", 1, "version of loopbeam's layout");
     integer_key(&d, "NMAPS", writer->maps, "extensions that follow, one for each mode");
     provenance_keys(&d, writer->header);
     if (writer->header->edited) /* known only at the end, so it takes the place of another card */
-        fits_write_history(d.file, "a text stream was edited on its way to this map", &d.status);
+        fits_write_history(d.file, "the rows were edited on their way to this map", &d.status);
     else
         comment(&d, "Each extension is the HEALPix map of one mode.");
-    if (loop.size && loop.size < LONGEST_LOOP && !loop.failed) {
-        for (char *c = loop.data; *c; c++)
-            *c = *c == '\n' ? ';' : *c == ' ' ? ',' : *c;
-        fits_write_key_longwarn(d.file, &d.status);
-        fits_write_key_longstr(d.file, "LOOP", loop.data, NULL, &d.status);
-        comment(&d, "LOOP is the loop file, with ; for line ends and , for blanks.");
-    }
-    return finish(&d, -1, 0, cards, report);
+
+    if (writer->loop.size >= LB_FITS_LONGEST_KEYWORD)
+        text_key(&d, "LOOPHDU", "LOOP", "the last extension holds the loop");
+    else if (writer->loop.size)
+        loop_keyword(&d, writer->loop.data);
+    return finish(&d, (data_unit){0}, cards, report);
 }
 
+/* FITS has no name for G mu^2, and would read G as gauss; so that unit stands in each column's comment. cfitsio does
+ * not change the texts, though its prototype lacks const. */
 static void create_table(draft *d, const lb_fits_writer *writer) {
-    const lb_fits_column *used[LB_FITS_COLUMNS + 1];
-    const lb_fits_column uniq = {LB_PIXEL, "UNIQ", "", "4 nside^2 + NESTED pixel"};
-    int count = 0;
-    if (lb_sky_has_uniq(writer->header->sky))
-        used[count++] = &uniq;
-    for (size_t i = 0; i < LB_FITS_COLUMNS; i++)
-        if (lb_layout_has(&writer->layout, lb_fits_columns[i].column))
-            used[count++] = &lb_fits_columns[i];
-    char *name[LB_COUNT(used)], *form[LB_COUNT(used)], *unit[LB_COUNT(used)], title[FLEN_VALUE];
-    for (int i = 0; i < count; i++) /* cfitsio does not change them, though its prototype lacks const */
-        name[i] = (char *)used[i]->name, unit[i] = (char *)used[i]->unit,
-        form[i] = used[i] == &uniq ? "K" : "D";
-    snprintf(title, sizeof title, "MODE_%.0f", writer->mode);
-    fits_create_tbl(d->file, BINARY_TBL, 0, count, name, form, unit, title, &d->status);
+    enum { MOST = LB_FITS_COLUMNS + 1 };
+    char *name[MOST] = {"UNIQ"};
+    char *form[MOST] = {"K"};
+    char *unit[MOST] = {""};
+    const char *meaning[MOST] = {"4 nside^2 + NESTED pixel, ascending"};
+
+    int count = lb_sky_has_uniq(writer->header->sky);
+    for (size_t i = 0; i < writer->columns; i++, count++) {
+        name[count] = (char *)writer->column[i]->name;
+        form[count] = "D";
+        unit[count] = "sr-1";
+        meaning[count] = writer->column[i]->meaning;
+    }
+
+    char text[FLEN_VALUE];
+    if (writer->header->band_high != 0)
+        snprintf(text, sizeof text, "MODES_%.0f_%.0f", writer->mode, writer->header->band_high);
+    else
+        snprintf(text, sizeof text, "MODE_%.0f", writer->mode);
+    fits_create_tbl(d->file, BINARY_TBL, 0, count, name, form, unit, text, &d->status);
+
     for (int i = 0; i < count; i++) {
-        snprintf(title, sizeof title, "TTYPE%d", i + 1);
-        fits_modify_comment(d->file, title, used[i]->meaning, &d->status);
+        snprintf(text, sizeof text, "TTYPE%d", i + 1);
+        fits_modify_comment(d->file, text, meaning[i], &d->status);
     }
 }
 
@@ -191,11 +245,12 @@ int lb_fits_map_header(const lb_fits_writer *writer, lb_buffer *cards, lb_report
     begin(&d);
     create_table(&d, writer);
     text_key(&d, "PIXTYPE", "HEALPIX", NULL);
-    text_key(&d, "ORDERING", uniq ? "NUNIQ" : h->nested ? "NESTED" : "RING", NULL);
+    const char *ordering = h->nested ? "NESTED" : "RING";
+    text_key(&d, "ORDERING", uniq ? "NUNIQ" : ordering, NULL);
     text_key(&d, "INDXSCHM", uniq ? "EXPLICIT" : "IMPLICIT", NULL);
     text_key(&d, "OBJECT", h->sky == LB_SKY_PATCH ? "PARTIAL" : "FULLSKY", NULL);
     if (uniq) {
-        integer_key(&d, "MOCORDER", writer->order, "order of the finest cells");
+        integer_key(&d, "MOCORDER", 31 - __builtin_clz(writer->orders | 1), "order of the finest cells");
     } else {
         integer_key(&d, "NSIDE", h->nside, NULL);
         integer_key(&d, "FIRSTPIX", 0, NULL);
@@ -204,6 +259,8 @@ int lb_fits_map_header(const lb_fits_writer *writer, lb_buffer *cards, lb_report
     text_key(&d, "COORDSYS", "C", "nominal: the axes are the loop's own");
     if (!h->modes_unknown)
         integer_key(&d, "MODE", (int64_t)writer->mode, "harmonic m; the frequency is 2m / l");
+    if (h->band_high != 0)
+        integer_key(&d, "MODEHIGH", (int64_t)h->band_high, "the map sums the modes from MODE to this");
     text_key(&d, "METHOD", lb_method_of(h->method)->name, "of integration");
     real_key(&d, "TOL", h->tolerance, "tolerance asked for");
     real_key(&d, "P_ERR", writer->power_err, "sky integral of the error of POWER");
@@ -219,5 +276,5 @@ int lb_fits_map_header(const lb_fits_writer *writer, lb_buffer *cards, lb_report
         comment(&d, "U > 0 for h+ = hx = h_uv, V > 0 for a pattern that turns from u to v.");
     }
     provenance_keys(&d, h);
-    return finish(&d, writer->rows, writer->sum, cards, report);
+    return finish(&d, (data_unit){2, writer->rows, writer->sum}, cards, report);
 }

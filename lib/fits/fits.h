@@ -11,25 +11,37 @@
 /* A column of a map, and the stream's column that it holds. */
 typedef struct {
     int column;
-    const char *name, *unit, *meaning;
+    const char *name, *meaning;
 } lb_fits_column;
-enum { LB_FITS_COLUMNS = 7 };
+/* Places in lb_fits_columns, after the power. Only a band's map has the errors. */
+enum { LB_FITS_LDOT = 1, LB_FITS_STOKES = 4, LB_FITS_ERRORS = 7, LB_FITS_COLUMNS = 9 };
 extern const lb_fits_column lb_fits_columns[LB_FITS_COLUMNS];
+
+/* FITS comes in records of this size. A loop of up to so many bytes is a keyword, which cfitsio takes a time that
+ * goes as its square to write; a longer one is an extension after the maps. */
+enum { LB_FITS_RECORD = 2880, LB_FITS_LONGEST_KEYWORD = 1 << 18 };
 
 /* Start from {0}. */
 typedef struct {
     lb_output output;
     const lb_job *header;
     lb_layout layout;
-    lb_buffer bytes;
+    const lb_fits_column *column[LB_FITS_COLUMNS];
+    size_t columns;
+    lb_buffer bytes, loop;
     bool *written; /* by the mode's place in the header */
     int64_t maps;  /* finished */
     int64_t size;  /* of the file so far */
     /* The map in hand; its mode is 0 between maps. */
     double mode, power_err, ldot_err, sky_err;
     int64_t start, rows, next; /* `next` is the pixel due, at the finest order for a multi-order map */
-    int order;
     uint64_t sum;
+
+    /* Its multi-order cells, which wait to be sorted. */
+    uint32_t orders; /* a bit for each that they have */
+    lb_buffer cells;
+    int waiting_cells;
+    int64_t waiting_size;
 } lb_fits_writer;
 
 typedef struct {
@@ -44,6 +56,8 @@ extern const lb_map_writing lb_fits_writing;
 /* Whole header units, with the checksums of the data so far. They are the same size whatever those are. */
 int lb_fits_primary_header(const lb_fits_writer *writer, lb_buffer *cards, lb_report *report) LB_MUST_USE;
 int lb_fits_map_header(const lb_fits_writer *writer, lb_buffer *cards, lb_report *report) LB_MUST_USE;
+
+int lb_fits_loop_header(const lb_fits_writer *writer, lb_buffer *cards, lb_report *report) LB_MUST_USE;
 
 /* A map as a flux stream. UNSEEN and NaN pixels come as NaN. */
 extern const lb_map_reading lb_fits_reading;

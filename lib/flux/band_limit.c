@@ -20,6 +20,8 @@ enum { FILTER_REACH = 300, FILTER_TAPS = 2 * FILTER_REACH + 1 };
  * is that share to the power 4/3 of the signal at the top frequency. */
 enum { POINTS = 16 };
 static const double NARROWEST_PANEL = 1. / 1024;
+/* Errors that vary by less than this factor put a cusp a tenth of the panel away, or more. */
+static const double SWELLING = 5;
 /* A step must be this many times the rounding of the time. */
 static const double FINEST_STEP = 30;
 enum { MOST_PANELS = 1 << 22 };
@@ -124,7 +126,8 @@ static int fit_panel(void *context, size_t item, int thread, lb_report *report) 
     (void)thread;
     const filtering *f = context;
     panel *p = &f->open.item[item];
-    double noise = 0;
+    double least_error = INFINITY;
+    double greatest_error = 0;
 
     p->terms = POINTS;
     for (int i = 0; i < POINTS; i++) {
@@ -137,14 +140,18 @@ static int fit_panel(void *context, size_t item, int thread, lb_report *report) 
         const double weight = (i == 0 || i == POINTS - 1 ? 1.0 : 2.0) / (POINTS - 1);
         for (int n = 0; n < POINTS; n++)
             p->coefficient[n] += (n == 0 || n == POINTS - 1 ? weight / 2 : weight) * cos(n * angle) * (strain.h - f->offset);
-        noise = i == 0 ? strain.error : lb_min(noise, strain.error);
+        least_error = lb_min(least_error, strain.error);
+        greatest_error = lb_max(greatest_error, strain.error);
         p->error += strain.error / POINTS;
     }
 
     const double tail = cabs(p->coefficient[POINTS - 1]) + cabs(p->coefficient[POINTS - 2]) + cabs(p->coefficient[POINTS - 3]);
     const double narrowest = lb_max(NARROWEST_PANEL, 2 * lb_waveform_blur(&f->waveform, f->first) / f->step);
-    p->resolved = tail <= noise || p->to - p->from <= narrowest;
-    p->error += POINTS * tail;
+
+    /* The errors swell towards a burst, and would hide it from the coefficients. */
+    const bool far_from_bursts = greatest_error < SWELLING * least_error;
+    p->resolved = (far_from_bursts && tail <= least_error) || p->to - p->from <= narrowest;
+    p->error += tail;
     return LB_OK;
 }
 

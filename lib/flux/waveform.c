@@ -138,62 +138,87 @@ static double complex refine(slice *c, double from, double to, double complex wh
     return left + right;
 }
 
-/* Panels end where the curve passes a centre close to k, so that no narrow feature is stepped over. */
-static size_t find_breaks(const lb_waveform *w, double phase, double *breaks) {
-    /* A centre with a larger phase' than this is as wide as the mover's own turns. */
-    static const double WIDE_CENTER = 0.1;
-    size_t count = 0;
-    for (int i = -2; i <= 2; i++)
-        breaks[count++] = i / 2.0;
+/* The pair of centres whose burst is nearest, and how far it is in phase. A burst that is rounded off counts as
+ * farther by its own width. */
+typedef struct {
+    const lb_center *minus;
+    double delay;
+} nearest_burst;
 
-    for (int side = 0; side < 2; side++)
-        for (size_t i = 0; i < w->centers[side].count; i++) {
-            const lb_center *center = &w->centers[side].item[i];
-            if (center->phase[1] > WIDE_CENTER)
-                continue;
-
-            const double other = lb_mover_unphase(&w->loop->mover[!side], w->frame.k, phase - center->phase[0], 0);
-            breaks[count++] = remainder(side == LB_MINUS ? center->z - other : other - center->z, 2);
-        }
-
-    qsort(breaks, count, sizeof *breaks, lb_ascending);
-    return count;
-}
-
-/* How far the rounding of the time moves the strain. At a cusp, where h goes as |t|^(1/3), that is 1e-5. */
-static double timing_error(const lb_waveform *w, double phase, double blur) {
-    /* A bound on the slope of the burst over |t|^(-2/3), and the share of phase'^(3/2) by which it is rounded off. */
-    static const double STEEPEST_BURST = 8;
+static nearest_burst find_nearest_burst(const lb_waveform *w, double phase) {
+    /* The width of a burst is at least this share of phase'^(3/2). */
     static const double ROUNDING_OFF = 0.1;
-    double nearest = INFINITY;
+    nearest_burst nearest = {NULL, INFINITY};
 
     for (size_t i = 0; i < w->centers[LB_MINUS].count; i++)
         for (size_t j = 0; j < w->centers[LB_PLUS].count; j++) {
             const double *minus = w->centers[LB_MINUS].item[i].phase;
             const double *plus = w->centers[LB_PLUS].item[j].phase;
             const double slope = minus[1] + plus[1];
-            const double delay = phase - minus[0] - plus[0];
-            nearest = lb_min(nearest, fabs(delay - rint(delay)) + ROUNDING_OFF * slope * sqrt(slope));
+            const double offset = phase - minus[0] - plus[0];
+            const double delay = fabs(offset - rint(offset)) + ROUNDING_OFF * slope * sqrt(slope);
+            if (delay < nearest.delay)
+                nearest = (nearest_burst){&w->centers[LB_MINUS].item[i], delay};
         }
-    return blur * lb_max(ERROR_IN_BLURS, STEEPEST_BURST / cbrt(lb_square(nearest + blur)));
+    return nearest;
+}
+
+/* The s at which the curve passes a centre. */
+static double passing_of(const lb_waveform *w, int side, const lb_center *center, double phase) {
+    const double other = lb_mover_unphase(&w->loop->mover[!side], w->frame.k, phase - center->phase[0], 0);
+    return side == LB_MINUS ? center->z - other : other - center->z;
+}
+
+/* Panels end where the curve passes a centre close to k, so that no narrow feature is stepped over. Near a cusp the
+ * feature is the cube root of the delay wide, with faint skirts, so they also grow from there by a fixed factor. */
+static bool find_breaks(const lb_waveform *w, double phase, nearest_burst burst, lb_doubles *breaks) {
+    /* A centre with a larger phase' than this is as wide as the mover's own turns. */
+    static const double WIDE_CENTER = 0.1;
+    static const double WIDEST_GRADED = 0.02;
+    static const double GRADING = 4;
+    bool made = true;
+    for (int i = -2; i <= 2; i++)
+        made = made && LB_PUSH(breaks, i / 2.0);
+
+    for (int side = 0; side < 2; side++)
+        for (size_t i = 0; i < w->centers[side].count; i++)
+            if (w->centers[side].item[i].phase[1] <= WIDE_CENTER)
+                made = made && LB_PUSH(breaks, remainder(passing_of(w, side, &w->centers[side].item[i], phase), 2));
+
+    double width = cbrt(burst.delay);
+    const double middle = width < WIDEST_GRADED ? passing_of(w, LB_MINUS, burst.minus, phase) : 0;
+    while (made && width < WIDEST_GRADED) {
+        made = LB_PUSH(breaks, remainder(middle - width, 2)) && LB_PUSH(breaks, remainder(middle + width, 2));
+        width *= GRADING;
+    }
+
+    if (made)
+        qsort(breaks->item, breaks->count, sizeof(double), lb_ascending);
+    return made;
 }
 
 static lb_strain smooth_strain(const lb_waveform *w, double phase, double blur) {
-    /* The tolerance is shared among about this many panels. */
+    /* A bound on a burst's slope over |t|^(-2/3). On a cusp, the rounding of the time then moves h by 1e-5. */
+    static const double STEEPEST_BURST = 8;
+    /* The tolerance is shared among about this many panels. The error of timing is in the few at a cusp. */
     static const double PANELS = 200;
-    LB_OWNED double *breaks = calloc(w->centers[LB_MINUS].count + w->centers[LB_PLUS].count + 5, sizeof *breaks);
-    if (!breaks)
-        return (lb_strain){0, INFINITY};
-    const size_t count = find_breaks(w, phase, breaks);
+    static const double PANELS_AT_A_CUSP = 20;
 
-    slice c = {.w = w, .phase = phase, .error = timing_error(w, phase, blur)};
-    c.allowed = lb_max(w->tolerance, c.error) / PANELS;
+    nearest_burst burst = find_nearest_burst(w, phase);
+    burst.delay += blur;
+    LB_OWNED lb_doubles breaks = {0};
+    if (!find_breaks(w, phase, burst, &breaks))
+        return (lb_strain){0, INFINITY};
+
+    slice c = {.w = w, .phase = phase};
+    c.error = blur * lb_max(ERROR_IN_BLURS, STEEPEST_BURST / cbrt(lb_square(burst.delay)));
+    c.allowed = lb_max(w->tolerance / PANELS, c.error / PANELS_AT_A_CUSP);
     lb_gauss_rule(NODES, c.node, c.weight);
 
     double complex sum = 0;
-    for (size_t i = 1; i < count; i++)
-        if (breaks[i] > breaks[i - 1])
-            sum += refine(&c, breaks[i - 1], breaks[i], panel(&c, breaks[i - 1], breaks[i]));
+    for (const double *end = breaks.item + 1; end < breaks.item + breaks.count; end++)
+        if (end[0] > end[-1])
+            sum += refine(&c, end[-1], end[0], panel(&c, end[-1], end[0]));
     return (lb_strain){sum, c.error};
 }
 

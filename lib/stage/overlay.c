@@ -1,17 +1,18 @@
 /* The lines and marks of raster.h. A blank line ends each stroke, as gnuplot expects. */
 #include "stage/raster.h"
+#include "text/printer.h"
 
 enum { STEPS = 720 };
 
 typedef struct {
     const lb_projection *projection;
-    lb_buffer text;
+    lb_buffer *text;
     double x; /* of the last point; NAN if the pen is up */
 } pen;
 
 static void lift(pen *p) {
     if (!isnan(p->x))
-        lb_buffer_add(&p->text, "\n", 1);
+        lb_buffer_add(p->text, "\n", 1);
     p->x = NAN;
 }
 
@@ -21,7 +22,7 @@ static void draw(pen *p, const char *kind, lb_vec k) {
     if (!inside || (p->projection->kind != LB_ZOOM && fabs(x - p->x) > 0.3)) /* or it wraps round */
         lift(p);
     if (inside)
-        lb_buffer_print(&p->text, "%s\t%.7g\t%.7g\n", kind, p->x = x, y);
+        lb_buffer_print(p->text, "%s\t%.7g\t%.7g\n", kind, p->x = x, y);
 }
 
 static void draw_graticule(pen *p) {
@@ -70,11 +71,13 @@ static int draw_loop(pen *p, const lb_loop *loop, lb_report *report) {
 }
 
 int lb_stage_overlay(const lb_raster_job *job, const lb_loop *loop, const char *history, lb_report *report) {
-    pen p = {.projection = &job->projection, .x = NAN};
-    lb_table_start(&p.text, "overlay", history, "", "kind x y");
+    LB_SCOPED(lb_printer_close) lb_printer printer = {0};
+    LB_TRY(lb_printer_open(&printer, job->path, job->bare, report));
+    lb_printer_start(&printer, "overlay", history, "", "kind x y");
+
+    pen p = {.projection = &job->projection, .text = &printer.text, .x = NAN};
     draw_graticule(&p);
-    const int status = loop ? draw_loop(&p, loop, report) : LB_OK;
-    LB_OWNED lb_buffer text = p.text;
-    LB_TRY(status);
-    return lb_output_save(job->path, &text, report);
+    if (loop)
+        LB_TRY(draw_loop(&p, loop, report));
+    return lb_printer_finish(&printer, report);
 }

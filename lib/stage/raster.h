@@ -10,7 +10,10 @@ typedef struct {
     double mode;              /* 0 for the first */
     int column;
     int64_t width; /* in samples */
+    bool recompute; /* each sample from the loop, if the map has it */
+    int threads;
     const char *path;
+    bool bare;
 } lb_raster_job;
 
 int lb_stage_raster(lb_raster_job job, lb_source *source, lb_report *report) LB_MUST_USE;

@@ -14,7 +14,7 @@ static void table_free(table *t) {
 
 static void start(table *t, const char *kind, const char *notes, const char *keys) {
     LB_OWNED lb_buffer columns = {0};
-    lb_buffer_print(&columns, "%sP pdot_x pdot_y pdot_z %s", keys,
+    lb_buffer_print(&columns, "%s%sP pdot_x pdot_y pdot_z %s", t->job->label ? "label " : "", keys,
                     t->spectrum->moments ? "Ldot_x Ldot_y Ldot_z P_err pdot_err Ldot_err" : "P_err pdot_err");
 
     lb_printer_start(&t->printer, kind, t->job->history, notes, lb_buffer_text(&columns));
@@ -26,6 +26,8 @@ static int put_row(table *t, const double *keys, size_t count, lb_rates r, lb_re
                            r.ldot[1], r.ldot[2], r.power_err, r.pdot_err, r.ldot_err};
     const double without[] = {r.power, r.pdot[0], r.pdot[1], r.pdot[2], r.power_err, r.pdot_err};
 
+    if (t->job->label)
+        lb_printer_word(&t->printer, t->job->label);
     lb_buffer_numbers(&t->printer.text, keys, count, '\t');
     lb_buffer_add(&t->printer.text, "\t", count > 0);
     if (t->spectrum->moments)

@@ -10,6 +10,7 @@ typedef struct {
     int64_t bins; /* to a decade, or 0 */
     double up_to; /* where the bins end; 0 for the last mode */
     bool bare;
+    const char *label; /* for a first column, or NULL */
     const char *path, *history;
 } lb_skysum_job;
 

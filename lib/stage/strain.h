@@ -12,6 +12,7 @@ typedef struct {
     double from, step;
     int64_t samples;
     bool band_limited;
+    bool best_effort; /* no tolerance was given */
 
     lb_doubles modes;             /* if there are any, their amplitudes are wanted in place of samples */
     double gmu, length, distance; /* 0, or G mu and two lengths in metres */

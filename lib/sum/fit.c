@@ -15,7 +15,7 @@ static const double FIRST_EDGES[] = {1, 16, 32, 128};
 static const double MODE_SHARE = 0.4;
 static const double REMAINDER_SHARE = 0.4;
 /* One mode may take this share of the time. A fit has some fifty, and most are far cheaper than its worst. */
-static const double MODE_TIME_SHARE = 0.1;
+static const double MODE_TIME_SHARE = 0.5;
 /* Pseudocusps fade over a fixed factor in m, so a wide panel loses this much of its low end first. */
 static const double WIDEST_SPLIT = 64;
 /* The last panel is continued to infinity, which needs it to span this factor at least. */

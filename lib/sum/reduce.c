@@ -123,7 +123,7 @@ static void warn_of_gaps(const lb_reducer *reducer, lb_spectrum *spectrum, const
     if (covered != 1)
         lb_notice(report, "warning: the rows cover %.6g%% of the sky, so these are partial sums", 100 * covered);
     else if (job->edited)
-        lb_notice(report, "warning: a text stream was edited on its way here; these are the sums of the rows that came");
+        lb_notice(report, "warning: the data were edited on their way here; these are the sums of the rows that came");
 }
 
 static int describe_spectrum(const lb_job *job, lb_spectrum *spectrum, lb_report *report) {

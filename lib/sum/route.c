@@ -68,9 +68,21 @@ static bool suits_fit(const lb_shape *shape) {
            shape->curve[LB_PLUS].mover.count <= MOST_FITTED_HARMONICS;
 }
 
+/* Where the tangent curves touch, or nearly, the spectrum has not reached the cusps' law by the last band that can be
+ * sampled. A fit knows the law from the geometry. */
+static bool has_slow_tail(const lb_shape *shape) {
+    static const double SHALLOW_ANGLE = 0.01;
+    for (const lb_cusp *cusp = shape->cusps.item; cusp && cusp < shape->cusps.item + shape->cusps.count; cusp++)
+        if (cusp->contact != LB_APART && (cusp->contact != LB_CROSSING || cusp->angle < SHALLOW_ANGLE))
+            return true;
+    return false;
+}
+
 static int try_fit(lb_plan *plan, lb_report *report) {
     lb_job *job = plan->job;
     LB_TRY(lb_shape_add_cusps(&plan->shape, report));
+    if (job->tolerance > LOOSEST_PRECISE_TOLERANCE && !has_slow_tail(&plan->shape))
+        return LB_OK;
 
     const lb_fit_request request = {&plan->shape, lb_min(job->tolerance, ROUGHEST_FIT),
                                     TRIAL_SECONDS * lb_plan_effort(plan), plan->simd, plan->request.threads};
@@ -170,7 +182,7 @@ int lb_route_sum(lb_plan *plan, lb_report *report) {
         return sum_band(plan, report);
 
     LB_TRY(lb_check_convergence(&plan->shape, report));
-    if (job->tolerance <= LOOSEST_PRECISE_TOLERANCE && suits_fit(&plan->shape))
+    if (suits_fit(&plan->shape))
         LB_TRY(try_fit(plan, report));
     else if (job->tolerance <= LOOSEST_PRECISE_TOLERANCE && suits_time_domain(&plan->shape, job->tolerance))
         LB_TRY(try_time_domain(plan, report));

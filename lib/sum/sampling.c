@@ -40,8 +40,9 @@ static const double BEST_EFFORT_INTEGRALS = 2e-5;
 static const double OVERTIME = 3;
 
 /* A sum over all modes goes past LB_MAX_MODE, a decade at a time, while the last decade holds more than this
- * many times the tolerance. The tail's error is about a twentieth of that decade. */
-static const double TAIL_IN_TOLERANCES = 3;
+ * many times the tolerance. The tail's error is a twentieth of that decade once the spectrum has reached its law,
+ * and as large as the decade before. */
+static const double TAIL_IN_TOLERANCES = 0.15;
 /* Up to here a smooth mover's table of points stays small, and a direction's rounding is far below the beam's
  * width. For kinks, the closest tangents that we take radiate up to about 10^21. */
 static const double HIGHEST_SMOOTH_MODE = 1e15;

@@ -79,18 +79,25 @@ static int count_node(void *count, const lb_node *node, lb_report *report) {
     return LB_OK;
 }
 
-/* The nominal cost of a sum on these rings, from a count of the lit nodes of far coarser ones. */
-static double rings_seconds(const lb_rule *rule, const lb_rings *rings) {
-    static const double COUNTED_DEGREE = 40;
-    const double lit_degree = lb_loop_is_polygon(rule->reach.shape->loop) ? 0 : 2 / rule->reach.width;
-    const double degree = lb_min(lb_max(COUNTED_DEGREE, lit_degree), rings->degree[0]);
+/* Counts the lit nodes of rings that are far coarser than a sum's, but fine enough to follow the beam's edge. */
+static int measure_lit_sky(lb_rule *rule, lb_report *report) {
+    static const double LEAST_DEGREE = 40;
+    static const double DEGREE_FOR_A_BEAM = 4;
+    double degree = LEAST_DEGREE;
+    if (lb_loop_is_smooth(rule->reach.shape->loop))
+        degree = lb_max(degree, DEGREE_FOR_A_BEAM / rule->reach.width);
+    else if (!lb_loop_is_polygon(rule->reach.shape->loop))
+        degree = lb_clamp(DEGREE_FOR_A_BEAM * cbrt(rule->reach.mode), degree, 10 * degree);
 
     double nodes = 0;
-    lb_report ignored = {0};
-    if (lb_rings_visit(&rule->reach, &(lb_rings){{degree, degree}, 1}, &(lb_visitor){count_node, &nodes, &ignored}))
-        return INFINITY;
+    LB_TRY(lb_rings_visit(&rule->reach, &(lb_rings){{degree, degree}, 1}, &(lb_visitor){count_node, &nodes, report}));
+    rule->lit_nodes = nodes / (degree * degree);
+    return LB_OK;
+}
 
-    nodes *= rings->degree[0] * rings->degree[1] / (degree * degree) * lb_max(rings->copies, 1);
+/* The nominal cost of a sum on these rings. */
+static double rings_seconds(const lb_rule *rule, const lb_rings *rings) {
+    const double nodes = rule->lit_nodes * rings->degree[0] * rings->degree[1] * lb_max(rings->copies, 1);
     return nodes * lb_trial_node_seconds(rule->reach.shape->loop);
 }
 
@@ -220,6 +227,7 @@ int lb_survey_sum(lb_survey *survey, int thread, lb_mode_request request, lb_rul
     if (!trial)
         return LB_NO_MEMORY(report);
 
+    LB_TRY(measure_lit_sky(rule, report));
     const double accuracy = RINGS_MARGIN - log(request.tolerance);
     const double enough = lb_rings_enough(loop, request.mode, accuracy);
     const lb_rings exact = {{enough, enough}, accuracy};

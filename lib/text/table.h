@@ -5,7 +5,7 @@
 
 #include "base/buffer.h"
 
-enum { LB_TABLE_MAX_COLUMNS = 16 };
+enum { LB_TABLE_MAX_COLUMNS = 18 };
 
 /* A set of columns that a table may have. */
 typedef struct {

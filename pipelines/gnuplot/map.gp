@@ -28,7 +28,9 @@ if (logarithmic) {
 } else {
     set cbrange [column_name eq 'power' ? 0 : -top:top]
 }
-set cblabel name . unit
+if (x_low == x_low) { set cbrange [x_low:] }
+if (x_high == x_high) { set cbrange [:x_high] }
+set cblabel name . unit offset 1
 set rmargin at screen view eq 'zoom' ? 0.78 : 0.84
 shade(value) = !logarithmic || value != value ? value : abs(value) > top * 1e-6 ? abs(value) : top * 1e-6
 

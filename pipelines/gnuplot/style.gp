@@ -1,8 +1,12 @@
-# What all pictures share. The caller sets format ('png' or 'pdf'), and width and height in pixels.
+# What all pictures share. The caller sets format ('png', 'pdf' or 'svg'), and width and height in pixels.
 set encoding utf8
 if (format eq 'pdf') {
     set terminal pdfcairo size width / 110.0, height / 110.0 font 'DejaVu Sans,13'
-} else {
+}
+if (format eq 'svg') {
+    set terminal svg size width, height font 'DejaVu Sans,14' background rgb 'white'
+}
+if (format eq 'png') {
     set terminal pngcairo size width, height font 'DejaVu Sans,12'
 }
 set datafile separator "\t"
@@ -17,6 +21,7 @@ set linetype 3 linecolor rgb '#009e73' linewidth 2 pointtype 9
 set linetype 4 linecolor rgb '#d55e00' linewidth 2 pointtype 11
 set linetype 5 linecolor rgb '#cc79a7' linewidth 2 pointtype 13
 set linetype 6 linecolor rgb '#000000' linewidth 2 pointtype 6
+set linetype cycle 6
 
 # Nine stops of van der Walt and Smith's viridis, in which equal steps look equal.
 set palette defined (0 '#440154', 1 '#472d7b', 2 '#3b528b', 3 '#2c728e', 4 '#21918c', 5 '#28ae80', 6 '#5ec962', 7 '#addc30', 8 '#fde725')

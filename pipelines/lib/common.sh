@@ -42,8 +42,17 @@ deliver() { # file destination
 # Ends with the status of the first stage that failed, which is the cause of the others'.
 first_failure() {
     local status
-    for status in "$@"; do ((status == 0)) || exit "$status"; done
+    for status in "$@"; do
+        ((status < 128)) || die "a stage was killed by signal $((status - 128))" 3
+        ((status == 0)) || exit "$status"
+    done
 }
+
+# Runs a stage that reads another's output. If that is cut short, the stage before has said why.
+downstream() { LOOPBEAM_DOWNSTREAM=1 "$@"; }
+
+# loopgen reads the number, so that it may be written here as everywhere else.
+number() { loopgen gv --angle "$1" 2>/dev/null | awk '$1 == "parameter" { print $3 }' || die "'$1' is not a number"; }
 
 # Sorts the arguments into an array for each tool named in $1, by the options that its --help lists.
 # $2 lists the pipeline's own options, as name= for those with a value; they go into ${own[name]}.
@@ -58,7 +67,8 @@ sort_arguments() {
     done
     for tool in $1; do
         while read -r name argument; do
-            [[ -z ${owner[$name]-} && $name != text ]] || continue
+            # These change what a stage writes, which only the last one may do.
+            [[ -z ${owner[$name]-} && ! $tool.$name =~ \.text$|^loopgen\.(shape|points|bare)$|^centers\.bare$ ]] || continue
             owner[$name]=$tool
             takes[$name]=$argument
         done < <("$tool" --help | sed -n 's/^  --\([a-z-]*\) \([^ ]*\).*/\1 \2/p')
@@ -93,16 +103,20 @@ append() {
     list+=("${@:2}")
 }
 
-# Writes $scratch/loop, from a kind of loop with its options, a loop file, or standard input.
+# Sets $loop_file, from a kind of loop with its options, a loop file, or standard input. A file keeps its own name,
+# for messages.
 make_loop() {
+    loop_file=$scratch/loop
     if ((${#words[@]} == 0)) && [[ -t 0 ]]; then
         usage >&2 && exit 2
-    elif [[ ${words[0]-} =~ ^[a-z]+$ ]] && [[ ! -f ${words[0]} || ${#loopgen[@]} -gt 0 ]]; then
-        loopgen "${loopgen[@]}" -o "$scratch/loop" -- "${words[@]}"
+    elif [[ ${words[0]-} =~ ^[a-z]+$ ]] && [[ ! -e ${words[0]} || -d ${words[0]} || ${#words[@]} -gt 1 ]]; then
+        loopgen "${loopgen[@]}" -o "$loop_file" -- "${words[@]}"
+    elif [[ ${words[0]-} =~ ^[a-z]+$ && ${#loopgen[@]} -gt 0 ]] && loopgen --help | grep -q -E "^  ([a-z]+, )?${words[0]}[ ,]"; then
+        loopgen "${loopgen[@]}" -o "$loop_file" -- "${words[@]}"
     elif ((${#loopgen[@]} > 0 || ${#words[@]} > 1)); then
-        loopgen "${loopgen[@]}" -o "$scratch/loop" -- file "${words[@]}"
+        loopgen "${loopgen[@]}" -o "$loop_file" -- file "${words[@]}"
     else
-        cat -- "${words[0]--}" >"$scratch/loop" || die "cannot read the loop"
+        loop_file=${words[0]--}
     fi
 }
 
@@ -116,10 +130,12 @@ has_option() {
 
 # The loop's flux, from assemble with these options.
 flux() {
-    centers "${centers[@]}" "${threads[@]}" "$scratch/loop" | integrate "${integrate[@]}" "${threads[@]}" | assemble "${threads[@]}" "$@" ||
+    centers "${centers[@]}" "${threads[@]}" -- "$loop_file" |
+        downstream integrate "${integrate[@]}" "${threads[@]}" |
+        downstream assemble "${threads[@]}" "$@" ||
         first_failure "${PIPESTATUS[@]}"
 }
 
 flux_sums() {
-    flux -o - | skysum "${skysum[@]}" -o "${output:--}" || first_failure "${PIPESTATUS[@]}"
+    flux -o - | downstream skysum "${skysum[@]}" "${threads[@]}" -o "${output:--}" || first_failure "${PIPESTATUS[@]}"
 }

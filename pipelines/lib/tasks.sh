@@ -39,49 +39,102 @@ preamble() {
 # The elements of an array, quoted for such a script.
 quoted() { (($# == 0)) || printf ' %q' "$@"; }
 
-# $scratch/task takes a number and leaves $work/NUMBER.done, whole or not at all. It and any further
-# files named define the job. $scratch/merge joins the results.
-run_tasks() { # count [file]...
-    local count=$1 file number missing=()
+# A line of a merge script, which delivers a file of the work directory.
+deliver_line() { # name destination
+    # shellcheck disable=SC2016
+    printf '(LOOPBEAM_BIN=%q && usage() { :; } && source %q && deliver "$work/%s" %q)\n' "$tools" "$pipelines/lib/common.sh" "$1" "$2"
+}
+
+# The tools check their options before they read, so a wrong one shows here and not in every task.
+check_sum_options() {
+    local message
+    for message in "$(centers "${centers[@]}" </dev/null 2>&1)" "$(integrate "${integrate[@]}" </dev/null 2>&1)"; do
+        [[ $message == *"it is empty"* ]] || die "${message#*: }"
+    done
+}
+
+# The files of $scratch that are named define the job, and go to the work directory unless it holds another.
+claim_work() {
+    local file
     mkdir -p -- "$work" || die "cannot make the work directory" 3
-    for file in task "${@:2}"; do
+    for file in "$@"; do
         if [[ -e $work/$file ]] && ! cmp -s -- "$scratch/$file" "$work/$file"; then
             die "$work holds another job; remove it, or give --work DIR"
         fi
     done
-    for file in task merge "${@:2}"; do deliver "$scratch/$file" "$work/$file"; done
+    for file in "$@"; do deliver "$scratch/$file" "$work/$file"; done
+}
+
+# $work/task takes a number and leaves $work/NUMBER.done, whole or not at all. $scratch/merge joins the results.
+run_tasks() { # count
+    local count=$1 number missing=()
+    deliver "$scratch/merge" "$work/merge"
     for ((number = 1; number <= count; number++)); do [[ -e $work/$number.done ]] || missing+=("$number"); done
     ((${#missing[@]} == count)) || printf '%s: %d of %d tasks are already done\n' "$me" $((count - ${#missing[@]})) "$count" >&2
     if [[ -n ${own[slurm]-} ]]; then run_on_slurm "${missing[@]}"; else run_in_parallel "${missing[@]}"; fi
 }
 
+# Counts the lines that finished tasks print, and shows the count on a terminal.
+show_progress() { # count
+    local finished=0
+    while read -r _; do
+        finished=$((finished + 1))
+        [[ ! -t 2 ]] || printf '\r%s: %3d%% after %d s (%d of %d tasks)\033[K' "$me" $((100 * finished / $1)) "$SECONDS" "$finished" "$1" >&2
+    done
+    [[ ! -t 2 ]] || printf '\r\033[K' >&2
+}
+
 run_in_parallel() {
     command -v parallel >/dev/null || die "GNU parallel is not installed (Debian: parallel)" 3
+    [[ $(parallel --version 2>&1 </dev/null) == *"GNU parallel"* ]] ||
+        die "$(command -v parallel) is not GNU parallel; moreutils has another program of that name (Debian: parallel)" 3
+
     local where=()
     [[ -z ${own[hosts]-} ]] || where=(--sshloginfile "$(realpath -- "${own[hosts]}")")
     [[ -z ${own[jobs]-} ]] || where+=(--jobs "${own[jobs]}")
+    [[ -z ${LOOPBEAM_SIMD-} ]] || where+=(--env LOOPBEAM_SIMD)
+
     # The path travels in the environment, where parallel does not look for replacement strings.
     # shellcheck disable=SC2016
     (($# == 0)) || printf '%s\n' "$@" | LOOPBEAM_WORK=$work PARALLEL_SHELL=/bin/bash \
-        parallel --env LOOPBEAM_WORK --halt soon,fail=1 "${where[@]}" 'bash "$LOOPBEAM_WORK/task" {}' ||
+        parallel --env LOOPBEAM_WORK --halt soon,fail=1 "${where[@]}" 'bash "$LOOPBEAM_WORK/task" {} && echo {}' | show_progress $# ||
         die "a task failed; the same command will do only what is missing" 3
     bash "$work/merge"
 }
 
+# Slurm refuses an index of MaxArraySize or more, 1001 by default, and a long list of indices. So the array is one
+# range, and its element I takes every so many of the missing tasks, from the I-th on.
+array_size() { # tasks
+    local limit
+    limit=$(scontrol show config 2>/dev/null | awk '$1 == "MaxArraySize" { print $3 - 1 }') || true
+    [[ $limit =~ ^[1-9][0-9]*$ ]] && ((limit < 1000)) || limit=1000
+    echo $(($1 < limit ? $1 : limit))
+}
+
 run_on_slurm() {
     command -v sbatch >/dev/null || die "Slurm's sbatch is not installed" 3
-    local array after=() merge
+    local array after=() merge size list
     if (($#)); then
-        # shellcheck disable=SC2016
-        array=$(cd "$work" && sbatch --parsable --job-name "loopbeam-$me" --array "$(IFS=, && echo "$*")" \
-            --output '%a.log' --wrap 'bash task "$SLURM_ARRAY_TASK_ID"') || die "sbatch refused the job array" 3
+        size=$(array_size $#)
+        list=missing.$$
+        printf '%s\n' "$@" >"$work/$list"
+        array=$(cd "$work" && sbatch --parsable --job-name "loopbeam-$me" --array "1-$size" --output '%a.log' \
+            --wrap "sed -n \"\$SLURM_ARRAY_TASK_ID~${size}p\" $list | xargs -n 1 bash task") || die "sbatch refused the job array" 3
         after=(--dependency "afterok:${array%%;*}" --kill-on-invalid-dep=yes)
     fi
+
+    # sbatch --wait reports success for a merge that was cancelled because a task failed, so the merge leaves its status.
     # shellcheck disable=SC2016
-    merge=$(cd "$work" && sbatch --parsable --job-name "loopbeam-merge" "${after[@]}" ${own[wait]:+--wait} \
-        --output merge.log --wrap 'bash merge && touch "merged.$SLURM_JOB_ID"') || die "the job failed; see the logs in $work" 3
+    merge=$(cd "$work" && sbatch --parsable --job-name "loopbeam-merge" "${after[@]}" ${own[wait]:+--wait} --output merge.log \
+        --wrap 'bash merge; status=$?; echo $status >"merged.$SLURM_JOB_ID"; exit $status') || true
     merge=${merge%%;*}
-    # sbatch --wait reports success for a merge that was cancelled because a task failed.
-    [[ -z ${own[wait]-} || -e $work/merged.$merge ]] || die "a task failed; see the logs in $work" 3
-    [[ -n ${own[wait]-} ]] || printf '%s: submitted %d tasks; Slurm job %s will write %s\n' "$me" $# "$merge" "$output" >&2
+    [[ -n $merge ]] || die "sbatch refused the merge" 3
+
+    if [[ -z ${own[wait]-} ]]; then
+        printf '%s: submitted %d tasks; Slurm job %s will write %s\n' "$me" $# "$merge" "$output" >&2
+        return
+    fi
+    [[ -e $work/merged.$merge ]] || die "a task failed; see the logs in $work" 3
+    [[ ! -s $work/merge.log ]] || cat "$work/merge.log" >&2
+    exit "$(<"$work/merged.$merge")"
 }

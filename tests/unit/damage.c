@@ -1,5 +1,5 @@
 /* Usage: damage STREAM...   Each stream is cut at every length, and then each of its bytes is changed.
- * A cut is always an error, and so is a change to a binary stream or a map. A change to a text stream
+ * A cut is always an error, and so is a change to a binary stream. A change to a text stream or a map
  * is an error or is reported as an edit. */
 #include <string.h>
 #include <sys/mman.h>
@@ -47,7 +47,7 @@ int main(int argc, char **argv) {
             const bool harmless =
                 format == LB_FORMAT_FITS && !strncmp(bytes + at - at % 80, "CHECKSUM", 8) && at % 80 < 9;
             CHECK(status == LB_BAD_INPUT || harmless ||
-                      (format == LB_FORMAT_TEXT && status == LB_OK && edited),
+                      (format != LB_FORMAT_BINARY && status == LB_OK && edited),
                   "%s changed at %zu: %s", argv[i], at, report.message);
         }
     }

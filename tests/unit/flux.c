@@ -3,6 +3,7 @@
 
 #include "base/gauss.h"
 #include "check.h"
+#include "flux/kink_pairs.h"
 #include "flux/time_domain.h"
 
 /* Indices 0, 1, 2 stand for k, u, v. Returns dP/dOmega. */
@@ -95,13 +96,31 @@ static void segments_match_quadrature(const subject *s, double offset, uint64_t 
     CHECK(gap(&sum, r.side, 0, 12) < 3e-14, "offset %g: %g", offset, gap(&sum, r.side, 0, 12));
 }
 
-/* The terms fall as m^-2, so the sum's tail is about its last half. Two kinks that are seen almost together
- * put that off until m is the inverse of their delay, which is why it takes so many modes. */
+/* The spectrum takes up its law only once the mode resolves the delays between kinks, and the beam of a smooth
+ * mover has shrunk past the direction. */
+static bool reaches_its_law(const subject *s, lb_vec k, double mode) {
+    if (!lb_loop_is_polygon(&s->loop))
+        return lb_shape_distance(&s->shape, LB_PLUS, k) > 0.3 && lb_shape_distance(&s->shape, LB_MINUS, k) > 0.3;
+
+    LB_OWNED lb_doubles times = {0};
+    const lb_waveform waveform = {&s->loop, lb_frame_along(k)};
+    must(lb_kink_pairs_list(&waveform, 0, 1, 1000, &times, &report));
+    for (size_t i = 1; i < times.count; i++)
+        if (times.item[i] - times.item[i - 1] < 10 / mode)
+            return false;
+    return true;
+}
+
+/* The terms fall as m^-2, so the sum's tail is about its last half. */
 static void time_domain_is_the_sum_of_modes(const subject *s, uint64_t *state) {
     enum { MODES = 40000 };
     static double modes[MODES];
     static lb_result out[MODES];
-    const lb_frame f = lb_frame_along(lb_random_direction(state));
+    lb_frame f;
+    do
+        f = lb_frame_along(lb_random_direction(state));
+    while (!reaches_its_law(s, f.k, MODES));
+
     for (int i = 0; i < MODES; i++)
         modes[i] = i + 1;
     compute_modes(s, settings_for(LB_AUTO), modes, MODES, f.k, out);

@@ -1,0 +1,110 @@
+#include "fits/open.h"
+
+#include <string.h>
+#include <strings.h>
+#include <unistd.h>
+#include <zlib.h>
+
+#include "text/output.h"
+
+enum { CHUNK = 1 << 20 };
+static const char GZIP_MAGIC[] = "\x1f\x8b";
+
+int lb_fits_problem(int status, lb_report *report) {
+    if (status == MEMORY_ALLOCATION)
+        return LB_NO_MEMORY(report);
+
+    char text[FLEN_STATUS];
+    fits_get_errstatus(status, text);
+    return LB_REFUSE(report, "the FITS file is cut short or damaged (%s)", text);
+}
+
+bool lb_fits_key(fitsfile *file, int type, const char *name, void *value) {
+    int status = 0;
+    return fits_read_key(file, type, name, value, NULL, &status) == 0;
+}
+
+bool lb_fits_key_starts(fitsfile *file, const char *name, const char *start) {
+    char value[FLEN_VALUE];
+    return lb_fits_key(file, TSTRING, name, value) && !strncasecmp(value, start, strlen(start));
+}
+
+static int write_copy(int copy, const void *bytes, size_t size, lb_report *report) {
+    if (!lb_write_all(copy, -1, bytes, size))
+        return LB_FAIL(report, "cannot copy the map to a scratch file; is $TMPDIR full?");
+    return LB_OK;
+}
+
+static int copy_plainly(lb_input *input, int copy, lb_report *report) {
+    for (;;) {
+        char *bytes;
+        size_t size;
+        LB_TRY(lb_input_peek(input, CHUNK, &bytes, &size, report));
+        if (size == 0)
+            return LB_OK;
+
+        LB_TRY(write_copy(copy, bytes, size, report));
+        lb_input_skip(input, size);
+    }
+}
+
+static void end_inflating(z_stream *stream) {
+    inflateEnd(stream);
+}
+
+/* A gzip file may hold several members, as bgzip and cat make them. */
+static int unpack(lb_input *input, int copy, lb_report *report) {
+    enum { GZIP_WINDOW = 16 + MAX_WBITS };
+    LB_SCOPED(end_inflating) z_stream stream = {0};
+    LB_OWNED Bytef *unpacked = malloc(CHUNK);
+    if (!unpacked || inflateInit2(&stream, GZIP_WINDOW) != Z_OK)
+        return LB_NO_MEMORY(report);
+
+    for (bool first = true, between_members = false;; first = false) {
+        char *bytes;
+        size_t size;
+        LB_TRY(lb_input_peek(input, CHUNK / 16, &bytes, &size, report));
+        if (between_members && (size == 0 || *bytes == 0)) /* tapes pad with zeros */
+            return LB_OK;
+
+        stream.next_in = (Bytef *)bytes;
+        stream.avail_in = (uInt)size;
+        stream.next_out = unpacked;
+        stream.avail_out = CHUNK;
+        const int status = inflate(&stream, Z_NO_FLUSH);
+        if (status == Z_MEM_ERROR)
+            return LB_NO_MEMORY(report);
+        if (status != Z_OK && status != Z_STREAM_END)
+            return LB_REFUSE(report, "the gzip file is cut short or damaged");
+
+        const size_t got = CHUNK - stream.avail_out;
+        if (first && got >= 6 && memcmp(unpacked, "SIMPLE", 6) != 0)
+            return LB_REFUSE(report, "it is a gzip file, but not of a FITS map; unpack it first, as with zcat");
+        LB_TRY(write_copy(copy, unpacked, got, report));
+        lb_input_skip(input, size - stream.avail_in);
+
+        between_members = status == Z_STREAM_END;
+        if (between_members)
+            inflateReset(&stream);
+    }
+}
+
+/* cfitsio takes some names for instructions, or adds to them, so it is given a descriptor. */
+int lb_fits_open(lb_input *input, fitsfile **file, int *copy, lb_report *report) {
+    char *bytes;
+    size_t size;
+    LB_TRY(lb_input_peek(input, 2, &bytes, &size, report));
+    const bool packed = size == 2 && !memcmp(bytes, GZIP_MAGIC, 2);
+
+    int fd = input->fd;
+    if (packed || lseek(fd, 0, SEEK_CUR) != (off_t)input->ahead.size) {
+        LB_TRY(lb_scratch_file(copy, report));
+        fd = *copy;
+        LB_TRY(packed ? unpack(input, fd, report) : copy_plainly(input, fd, report));
+    }
+
+    char name[32];
+    int status = 0;
+    snprintf(name, sizeof name, "/dev/fd/%d", fd);
+    return fits_open_diskfile(file, name, READONLY, &status) ? lb_fits_problem(status, report) : LB_OK;
+}

@@ -1,0 +1,212 @@
+/* Do the stated errors cover the truth? Each trial turns a loop at random, which changes every grid and no scalar.
+ *
+ * Usage: coverage totals|modes TRIALS
+ *
+ * The truth of a total is a closed form, or comes from a fit or the time domain, which sample nothing; for a loop that
+ * has neither, from a sum ten times as tight as the tightest trial. The truth of a mode is a plain product grid that
+ * resolves every fringe. It fails if over 1% of the errors miss, beyond chance, or if one misses by a factor of 2. */
+#include <string.h>
+
+#include "base/gauss.h"
+#include "check.h"
+#include "sum/map_error.h"
+#include "sum/solver.h"
+
+typedef struct {
+    int errors, misses, trials, over_tolerance;
+    double worst;
+} score;
+
+static void judge(score *s, const char *what, const lb_rates *found, const lb_rates *truth) {
+    s->trials++;
+    for (lb_quantity quantity = 0; quantity < LB_QUANTITIES; quantity++) {
+        const double allowed = lb_rates_error(found, quantity) + lb_rates_error(truth, quantity);
+        const double ratio = lb_rates_distance(found, truth, quantity) / (allowed + DBL_MIN);
+        s->errors++;
+        s->misses += !(ratio <= 1);
+        s->worst = lb_max(s->worst, ratio);
+        if (!(ratio <= 1))
+            printf("%s: quantity %d is off by %.3g times its error\n", what, quantity, ratio);
+    }
+}
+
+static void turn(lb_loop *loop, lb_rates *truth, uint64_t *state) {
+    const lb_vec axis = lb_random_direction(state);
+    const double angle = LB_TAU * lb_random(state);
+    must(lb_loop_rotate(loop, axis, angle, &report));
+
+    const lb_vec pdot = lb_rotate(lb_vec_at(truth->pdot), axis, angle);
+    const lb_vec ldot = lb_rotate(lb_vec_at(truth->ldot), axis, angle);
+    for (int i = 0; i < 3; i++) {
+        truth->pdot[i] = lb_component(pdot, i);
+        truth->ldot[i] = lb_component(ldot, i);
+    }
+}
+
+static void make_mixed(lb_loop *loop, uint64_t seed) {
+    lb_loop smooth = {0};
+    must(lb_loop_random(loop, &lb_segments_kind, 6, seed, &report));
+    must(lb_loop_random(&smooth, &lb_fourier_kind, 3, seed, &report));
+    lb_mover_replace(&loop->mover[LB_PLUS], &smooth.mover[LB_PLUS]);
+    lb_loop_free(&smooth);
+}
+
+static void family(lb_loop *loop, const char *name, double a, double b, double c) {
+    must(lb_family_build(lb_family_find(name), (double[]){a, b, c}, loop, &report));
+}
+
+/* Garfinkle and Vachaspati's closed form. Its two lines' symmetry leaves no pdot. */
+static double gv_power(double angle) {
+    const double below = 2 * lb_square(sin(angle / 2));
+    const double above = 2 - below;
+    return 32 / (above * below) * (-above * log1p(-below / 2) + below * log(2 / below));
+}
+
+enum { KINDS = 12, QUICK_KINDS = 5 };
+
+/* Returns the tolerance of the truth. The first kinds have a quick one. */
+static double make_kind(int kind, lb_loop *loop, uint64_t *state) {
+    const double a = lb_random(state);
+    const double b = LB_TAU * lb_random(state);
+    const uint64_t seed = (uint64_t)(1e6 * a);
+
+    if (kind == 0)
+        family(loop, "vv", 0.1 + 0.6 * a, b, 0);
+    else if (kind == 1)
+        must(lb_loop_random(loop, &lb_segments_kind, 4, seed, &report));
+    else if (kind == 2)
+        family(loop, "aco", 0, 0, 0);
+    else if (kind == 3)
+        family(loop, "gv", pow(10, -2 - 6 * a), 0, 0);
+    else if (kind == 4)
+        family(loop, "burden", 2, 3, 0.3 + a);
+    else if (kind == 5)
+        family(loop, "turok", a, b, 0);
+    else if (kind == 6)
+        must(lb_loop_random(loop, &lb_segments_kind, 14, seed, &report));
+    else if (kind == 7)
+        must(lb_loop_random(loop, &lb_fourier_kind, 8, seed, &report));
+    else if (kind == 8)
+        must(lb_loop_random_uneven(loop, 40, 8, seed, &report));
+    else if (kind == 9)
+        make_mixed(loop, seed);
+    else if (kind == 10) /* nearly on a lattice of modes */
+        family(loop, "vv", 0.97 + 0.029 * a, b, 0);
+    else /* nearly the rotating rod, whose sum diverges */
+        family(loop, "burden", 1, 1, 0.02 + 0.1 * a);
+    return kind == 3 ? 1e-3 : 1e-4;
+}
+
+static void try_totals(int trials, score *s) {
+    static const double tolerances[] = {3e-2, 1e-2, 3e-3, 1e-2, 1e-3};
+    const bool quick = trials < 200;
+    const int for_each_loop = quick ? (trials + QUICK_KINDS - 1) / QUICK_KINDS : 28;
+    uint64_t state = 11;
+
+    for (int n = 0; s->trials < trials; n++) {
+        LB_SCOPED(lb_loop_free) lb_loop loop = {0};
+        const int kind = n % KINDS;
+        lb_rates truth;
+        must(lb_radiated_total(&loop, &(lb_options){make_kind(kind, &loop, &state)}, &truth, &report));
+        if (kind == 3) {
+            truth.power = gv_power(loop.parameter[0].value);
+            truth = (lb_rates){truth.power, .ldot = {truth.ldot[0], truth.ldot[1], truth.ldot[2]}, .ldot_err = truth.ldot_err};
+        }
+
+        for (int i = 0; i < for_each_loop; i++) {
+            const double tolerance = tolerances[i % (quick ? 3 : 5)];
+            char what[64];
+            snprintf(what, sizeof what, "loop %d of kind %d at %g", n, kind, tolerance);
+
+            lb_rates found;
+            turn(&loop, &truth, &state);
+            must(lb_radiated_total(&loop, &(lb_options){tolerance}, &found, &report));
+            judge(s, what, &found, &truth);
+            s->over_tolerance += lb_rates_worst_error(&found, 1) > tolerance * found.power;
+        }
+    }
+}
+
+/* The flux is made of waves no shorter than the mode times the loop's diameter allows. */
+static lb_rates plain_sum(const lb_loop *loop, int64_t mode) {
+    const double waves = 2 * LB_TAU * (double)mode * (loop->mover[0].radius + loop->mover[1].radius);
+    const size_t points = (size_t)(waves + 12 * cbrt(waves) + 12);
+    const size_t rings = points / 2 + 1;
+    LB_OWNED double *theta = calloc(points * rings, sizeof *theta);
+    LB_OWNED double *phi = calloc(points * rings, sizeof *phi);
+    LB_OWNED double *weight = calloc(points * rings, sizeof *weight);
+    LB_OWNED lb_rates *flux = calloc(points * rings, sizeof *flux);
+    must(theta && phi && weight && flux ? LB_OK : LB_NO_MEMORY(&report));
+
+    for (size_t ring = 0; ring < rings; ring++) {
+        lb_gauss_node(rings, ring, &theta[ring * points], &weight[ring * points]);
+        for (size_t j = ring * points; j < (ring + 1) * points; j++) {
+            theta[j] = theta[ring * points];
+            weight[j] = weight[ring * points];
+            phi[j] = LB_TAU * (double)(j % points) / (double)points;
+        }
+    }
+    must(lb_band_beam(loop, mode, mode, points * rings, theta, phi, NULL, flux, &report));
+
+    lb_rates sum = {0};
+    for (size_t j = 0; j < points * rings; j++)
+        lb_rates_add(&sum, weight[j] * LB_TAU / (double)points, &flux[j]);
+    return sum;
+}
+
+static void try_sky(const lb_loop *loop, double mode, int sky, const lb_rates *truth, score *s) {
+    static const struct {
+        const char *name;
+        lb_sky sky;
+        double tolerance;
+    } skies[] = {{"tol 1e-2", LB_SKY_QUADRATURE, 1e-2}, {"tol 1e-4", LB_SKY_QUADRATURE, 1e-4}, {"tol 1e-7", LB_SKY_QUADRATURE, 1e-7},
+                 {"nside 32", LB_SKY_HEALPIX, 1e-9},    {"multiorder", LB_SKY_MULTIORDER, 1e-9}};
+
+    LB_SCOPED(lb_job_free_but_loop)
+    lb_job job = {.loop = *loop, .sky = skies[sky].sky, .nside = 32, .tolerance = skies[sky].tolerance, .moments = true};
+    LB_SCOPED(lb_spectrum_free) lb_spectrum spectrum = {0};
+    must(LB_PUSH(&job.modes, mode) ? LB_OK : LB_NO_MEMORY(&report));
+    must(lb_solve_sums(&job, &(lb_request){.threads = 2}, &spectrum, &report));
+    must(lb_add_map_errors(&job, &spectrum, 0, 2, &report));
+
+    char what[64];
+    snprintf(what, sizeof what, "%s, m = %.0f, %s", loop->family, mode, skies[sky].name);
+    judge(s, what, spectrum.rates.item, truth);
+}
+
+static void try_modes(int trials, score *s) {
+    const double highest = trials < 200 ? 150 : 600;
+    uint64_t state = 12;
+
+    for (int n = 0; s->trials < trials; n++) {
+        LB_SCOPED(lb_loop_free) lb_loop loop = {0};
+        make_kind(n % KINDS, &loop, &state);
+        const double mode = lb_loop_lattice(&loop) * ceil(pow(highest, sqrt(lb_random(&state))) / lb_loop_lattice(&loop));
+        lb_rates truth = plain_sum(&loop, (int64_t)mode);
+
+        for (int sky = 0; sky < 5; sky++) {
+            if (n % 2)
+                turn(&loop, &truth, &state);
+            try_sky(&loop, mode, sky, &truth, s);
+        }
+    }
+}
+
+int main(int argc, char **argv) {
+    if (argc != 3)
+        return 2;
+
+    score s = {0};
+    const int trials = cases((int)strtol(argv[2], NULL, 10));
+    if (!strcmp(argv[1], "totals"))
+        try_totals(trials, &s);
+    else
+        try_modes(trials, &s);
+
+    printf("%s: %d trials; %d of %d errors miss, the worst by %.2f; %d exceed their tolerance\n", argv[1], s.trials,
+           s.misses, s.errors, s.worst, s.over_tolerance);
+    const double expected = 0.01 * s.errors;
+    CHECK(s.misses <= expected + (trials < 200 ? 2 * sqrt(expected) : 0), "too many");
+    CHECK(s.worst < 2, "%g", s.worst);
+    return failures != 0;
+}
