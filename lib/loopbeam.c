@@ -4,8 +4,8 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "loop/crossings.h"
 #include "loop/bursts.h"
+#include "loop/crossings.h"
 #include "loop/families.h"
 #include "loop/fragment.h"
 #include "loop/repair.h"
@@ -35,7 +35,8 @@ static int hand_over(int status, lb_loop *made, lb_loop **loop, lb_report *repor
     return status;
 }
 
-int lb_loop_create(lb_loop **loop, const char *family, const double *parameters, size_t count, lb_report *report) {
+int lb_loop_create(lb_loop **loop, const char *family, const double *parameters, size_t count,
+                   lb_report *report) {
     const lb_family *found = lb_family_find(family);
     *loop = NULL;
     if (!found || count != lb_family_arity(found))
@@ -69,8 +70,8 @@ int lb_loop_from_rows(lb_loop **loop, const char *minus_form, const double *minu
     return hand_over(lb_loop_of_rows(&made, rows, LB_AS_FOUND, report), &made, loop, report);
 }
 
-int lb_loop_from_segments(lb_loop **loop, const double *minus, size_t minus_rows, const double *plus, size_t plus_rows,
-                          lb_report *report) {
+int lb_loop_from_segments(lb_loop **loop, const double *minus, size_t minus_rows, const double *plus,
+                          size_t plus_rows, lb_report *report) {
     return lb_loop_from_rows(loop, "segments", minus, minus_rows, "segments", plus, plus_rows, report);
 }
 
@@ -103,7 +104,8 @@ int lb_loop_from_seed(lb_loop **loop, uint64_t seed, size_t harmonics, size_t se
 
 int lb_loop_smoothed(lb_loop **loop, const lb_loop *kinked, double width, lb_report *report) {
     lb_loop made = {0};
-    const int status = lb_loop_copy(&made, kinked) ? lb_loop_smooth(&made, width, report) : LB_NO_MEMORY(report);
+    const int status =
+        lb_loop_copy(&made, kinked) ? lb_loop_smooth(&made, width, report) : LB_NO_MEMORY(report);
     return hand_over(status, &made, loop, report);
 }
 
@@ -112,7 +114,8 @@ static void store_vec(double to[3], lb_vec a) {
         to[i] = lb_component(a, i);
 }
 
-int lb_list_shape(const lb_loop *loop, double time, size_t room, double *rows, size_t *count, lb_report *report) {
+int lb_list_shape(const lb_loop *loop, double time, size_t room, double *rows, size_t *count,
+                  lb_report *report) {
     if (!isfinite(time))
         return LB_REFUSE(report, "the time is not finite");
 
@@ -135,14 +138,19 @@ int lb_list_cusps(const lb_loop *loop, size_t room, lb_cusp_row *rows, size_t *c
     *count = cusps.count;
     for (size_t i = 0; i < lb_fewer(room, cusps.count); i++) {
         const lb_cusp *c = &cusps.item[i];
-        rows[i] = (lb_cusp_row){c->z[LB_MINUS], c->z[LB_PLUS],  lb_theta(c->direction), lb_phi(c->direction),
-                                c->separation,  c->coefficient, lb_arrival_time(loop, c->z, c->direction)};
+        rows[i] = (lb_cusp_row){c->z[LB_MINUS],
+                                c->z[LB_PLUS],
+                                lb_theta(c->direction),
+                                lb_phi(c->direction),
+                                c->separation,
+                                c->coefficient,
+                                lb_arrival_time(loop, c->z, c->direction)};
     }
     return LB_OK;
 }
 
-int lb_list_crossings(const lb_loop *loop, double min_fraction, size_t room, lb_crossing_row *rows, size_t *count,
-                      lb_report *report) {
+int lb_list_crossings(const lb_loop *loop, double min_fraction, size_t room, lb_crossing_row *rows,
+                      size_t *count, lb_report *report) {
     LB_OWNED lb_crossings crossings = {0};
     LB_TRY(lb_crossings_find(loop, lb_max(min_fraction, 0), &crossings, report));
 
@@ -154,8 +162,8 @@ int lb_list_crossings(const lb_loop *loop, double min_fraction, size_t room, lb_
     return LB_OK;
 }
 
-int lb_list_daughters(const lb_loop *loop, double min_fraction, size_t room, lb_daughter_row *rows, size_t *count,
-                      lb_report *report) {
+int lb_list_daughters(const lb_loop *loop, double min_fraction, size_t room, lb_daughter_row *rows,
+                      size_t *count, lb_report *report) {
     LB_SCOPED(lb_fragments_free) lb_fragments fragments = {0};
     LB_TRY(lb_loop_fragment(loop, lb_max(min_fraction, 0), &fragments, report));
 

@@ -48,14 +48,13 @@ void lb_loop_destroy(lb_loop *loop);
 /* lb_loop_load reads loop files and Tufts files; this writes a loop file. */
 int lb_loop_save(const lb_loop *loop, const char *path, lb_report *report);
 
-/* Loops from arrays, row after row. As in loopgen, any length is scaled to 1, a moving loop is boosted to rest,
- * and rounding is repaired, each with a notice. The forms and their rows:
- *     "segments"  tx ty tz dsigma         "fourier"   n cx cy cz sx sy sz, of the position
- *     "samples"   x y z on a smooth curve "vertices"  x y z of corners
- *     "tangents"  tx ty tz at even steps of sigma
- * A snapshot's rows are x y z vx vy vz along the string. */
-int lb_loop_from_segments(lb_loop **loop, const double *minus, size_t minus_rows, const double *plus, size_t plus_rows,
-                          lb_report *report);
+/* Loops from arrays, row after row. As in loopgen, any length is scaled to 1, a moving loop is boosted to
+ * rest, and rounding is repaired, each with a notice. The forms and their rows: "segments"  tx ty tz dsigma
+ * "fourier"   n cx cy cz sx sy sz, of the position "samples"   x y z on a smooth curve "vertices"  x y z of
+ * corners "tangents"  tx ty tz at even steps of sigma A snapshot's rows are x y z vx vy vz along the string.
+ */
+int lb_loop_from_segments(lb_loop **loop, const double *minus, size_t minus_rows, const double *plus,
+                          size_t plus_rows, lb_report *report);
 int lb_loop_from_coefficients(lb_loop **loop, const double *minus, size_t minus_rows, const double *plus,
                               size_t plus_rows, lb_report *report);
 int lb_loop_from_rows(lb_loop **loop, const char *minus_form, const double *minus, size_t minus_rows,
@@ -83,12 +82,13 @@ typedef struct {
 
 /* Each of these sets *count to the number of rows that there are, and fills as many as it has `room` for. A
  * shape's rows are those of a snapshot. */
-int lb_list_shape(const lb_loop *loop, double time, size_t room, double *rows, size_t *count, lb_report *report);
+int lb_list_shape(const lb_loop *loop, double time, size_t room, double *rows, size_t *count,
+                  lb_report *report);
 int lb_list_cusps(const lb_loop *loop, size_t room, lb_cusp_row *rows, size_t *count, lb_report *report);
-int lb_list_crossings(const lb_loop *loop, double min_fraction, size_t room, lb_crossing_row *rows, size_t *count,
-                      lb_report *report);
-int lb_list_daughters(const lb_loop *loop, double min_fraction, size_t room, lb_daughter_row *rows, size_t *count,
-                      lb_report *report);
+int lb_list_crossings(const lb_loop *loop, double min_fraction, size_t room, lb_crossing_row *rows,
+                      size_t *count, lb_report *report);
+int lb_list_daughters(const lb_loop *loop, double min_fraction, size_t room, lb_daughter_row *rows,
+                      size_t *count, lb_report *report);
 
 /* The rates per steradian of one mode in `count` directions. */
 int lb_beam(const lb_loop *loop, int64_t mode, size_t count, const double *theta, const double *phi,
@@ -107,7 +107,8 @@ typedef struct {
     int32_t power_only; /* leaves out M, and so Ldot */
 } lb_options;
 
-/* Both movers' integrals, indexed by mover (minus, plus), Cartesian components, and real or imaginary part. */
+/* Both movers' integrals, indexed by mover (minus, plus), Cartesian components, and real or imaginary part.
+ */
 typedef struct {
     double integral[2][3][2];  /* I */
     double moment[2][3][3][2]; /* M; 0 if it was left out */
@@ -121,15 +122,15 @@ int lb_integrate(const lb_loop *loop, int64_t mode, size_t count, const double *
  * 12 nside^2 HEALPix pixels, in RING order unless `nested` is set. */
 int lb_band_beam(const lb_loop *loop, int64_t low, int64_t high, size_t count, const double *theta,
                  const double *phi, const lb_options *options, lb_rates *rates, lb_report *report);
-int lb_map(const lb_loop *loop, int64_t low, int64_t high, int64_t nside, int nested, const lb_options *options,
-           lb_rates *pixels, lb_report *report);
+int lb_map(const lb_loop *loop, int64_t low, int64_t high, int64_t nside, int nested,
+           const lb_options *options, lb_rates *pixels, lb_report *report);
 
 /* Sums over the sky: of each of some ascending modes, of a band, and of all modes. A tolerance that is missed
  * is a notice. If it is missed by far, or would cost too much, the status is LB_FAILED. */
 int lb_radiated_modes(const lb_loop *loop, size_t count, const int64_t *modes, const lb_options *options,
                       lb_rates *rates, lb_report *report);
-int lb_radiated_band(const lb_loop *loop, int64_t low, int64_t high, const lb_options *options, lb_rates *rates,
-                     lb_report *report);
+int lb_radiated_band(const lb_loop *loop, int64_t low, int64_t high, const lb_options *options,
+                     lb_rates *rates, lb_report *report);
 int lb_radiated_total(const lb_loop *loop, const lb_options *options, lb_rates *total, lb_report *report);
 
 /* Bin i holds the modes with edges[i] <= m < edges[i + 1], so there are count + 1 edges. The last may be
@@ -147,7 +148,8 @@ typedef struct {
     double hplus[2], hcross[2], error;
 } lb_strain_amplitude;
 
-/* With every mode, at any times; at the times first + i step, with nothing above half their rate; and by mode. */
+/* With every mode, at any times; at the times first + i step, with nothing above half their rate; and by
+ * mode. */
 int lb_strain_at(const lb_loop *loop, double theta, double phi, size_t count, const double *times,
                  const lb_options *options, lb_strain_value *values, lb_report *report);
 int lb_strain_sampled(const lb_loop *loop, double theta, double phi, double first, double step, size_t count,
@@ -172,10 +174,11 @@ typedef struct {
     double omega_h2, hc, omega_h2_err;
 } lb_background_value;
 
-/* The background of a network of loops with this spectrum, as values[gmu][frequency], with frequencies in hertz. */
+/* The background of a network of loops with this spectrum, as values[gmu][frequency], with frequencies in
+ * hertz. */
 int lb_background(const lb_power_bin *bins, size_t bin_count, const lb_universe *universe, size_t gmu_count,
-                  const double *gmu, size_t frequency_count, const double *frequency, const lb_options *options,
-                  lb_background_value *values, lb_report *report);
+                  const double *gmu, size_t frequency_count, const double *frequency,
+                  const lb_options *options, lb_background_value *values, lb_report *report);
 int lb_background_of_power_law(double exponent, double gamma, const lb_universe *universe, size_t gmu_count,
                                const double *gmu, size_t frequency_count, const double *frequency,
                                const lb_options *options, lb_background_value *values, lb_report *report);

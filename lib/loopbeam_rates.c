@@ -28,7 +28,8 @@ static int begin_order(order *o, const lb_loop *loop, const lb_options *given, l
         LB_TRY(lb_method_find(options.method, &o->job.method, report));
     o->job.moments = !options.power_only && !lb_method_of(o->job.method)->power_only;
 
-    if (options.threads < 0 || options.threads > LB_MAX_THREADS || !(options.effort >= 0 && options.effort <= 1e6))
+    if (options.threads < 0 || options.threads > LB_MAX_THREADS ||
+        !(options.effort >= 0 && options.effort <= 1e6))
         return LB_REFUSE(report, "the threads or the effort are out of range");
     o->request.threads = options.threads ? options.threads : lb_default_threads();
     o->request.effort = options.effort;
@@ -49,7 +50,8 @@ static int set_band(order *o, int64_t low, int64_t high, lb_report *report) {
     return add_mode(o, low, report);
 }
 
-static int name_directions(order *o, size_t count, const double *theta, const double *phi, lb_report *report) {
+static int name_directions(order *o, size_t count, const double *theta, const double *phi,
+                           lb_report *report) {
     o->job.sky = LB_SKY_NAMED;
     for (size_t i = 0; i < count; i++) {
         const char *fault = lb_direction_fault((double[]){theta[i], phi[i]});
@@ -102,7 +104,8 @@ int lb_integrate(const lb_loop *loop, int64_t mode, size_t count, const double *
     LB_TRY(begin_order(&o, loop, options, report));
     LB_TRY(add_mode(&o, mode, report));
     LB_TRY(name_directions(&o, count, theta, phi, report));
-    return lb_solve(&o.job, &o.request, (lb_block_taker){take_integrals, &(cursor){&o.job, NULL, integrals}}, report);
+    return lb_solve(&o.job, &o.request, (lb_block_taker){take_integrals, &(cursor){&o.job, NULL, integrals}},
+                    report);
 }
 
 int lb_band_beam(const lb_loop *loop, int64_t low, int64_t high, size_t count, const double *theta,
@@ -115,19 +118,20 @@ int lb_band_beam(const lb_loop *loop, int64_t low, int64_t high, size_t count, c
 }
 
 /* It takes the directions few enough at a time that each is made accurate against itself. */
-int lb_beam(const lb_loop *loop, int64_t mode, size_t count, const double *theta, const double *phi, lb_rates *rates,
-            lb_report *report) {
+int lb_beam(const lb_loop *loop, int64_t mode, size_t count, const double *theta, const double *phi,
+            lb_rates *rates, lb_report *report) {
     size_t done = 0;
     do {
         const size_t some = lb_fewer(count - done, LB_FEW_VALUES);
-        LB_TRY(lb_band_beam(loop, mode, mode, some, theta + done, phi + done, &(lb_options){.threads = 1}, rates + done, report));
+        LB_TRY(lb_band_beam(loop, mode, mode, some, theta + done, phi + done, &(lb_options){.threads = 1},
+                            rates + done, report));
         done += some;
     } while (done < count);
     return LB_OK;
 }
 
-int lb_map(const lb_loop *loop, int64_t low, int64_t high, int64_t nside, int nested, const lb_options *options,
-           lb_rates *pixels, lb_report *report) {
+int lb_map(const lb_loop *loop, int64_t low, int64_t high, int64_t nside, int nested,
+           const lb_options *options, lb_rates *pixels, lb_report *report) {
     if (nside < 1 || nside > LB_MAX_NSIDE || (nested && (nside & (nside - 1))))
         return LB_REFUSE(report, "nside lies from 1 to %d, and NESTED needs a power of two", LB_MAX_NSIDE);
 
@@ -168,8 +172,8 @@ int lb_radiated_modes(const lb_loop *loop, size_t count, const int64_t *modes, c
     return lb_spectrum_judge(&spectrum, false, report);
 }
 
-int lb_radiated_band(const lb_loop *loop, int64_t low, int64_t high, const lb_options *options, lb_rates *rates,
-                     lb_report *report) {
+int lb_radiated_band(const lb_loop *loop, int64_t low, int64_t high, const lb_options *options,
+                     lb_rates *rates, lb_report *report) {
     LB_SCOPED(order_free) order o = {0};
     LB_TRY(begin_order(&o, loop, options, report));
     LB_TRY(set_band(&o, low, high, report));
@@ -184,7 +188,8 @@ int lb_radiated_bins(const lb_loop *loop, size_t count, const double *edges, con
                      lb_rates *bins, lb_rates *total, lb_report *report) {
     for (size_t i = 0; i < count; i++)
         if (!(edges[i] >= 1 && isfinite(edges[i]) && edges[i + 1] > edges[i]))
-            return LB_REFUSE(report, "the edges must ascend from 1 or more, and only the last may be infinite");
+            return LB_REFUSE(report,
+                             "the edges must ascend from 1 or more, and only the last may be infinite");
 
     LB_SCOPED(order_free) order o = {.job = {.all_modes = true}};
     LB_TRY(begin_order(&o, loop, options, report));

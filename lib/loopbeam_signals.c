@@ -21,11 +21,12 @@ static void observer_free(observer *o) {
 }
 
 static int threads_of(const lb_options *options) {
-    return options && options->threads > 0 && options->threads <= LB_MAX_THREADS ? options->threads : lb_default_threads();
+    return options && options->threads > 0 && options->threads <= LB_MAX_THREADS ? options->threads
+                                                                                 : lb_default_threads();
 }
 
-static int observer_init(observer *o, const lb_loop *loop, double theta, double phi, const lb_options *options,
-                         lb_report *report) {
+static int observer_init(observer *o, const lb_loop *loop, double theta, double phi,
+                         const lb_options *options, lb_report *report) {
     const char *fault = lb_direction_fault((double[]){theta, phi});
     if (fault)
         return LB_REFUSE(report, "%s", fault);
@@ -34,7 +35,9 @@ static int observer_init(observer *o, const lb_loop *loop, double theta, double 
     LB_TRY(lb_tolerance_check(tolerance, report));
     o->sampler = (lb_sampler){&o->waveform, threads_of(options)};
     o->strain = calloc(BATCH, sizeof *o->strain);
-    return o->strain && lb_waveform_init(&o->waveform, loop, lb_frame_at(theta, phi), tolerance) ? LB_OK : LB_NO_MEMORY(report);
+    return o->strain && lb_waveform_init(&o->waveform, loop, lb_frame_at(theta, phi), tolerance)
+               ? LB_OK
+               : LB_NO_MEMORY(report);
 }
 
 static void store_strain(const lb_strain *strain, size_t count, lb_strain_value *values) {
@@ -90,14 +93,15 @@ int lb_strain_modes(const lb_loop *loop, double theta, double phi, size_t count,
 
     for (size_t i = 0; i < count; i++) {
         const lb_amplitudes h = strain[i].h;
-        amplitudes[i] = (lb_strain_amplitude){{creal(h.plus), cimag(h.plus)}, {creal(h.cross), cimag(h.cross)}, strain[i].error};
+        amplitudes[i] = (lb_strain_amplitude){
+            {creal(h.plus), cimag(h.plus)}, {creal(h.cross), cimag(h.cross)}, strain[i].error};
     }
     return LB_OK;
 }
 
 int lb_background(const lb_power_bin *bins, size_t bin_count, const lb_universe *universe, size_t gmu_count,
-                  const double *gmu, size_t frequency_count, const double *frequency, const lb_options *options,
-                  lb_background_value *values, lb_report *report) {
+                  const double *gmu, size_t frequency_count, const double *frequency,
+                  const lb_options *options, lb_background_value *values, lb_report *report) {
     LB_OWNED lb_emitter *emitter = calloc(1, sizeof *emitter);
     if (!emitter)
         return LB_NO_MEMORY(report);

@@ -10,7 +10,8 @@
 #include "cli/tool.h"
 
 static const lb_option OPTIONS[] = {
-    {"fits", NULL, "write FITS; an output named *.fits, *.fit or *.fts does too, by -o or by >", LB_UNRECORDED},
+    {"fits", NULL, "write FITS; an output named *.fits, *.fit or *.fts does too, by -o or by >",
+     LB_UNRECORDED},
     {"text", NULL, "write a stream as text", LB_UNRECORDED},
     {"stokes", NULL, "add the polarisation: Q, U and V", 0},
     {"flatten", "NSIDE", "average a multi-order map onto one NSIDE, keeping its sum", 0},
@@ -35,13 +36,15 @@ static bool redirected_to_fits(const lb_call *call) {
 }
 
 static int run(const lb_call *call, lb_report *report) {
-    lb_destination to = {.path = call->output, .text = lb_call_wants_text(call), .nested = lb_option_text(call, "nest")};
+    lb_destination to = {
+        .path = call->output, .text = lb_call_wants_text(call), .nested = lb_option_text(call, "nest")};
     if (lb_option_text(call, "fits") || is_named_fits(to.path))
         to.fits = &lb_fits_writing;
     if (ends_with(to.path, ".gz"))
         return LB_REFUSE(report, "it does not compress; use --fits | gzip");
     if (to.fits && to.text)
-        return LB_REFUSE(report, "FITS is not text, and does not go to a terminal; give -o NAME.fits without --text");
+        return LB_REFUSE(report,
+                         "FITS is not text, and does not go to a terminal; give -o NAME.fits without --text");
 
     LB_TRY(lb_option_integer(call, "flatten", 1, LB_MAX_NSIDE, &to.flatten, report));
     LB_TRY(lb_options_need(call, "flatten", !(to.flatten & (to.flatten - 1)), "a power of two", report));
@@ -56,7 +59,8 @@ static int run(const lb_call *call, lb_report *report) {
         if (lb_sky_is_map(source.header.sky) && !source.header.shards && !to.text)
             to.fits = &lb_fits_writing;
         else
-            lb_notice(report, "warning: the output is named as FITS, but gets a stream: FITS holds only whole maps, and is not text");
+            lb_notice(report, "warning: the output is named as FITS, but gets a stream: FITS holds only "
+                              "whole maps, and is not text");
     }
     return lb_stage_assemble(&source, lb_option_text(call, "stokes"), &to, call->threads, report);
 }

@@ -10,18 +10,22 @@ static const lb_option OPTIONS[] = {
     {"freq", "LIST", "the frequencies in hertz, likewise (default 1e-10:1e4:log141)", 0},
     {"power-law", "Q", "in place of a table, P_m falls as m^-Q: 4/3 for cusps, 5/3 for kinks", 0},
     {"gamma", "G", "the power law's total (default 50)", 0},
-    {"model", "bos|vos", "the loop density: of Blanco-Pillado, Olum and Shlaer (default), or the one-scale model", 0},
+    {"model", "bos|vos",
+     "the loop density: of Blanco-Pillado, Olum and Shlaer (default), or the one-scale model", 0},
     {"hubble", "H", "H0 over 100 km/s/Mpc (default 0.674)", 0},
     {"omega-m", "X", "the share of matter today (default 0.3153)", 0},
     {"omega-r", "X", "the share of radiation today (default 9.2188e-5)", 0},
     {"temperature", "T", "of the radiation today, in GeV (default 2.3487e-13)", 0},
     {"fixed-dof", NULL, "keep the degrees of freedom as they are today", 0},
-    {"ptarcade", "DIR", "write PTArcade's table and model file there; --gmu and --freq then have defaults for it", LB_UNRECORDED},
+    {"ptarcade", "DIR",
+     "write PTArcade's table and model file there; --gmu and --freq then have defaults for it",
+     LB_UNRECORDED},
     LB_BARE_OPTION,
     {NULL, NULL, NULL, 0},
 };
 
-static int choose_list(const lb_call *call, const char *name, const char *otherwise, lb_doubles *list, lb_report *report) {
+static int choose_list(const lb_call *call, const char *name, const char *otherwise, lb_doubles *list,
+                       lb_report *report) {
     const char *text = lb_option_text(call, name);
     if (!text && !otherwise)
         return LB_REFUSE(report, "give --%s; see --help", name);
@@ -39,7 +43,8 @@ static int choose_universe(const lb_call *call, lb_universe *universe, lb_report
 
     for (size_t i = 0; i < LB_COUNT(parameters); i++) {
         LB_TRY(lb_option_number(call, parameters[i].name, parameters[i].value, report));
-        LB_TRY(lb_options_need(call, parameters[i].name, *parameters[i].value > 0, "a positive number", report));
+        LB_TRY(
+            lb_options_need(call, parameters[i].name, *parameters[i].value > 0, "a positive number", report));
     }
 
     universe->model = lb_option_text(call, "model");
@@ -75,9 +80,11 @@ static int run(const lb_call *call, lb_report *report) {
                              .bare = lb_option_text(call, "bare"),
                              .threads = call->threads};
     job.print = !job.ptarcade || job.path;
-    LB_TRY(lb_options_need(call, "ptarcade", job.ptarcade && *job.ptarcade, "the name of a directory", report));
+    LB_TRY(
+        lb_options_need(call, "ptarcade", job.ptarcade && *job.ptarcade, "the name of a directory", report));
     LB_TRY(choose_list(call, "gmu", job.ptarcade ? "1e-14:1e-6:log81" : NULL, &job.gmu, report));
-    LB_TRY(choose_list(call, "freq", job.ptarcade ? "1e-10:1e-6:log81" : "1e-10:1e4:log141", &job.frequency, report));
+    LB_TRY(choose_list(call, "freq", job.ptarcade ? "1e-10:1e-6:log81" : "1e-10:1e4:log141", &job.frequency,
+                       report));
     LB_TRY(choose_universe(call, &job.universe, report));
 
     LB_OWNED lb_emitter *emitter = calloc(1, sizeof *emitter);

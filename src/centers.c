@@ -3,10 +3,10 @@
 
 #include "base/limits.h"
 #include "cli/tool.h"
-#include "text/directions.h"
-#include "text/loopfile.h"
 #include "stage/centers.h"
 #include "stage/listing.h"
+#include "text/directions.h"
+#include "text/loopfile.h"
 
 static const lb_option OPTIONS[] = {
     {"modes", "LIST", "100, 1:50, 2:50:2, 100,500,1000, 1:1e6:log25 (25 log-spaced), or all", 0},
@@ -18,10 +18,18 @@ static const lb_option OPTIONS[] = {
     {"multiorder", NULL, "a multi-order HEALPix map that resolves the beam at any mode", 0},
     {"patch", "THETA,PHI,R", "a map of the disc of radius R about a direction; --nside sets its resolution",
      0},
-    {"tol", "T", "the tolerance: of the peak on a map (default 1e-9), of P on a sum. Without it a sum does its best in a few seconds", 0},
-    {"effort", "E", "scales the time that a hard sum may take (default 1; with --tol, 6, which allows ten minutes of one core)", 0},
-    {"each-mode", NULL, "give each mode of a long list a sky of its own, so that integrate writes I and M", 0},
-    {"summed", NULL, "let even a short list of modes below 1000 share skies; integrate then writes only sums", 0},
+    {"tol", "T",
+     "the tolerance: of the peak on a map (default 1e-9), of P on a sum. Without it a sum does its best in a "
+     "few seconds",
+     0},
+    {"effort", "E",
+     "scales the time that a hard sum may take (default 1; with --tol, 6, which allows ten minutes of one "
+     "core)",
+     0},
+    {"each-mode", NULL, "give each mode of a long list a sky of its own, so that integrate writes I and M",
+     0},
+    {"summed", NULL, "let even a short list of modes below 1000 share skies; integrate then writes only sums",
+     0},
     {"shard", "I/N", "only the I-th of N equal shares of the work", LB_UNRECORDED},
     {"text", NULL, "write text, with each direction's centres, m_low and m_cross", LB_UNRECORDED},
     {"cusps", NULL, "list the cusps, pseudocusps and kinks", 0},
@@ -83,8 +91,9 @@ static int choose_modes(const lb_call *call, lb_job *job, lb_report *report) {
 
     job->all_modes = true;
     if (job->sky != LB_SKY_QUADRATURE)
-        return LB_REFUSE(report, "--modes all chooses its own sky, and takes no --nside, --dir, --dirs, --multiorder "
-                                 "or --patch; for a map of many modes, give --modes A:B --band");
+        return LB_REFUSE(report,
+                         "--modes all chooses its own sky, and takes no --nside, --dir, --dirs, --multiorder "
+                         "or --patch; for a map of many modes, give --modes A:B --band");
     return LB_OK;
 }
 
@@ -117,7 +126,8 @@ static int run(const lb_call *call, lb_report *report) {
 
     const bool stream = listing == LB_LISTINGS;
     LB_TRY(lb_options_exclusive(call, "cusps tangents list phase-curves saddles path", report));
-    LB_TRY(lb_options_need(call, "nside multiorder patch shard band", stream, "a stream, and not with a list", report));
+    LB_TRY(lb_options_need(call, "nside multiorder patch shard band", stream, "a stream, and not with a list",
+                           report));
     LB_TRY(lb_options_need(call, "bare", !stream, "a list, and not with a stream", report));
     if (stream && !lb_option_text(call, "modes"))
         return LB_REFUSE(report, "give --modes, or --cusps; see --help");

@@ -19,7 +19,8 @@ static void close_both(lb_source (*source)[2]) {
 }
 
 static int run(const lb_call *call, lb_report *report) {
-    lb_compare_job job = {.bare = lb_option_text(call, "bare"), .command = call->command.data, .path = call->output};
+    lb_compare_job job = {
+        .bare = lb_option_text(call, "bare"), .command = call->command.data, .path = call->output};
     double limit = INFINITY, worst;
     LB_TRY(lb_option_number(call, "max-mrd", &limit, report));
     LB_TRY(lb_options_need(call, "max-mrd", limit >= 0, "a number that is not negative", report));

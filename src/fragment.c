@@ -7,14 +7,20 @@
 
 static const lb_option OPTIONS[] = {
     {"list", NULL, "print the crossings of one period (the default)", 0},
-    {"into", "DIR", "cut until no daughter crosses itself, write each into DIR, and print a row for each", LB_UNRECORDED},
-    {"min-fraction", "X", "ignore cuts of less than this share of a loop, and drop daughters with less of the parent's energy (default 0)", 0},
+    {"into", "DIR", "cut until no daughter crosses itself, write each into DIR, and print a row for each",
+     LB_UNRECORDED},
+    {"min-fraction", "X",
+     "ignore cuts of less than this share of a loop, and drop daughters with less of the parent's energy "
+     "(default 0)",
+     0},
     LB_BARE_OPTION,
     {NULL, NULL, NULL, 0},
 };
 
 static int run(const lb_call *call, lb_report *report) {
-    lb_fragment_job job = {.directory = lb_option_text(call, "into"), .path = call->output, .bare = lb_option_text(call, "bare")};
+    lb_fragment_job job = {.directory = lb_option_text(call, "into"),
+                           .path = call->output,
+                           .bare = lb_option_text(call, "bare")};
     LB_TRY(lb_options_exclusive(call, "list into", report));
     LB_TRY(lb_options_need(call, "into", job.directory && *job.directory, "the name of a directory", report));
     LB_TRY(lb_option_number(call, "min-fraction", &job.least_fraction, report));

@@ -6,14 +6,14 @@
 #include "base/limits.h"
 #include "base/number.h"
 #include "cli/tool.h"
+#include "loop/families.h"
+#include "loop/repair.h"
 #include "stage/shape.h"
 #include "text/heading.h"
-#include "text/tufts.h"
 #include "text/import.h"
 #include "text/loopfile.h"
 #include "text/output.h"
-#include "loop/families.h"
-#include "loop/repair.h"
+#include "text/tufts.h"
 
 static const lb_option OPTIONS[] = {
     {"alpha", "A", "turok, vv: the share of the third harmonic, from 0 to 1", 0},
@@ -34,7 +34,10 @@ static const lb_option OPTIONS[] = {
     {"smooth", "WIDTH", "spread each kink's turn over a Gaussian this wide, in lengths", 0},
     {"rotate", "X,Y,Z,ANGLE", "rotate about an axis, right-handed; may be repeated", LB_REPEATABLE},
     {"translate", "X,Y,Z", "then move the loop by this many lengths", 0},
-    {"shape", "TIMES", "print the string at these times (0.1, or 0,0.1,0.2) in place of the loop; one time reads back as a snapshot", 0},
+    {"shape", "TIMES",
+     "print the string at these times (0.1, or 0,0.1,0.2) in place of the loop; one time reads back as a "
+     "snapshot",
+     0},
     {"points", "N", "the points of a smooth string's shape (default: enough for every harmonic)", 0},
     LB_BARE_OPTION,
     {NULL, NULL, NULL, 0},
@@ -64,7 +67,8 @@ static int at_random(const lb_call *call, lb_loop *loop, lb_report *report) {
     LB_TRY(lb_option_number(call, "decades", &decades, report));
     if (lb_option_text(call, "decades"))
         return lb_loop_random_uneven(loop, (size_t)count, decades, (uint64_t)seed, report);
-    return lb_loop_random(loop, kinked ? &lb_segments_kind : &lb_fourier_kind, (size_t)count, (uint64_t)seed, report);
+    return lb_loop_random(loop, kinked ? &lb_segments_kind : &lb_fourier_kind, (size_t)count, (uint64_t)seed,
+                          report);
 }
 
 static int choose_reading(const lb_call *call, lb_reading *reading, lb_report *report) {
@@ -77,11 +81,15 @@ static int choose_reading(const lb_call *call, lb_reading *reading, lb_report *r
     return lb_options_need(call, "as", *reading != LB_AS_FOUND, "smooth or polygon", report);
 }
 
-static int from_tables(const lb_call *call, const char *kind, lb_reading reading, lb_loop *loop, lb_report *report) {
+static int from_tables(const lb_call *call, const char *kind, lb_reading reading, lb_loop *loop,
+                       lb_report *report) {
     const char *plus_kind = lb_option_text(call, "plus-form");
     const lb_row_form form[2] = {lb_row_form_find(kind), lb_row_form_find(plus_kind ? plus_kind : kind)};
     if (form[LB_PLUS] == LB_ROW_FORMS)
-        return LB_REFUSE(report, "no table of the form '%.40s'; there are segments, fourier, samples, vertices and tangents", plus_kind);
+        return LB_REFUSE(
+            report,
+            "no table of the form '%.40s'; there are segments, fourier, samples, vertices and tangents",
+            plus_kind);
     if (lb_options_given(call, "minus plus") != 2)
         return LB_REFUSE(report, "%s needs --minus FILE and --plus FILE", kind);
 
@@ -111,7 +119,8 @@ static int check_kind(const lb_call *call, const char *kind, lb_report *report) 
 
     LB_TRY(lb_options_need(call, "seed harmonics segments decades", random, "random", report));
     LB_TRY(lb_options_need(call, "as", tables || !strcmp(kind, "snapshot"), "tangents or snapshot", report));
-    return lb_options_need(call, "minus plus plus-form", tables, "fourier, samples, segments, vertices or tangents", report);
+    return lb_options_need(call, "minus plus plus-form", tables,
+                           "fourier, samples, segments, vertices or tangents", report);
 }
 
 static int make(const lb_call *call, lb_loop *loop, lb_buffer *history, lb_report *report) {
@@ -152,7 +161,8 @@ static int transform(const lb_call *call, lb_loop *loop, lb_report *report) {
             continue;
 
         double axis_and_angle[4];
-        LB_TRY(lb_about_option("rotate", lb_numbers_parse(call->given.item[i].value, axis_and_angle, 4, report), report));
+        LB_TRY(lb_about_option(
+            "rotate", lb_numbers_parse(call->given.item[i].value, axis_and_angle, 4, report), report));
         LB_TRY(lb_loop_rotate(loop, lb_vec_at(axis_and_angle), axis_and_angle[3], report));
     }
 
@@ -212,7 +222,7 @@ int main(int argc, char **argv) {
         "loopgen vv --alpha 1/2 --phi pi/4 -o vv.loop\n"
         "loopgen random --seed 7 --segments 12 --smooth 0.04\n"
         "loopgen segments --minus a.csv --plus b.csv --rotate 0,0,1,45deg\n"
-"loopgen file vv.loop --shape 0.1 | loopgen snapshot",
+        "loopgen file vv.loop --shape 0.1 | loopgen snapshot",
         OPTIONS,
         true,
         run};

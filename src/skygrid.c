@@ -4,10 +4,10 @@
 #include "base/limits.h"
 #include "cli/tool.h"
 #include "fits/fits.h"
-#include "text/directions.h"
-#include "text/loopfile.h"
 #include "stage/raster.h"
 #include "stage/tidy.h"
+#include "text/directions.h"
+#include "text/loopfile.h"
 
 static const lb_option OPTIONS[] = {
     {"theta-phi", NULL, "x is phi and y is theta, in place of Mollweide's projection", 0},
@@ -18,7 +18,8 @@ static const lb_option OPTIONS[] = {
     {"width", "N", "samples across (default 720)", 0},
     {"overlay", NULL, "print the graticule, tangent curves, cusps and pseudocusps in place of the map", 0},
     {"loop", NULL, "for --overlay: the input is a loop, and not a map", 0},
-    {"recompute", NULL, "compute each sample afresh from the map's loop, if it has one and was not edited", 0},
+    {"recompute", NULL, "compute each sample afresh from the map's loop, if it has one and was not edited",
+     0},
     {"table", NULL, "the input is a table of results, however it was saved; print it in clean form", 0},
     LB_BARE_OPTION,
     {NULL, NULL, NULL, 0},
@@ -46,12 +47,17 @@ static int choose_projection(const lb_call *call, lb_projection *projection, lb_
 static int run(const lb_call *call, lb_report *report) {
     if (lb_option_text(call, "table")) {
         const char *path;
-        LB_TRY(lb_options_need(call, "theta-phi zoom radius mode column width overlay loop recompute", false, "a map", report));
+        LB_TRY(lb_options_need(call, "theta-phi zoom radius mode column width overlay loop recompute", false,
+                               "a map", report));
         LB_TRY(lb_call_input(call, &path, report));
         return lb_stage_tidy(path, call->output, lb_option_text(call, "bare"), report);
     }
 
-    lb_raster_job job = {.width = 720, .recompute = lb_option_text(call, "recompute"), .threads = call->threads, .path = call->output, .bare = lb_option_text(call, "bare")};
+    lb_raster_job job = {.width = 720,
+                         .recompute = lb_option_text(call, "recompute"),
+                         .threads = call->threads,
+                         .path = call->output,
+                         .bare = lb_option_text(call, "bare")};
     const bool overlay = lb_option_text(call, "overlay");
     int64_t mode = 0;
     LB_TRY(choose_projection(call, &job.projection, report));

@@ -14,7 +14,8 @@ static const lb_option OPTIONS[] = {
     {"fraction", "X", "the mode by which this fraction is radiated; may be repeated", LB_REPEATABLE},
     {"bins", "N", "the sums in logarithmic bins, N to a decade", 0},
     {"up-to", "M", "the mode at which the bins end (default 1e12 for --modes all)", 0},
-    {"label", "TEXT", "start each row with this, so that the tables of several loops can be joined", LB_UNRECORDED},
+    {"label", "TEXT", "start each row with this, so that the tables of several loops can be joined",
+     LB_UNRECORDED},
     LB_BARE_OPTION,
     {NULL, NULL, NULL, 0},
 };
@@ -28,8 +29,8 @@ static int run(const lb_call *call, lb_report *report) {
     lb_skysum_job job = {.cumulative = lb_option_text(call, "cumulative"),
                          .total = lb_option_text(call, "total"),
                          .bare = lb_option_text(call, "bare"),
-.label = lb_option_text(call, "label"),
-.path = call->output};
+                         .label = lb_option_text(call, "label"),
+                         .path = call->output};
     LB_TRY(lb_options_exclusive(call, "cumulative total fraction bins", report));
     LB_TRY(lb_options_exclusive(call, "label fraction", report));
     LB_TRY(lb_option_integer(call, "bins", 1, 1000, &job.bins, report));

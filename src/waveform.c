@@ -14,22 +14,32 @@ enum { DEFAULT_SAMPLES = 1024 };
 static const int64_t MOST_SAMPLES = INT64_C(1) << 31;
 
 static const lb_option OPTIONS[] = {
-    {"dir", "THETA,PHI", "the direction to the observer; or cusp:N, row N of centers --cusps, with time counted from its burst", 0},
-    {"offset", "ANGLE[,BEARING]", "look this far from that cusp, towards greater theta, or turned by BEARING towards greater phi", 0},
+    {"dir", "THETA,PHI",
+     "the direction to the observer; or cusp:N, row N of centers --cusps, with time counted from its burst",
+     0},
+    {"offset", "ANGLE[,BEARING]",
+     "look this far from that cusp, towards greater theta, or turned by BEARING towards greater phi", 0},
     {"samples", "N", "the number of even steps in time (default 1024)", 0},
     {"rate", "HZ", "sample at this rate, with nothing above half of it (in 1 / l without physical units)", 0},
-    {"from", "T", "the first time, in l; with physical units in seconds, or as 15yr, 2h, 30min, 10ms (default 0; a burst is centred)", 0},
+    {"from", "T",
+     "the first time, in l; with physical units in seconds, or as 15yr, 2h, 30min, 10ms (default 0; a burst "
+     "is centred)",
+     0},
     {"to", "T", "the time at which the steps end, itself left out (default: one period later)", 0},
     {"duration", "T", "in place of --to, the time that the steps span", 0},
     {"spectrum", NULL, "print each mode's complex amplitudes in place of samples", 0},
     {"modes", "LIST", "the modes of --spectrum, as for centers (default: 1 to half the samples)", 0},
-    {"freq", "LIST", "or the modes nearest to these frequencies: 1e-3, or 1e-4:1:log50 (in hertz, or 1 / l)", 0},
+    {"freq", "LIST", "or the modes nearest to these frequencies: 1e-3, or 1e-4:1:log50 (in hertz, or 1 / l)",
+     0},
     {"gmu", "GMU", "the tension; with --length and --distance it gives seconds, hertz and strain", 0},
     {"length", "L", "the loop's length, with a unit: m, km, s, au, ly, pc, kpc, Mpc, Gpc", 0},
     {"distance", "R", "the distance, likewise", 0},
     {"tol", "T", "the tolerance, in G mu l / r (default 1e-9)", 0},
     {"errors", NULL, "add a column of errors", 0},
-    {"bare", NULL, "put the columns' names in a comment, for numpy.loadtxt, gwpy and PyCBC; PyCBC also needs a name that ends in .txt", LB_UNRECORDED},
+    {"bare", NULL,
+     "put the columns' names in a comment, for numpy.loadtxt, gwpy and PyCBC; PyCBC also needs a name that "
+     "ends in .txt",
+     LB_UNRECORDED},
     {NULL, NULL, NULL, 0},
 };
 
@@ -41,8 +51,10 @@ static int choose_units(const lb_call *call, lb_strain_job *job, lb_report *repo
 
     LB_TRY(lb_option_number(call, "gmu", &job->gmu, report));
     LB_TRY(lb_options_need(call, "gmu", job->gmu > 0 && job->gmu < 1, "a number between 0 and 1", report));
-    LB_TRY(lb_about_option("length", lb_length_parse(lb_option_text(call, "length"), &job->length, report), report));
-    return lb_about_option("distance", lb_length_parse(lb_option_text(call, "distance"), &job->distance, report), report);
+    LB_TRY(lb_about_option("length", lb_length_parse(lb_option_text(call, "length"), &job->length, report),
+                           report));
+    return lb_about_option("distance",
+                           lb_length_parse(lb_option_text(call, "distance"), &job->distance, report), report);
 }
 
 /* Leaves *time alone if the option was not given. */
@@ -51,7 +63,10 @@ static int option_time(const lb_call *call, const char *name, double *time, lb_r
     if (!text || lb_number_is(text, time))
         return LB_OK;
     if (!lb_time_is(text, time))
-        return LB_REFUSE(report, "--%s: '%.60s' is not a finite number, or one with ns, us, ms, s, min, h, d, yr, kyr or Myr", name, text);
+        return LB_REFUSE(
+            report,
+            "--%s: '%.60s' is not a finite number, or one with ns, us, ms, s, min, h, d, yr, kyr or Myr",
+            name, text);
     if (!lb_option_text(call, "length"))
         return LB_REFUSE(report, "--%s: a time with a unit needs --gmu, --length and --distance", name);
     return LB_OK;
@@ -75,7 +90,8 @@ static int choose_rate(const lb_call *call, lb_strain_job *job, double *span, lb
     /* The end itself is left out, even if rounding has put it a little late. */
     const double samples = ceil(*span * rate * (1 - 1e-12));
     if (samples > (double)MOST_SAMPLES)
-        return LB_REFUSE(report, "that is %.3g samples, over the limit of 2^31; give a shorter --duration", samples);
+        return LB_REFUSE(report, "that is %.3g samples, over the limit of 2^31; give a shorter --duration",
+                         samples);
     job->samples = (int64_t)lb_max(samples, 0);
     return LB_OK;
 }
@@ -111,7 +127,8 @@ static int choose_frequencies(const char *text, lb_strain_job *job, lb_report *r
     for (size_t i = 0; i < job->modes.count; i++) {
         const double mode = rint(job->modes.item[i] / lowest);
         if (!(mode >= 1 && mode <= (double)LB_MAX_MODE))
-            return LB_REFUSE(report, "%g is outside this loop's modes, from %.6g to 10^12 times that", job->modes.item[i], lowest);
+            return LB_REFUSE(report, "%g is outside this loop's modes, from %.6g to 10^12 times that",
+                             job->modes.item[i], lowest);
         job->modes.item[i] = mode;
     }
     return lb_modes_drop_repeats(&job->modes, report);
@@ -125,11 +142,13 @@ static int choose_modes(const lb_call *call, lb_strain_job *job, lb_report *repo
     LB_OWNED lb_buffer range = {0};
     lb_buffer_print(&range, "1:%.0f", ceil((double)job->samples / 2));
     const char *modes = lb_option_text(call, "modes");
-    return lb_about_option("modes", lb_modes_parse(modes ? modes : lb_buffer_text(&range), &job->modes, report), report);
+    return lb_about_option(
+        "modes", lb_modes_parse(modes ? modes : lb_buffer_text(&range), &job->modes, report), report);
 }
 
 /* *burst is 0 for a direction in angles. */
-static int choose_direction(const lb_call *call, lb_strain_job *job, int64_t *burst, double offset[2], lb_report *report) {
+static int choose_direction(const lb_call *call, lb_strain_job *job, int64_t *burst, double offset[2],
+                            lb_report *report) {
     const char *direction = lb_option_text(call, "dir");
     if (!direction)
         return LB_REFUSE(report, "give --dir THETA,PHI or --dir cusp:N; see --help");
@@ -157,7 +176,7 @@ static int run(const lb_call *call, lb_report *report) {
     LB_SCOPED(job_free)
     lb_strain_job job = {.tolerance = LB_DEFAULT_TOLERANCE,
                          .best_effort = !lb_option_text(call, "tol"),
-.samples = DEFAULT_SAMPLES,
+                         .samples = DEFAULT_SAMPLES,
                          .errors = lb_option_text(call, "errors"),
                          .bare = lb_option_text(call, "bare"),
                          .threads = call->threads,
@@ -172,7 +191,8 @@ static int run(const lb_call *call, lb_report *report) {
 
     const bool spectrum = lb_option_text(call, "spectrum");
     LB_TRY(lb_options_need(call, "modes freq", spectrum, "--spectrum", report));
-    LB_TRY(lb_options_need(call, "from to duration rate", !spectrum, "samples, and not with --spectrum", report));
+    LB_TRY(lb_options_need(call, "from to duration rate", !spectrum, "samples, and not with --spectrum",
+                           report));
     LB_TRY(spectrum ? choose_modes(call, &job, report) : choose_times(call, burst > 0, &job, report));
 
     const char *path;
@@ -196,7 +216,8 @@ int main(int argc, char **argv) {
         "is retarded time; the period is l/2.",
         "waveform --dir 2,0.2 --samples 256 vv.loop\n"
         "waveform --dir cusp:1 --rate 4096 --duration 4s --gmu 1e-10 --length 20pc --distance 10kpc vv.loop\n"
-        "waveform --dir cusp:1 --spectrum --freq 1e-4:1:log40 --gmu 1e-10 --length 20pc --distance 10kpc vv.loop",
+        "waveform --dir cusp:1 --spectrum --freq 1e-4:1:log40 --gmu 1e-10 --length 20pc --distance 10kpc "
+        "vv.loop",
         OPTIONS,
         false,
         run};

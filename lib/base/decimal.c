@@ -1,5 +1,5 @@
-/* The C library needs three trials and some microseconds for this, which was most of the time of a long table. A long
- * double's spare bits decide nearly every case at once, and the rest are left to it. */
+/* The C library needs three trials and some microseconds for this, which was most of the time of a long
+ * table. A long double's spare bits decide nearly every case at once, and the rest are left to it. */
 #include "base/decimal.h"
 
 #include <float.h>
@@ -12,7 +12,8 @@
 
 enum { FEWEST_DIGITS = 15, MOST_DIGITS = 17 };
 
-/* Up to 10^27 a power of ten is exact in 64 bits, so a value within these is scaled by two roundings at most. */
+/* Up to 10^27 a power of ten is exact in 64 bits, so a value within these is scaled by two roundings at most.
+ */
 enum { EXACT_POWER = 27 };
 static const double SMALLEST = 1e-37;
 static const double LARGEST = 1e16;
@@ -43,7 +44,8 @@ static long double scale_up(double value, int exponent) {
     return value * power_of_ten(first) * power_of_ten(exponent - first);
 }
 
-/* Sets the 17 digits, of which the last may be zeros, and how many count. False if it is too close to call. */
+/* Sets the 17 digits, of which the last may be zeros, and how many count. False if it is too close to call.
+ */
 static bool find_digits(double size, int *exponent, uint64_t *digits, int *precision) {
     int binary_exponent;
     const double mantissa = frexp(size, &binary_exponent);
@@ -73,7 +75,8 @@ size_t lb_decimal_print(double value, char text[LB_DECIMAL_SIZE]) {
     int exponent;
     int precision;
     uint64_t number;
-    if (LDBL_MANT_DIG < 64 || !(size > SMALLEST && size < LARGEST) || !find_digits(size, &exponent, &number, &precision))
+    if (LDBL_MANT_DIG < 64 || !(size > SMALLEST && size < LARGEST) ||
+        !find_digits(size, &exponent, &number, &precision))
         return print_by_trial(value, text);
 
     char digits[MOST_DIGITS];

@@ -54,9 +54,10 @@ static int parse_range(char *text, lb_doubles *modes, lb_report *report) {
         LB_TRY(lb_within(report, lb_integer_parse(text, 1, LB_MAX_MODE, &step, report), "step"));
     const int64_t span = (last - first) / step + 1, count = logs && logs < span ? logs : span;
     if ((size_t)count + modes->count > LB_MAX_MODE_COUNT)
-        return LB_REFUSE(report,
-                         "more than the limit of %d modes; sample them (1:1e9:log50), sum them (--band), or ask for 'all'",
-                         LB_MAX_MODE_COUNT);
+        return LB_REFUSE(
+            report,
+            "more than the limit of %d modes; sample them (1:1e9:log50), sum them (--band), or ask for 'all'",
+            LB_MAX_MODE_COUNT);
     if (!LB_RESERVE(modes, modes->count + (size_t)count))
         return LB_NO_MEMORY(report);
     for (int64_t i = 0; i < count; i++) {

@@ -137,7 +137,9 @@ static int parse_range(char *text, lb_doubles *values, lb_report *report) {
 
     const bool logarithmic = !strncmp(text, "log", 3);
     int64_t count;
-    LB_TRY(lb_within(report, lb_integer_parse(text + (logarithmic ? 3 : 0), 2, LB_MAX_MODE_COUNT, &count, report), "count"));
+    LB_TRY(lb_within(report,
+                     lb_integer_parse(text + (logarithmic ? 3 : 0), 2, LB_MAX_MODE_COUNT, &count, report),
+                     "count"));
     if (logarithmic && !(from > 0 && to > 0))
         return LB_REFUSE(report, "a logarithmic range needs positive ends");
     if (values->count + (size_t)count > LB_MAX_MODE_COUNT)
@@ -174,8 +176,9 @@ bool lb_time_is(const char *text, double *seconds) {
     const struct {
         const char *name;
         double seconds;
-    } units[] = {{"ns", 1e-9}, {"us", 1e-6},   {"ms", 1e-3}, {"s", 1},           {"min", 60},        {"h", 3600},
-                 {"d", 86400}, {"day", 86400}, {"yr", YEAR}, {"kyr", 1e3 * YEAR}, {"Myr", 1e6 * YEAR}};
+    } units[] = {{"ns", 1e-9}, {"us", 1e-6},        {"ms", 1e-3},       {"s", 1},
+                 {"min", 60},  {"h", 3600},         {"d", 86400},       {"day", 86400},
+                 {"yr", YEAR}, {"kyr", 1e3 * YEAR}, {"Myr", 1e6 * YEAR}};
 
     const char *unit = lb_number_scan(text, seconds);
     for (size_t i = 0; unit && i < LB_COUNT(units); i++)

@@ -129,7 +129,8 @@ int lb_tool_main(const lb_tool *tool, int argc, char **argv) {
     const int status = run(tool, argc, argv, &report);
 
     /* Our pipelines set this for all but their first stage, so that only the stage that failed speaks. */
-    const bool told_upstream = getenv("LOOPBEAM_DOWNSTREAM") && strstr(report.message, "an earlier stage fail");
+    const bool told_upstream =
+        getenv("LOOPBEAM_DOWNSTREAM") && strstr(report.message, "an earlier stage fail");
     if (status != LB_OK && *report.message && !told_upstream)
         print_notice(tool->name, report.message);
     return status;

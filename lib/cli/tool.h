@@ -16,7 +16,8 @@ typedef struct {
 } lb_option;
 
 /* For every tool that prints a table. */
-#define LB_BARE_OPTION {"bare", NULL, "put the columns' names in a comment, for numpy.loadtxt, gwpy and PyCBC", LB_UNRECORDED}
+#define LB_BARE_OPTION                                                                                       \
+    { "bare", NULL, "put the columns' names in a comment, for numpy.loadtxt, gwpy and PyCBC", LB_UNRECORDED }
 
 typedef struct lb_call lb_call;
 

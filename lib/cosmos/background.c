@@ -30,7 +30,8 @@ static void job_free(job *j) {
 static size_t sample_response(const lb_response *response, double frequency, double *values) {
     gsl_interp_accel place = {0};
     const double log_frequency = log(frequency);
-    const size_t count = (size_t)lb_clamp(ceil((log_frequency - response->log_threshold) / LB_MODE_STEP), 0, LB_MODE_NODES);
+    const size_t count =
+        (size_t)lb_clamp(ceil((log_frequency - response->log_threshold) / LB_MODE_STEP), 0, LB_MODE_NODES);
 
     for (size_t n = 0; n < count; n++)
         values[n] = lb_response_at(response, log_frequency - LB_MODE_STEP * (double)n, &place);
@@ -44,9 +45,10 @@ static double weigh(const lb_mode_weights *weights, const double *response, size
     return sum;
 }
 
-/* More power in a mode adds its own signal, but also makes all loops shrink sooner. The errors of all modes are
- * taken to have the worst signs. */
-static double error_of_powers(const lb_mode_weights *error, const double *response, size_t count, double gamma_slope) {
+/* More power in a mode adds its own signal, but also makes all loops shrink sooner. The errors of all modes
+ * are taken to have the worst signs. */
+static double error_of_powers(const lb_mode_weights *error, const double *response, size_t count,
+                              double gamma_slope) {
     double sum = 0;
     double unheard = error->total;
     for (size_t n = 0; n < count; n++) {
@@ -57,7 +59,8 @@ static double error_of_powers(const lb_mode_weights *error, const double *respon
 }
 
 /* Returns the share of the signal that may be missing. */
-static double compute_value(const job *j, const lb_response response[2], double gmu, double frequency, lb_background_value *value) {
+static double compute_value(const job *j, const lb_response response[2], double gmu, double frequency,
+                            lb_background_value *value) {
     const lb_emitter *emitter = j->emitter;
     const double gamma = emitter->power.total;
     double at_node[LB_MODE_NODES];
@@ -74,9 +77,11 @@ static double compute_value(const job *j, const lb_response response[2], double 
     if (j->uncertain && signal > 0 && signal_later > 0) {
         const double gamma_slope = signal / gamma * log(signal_later / signal) / GAMMA_STEP;
         const double added = weigh(&emitter->missing, at_node, count);
-        const double with_tail = (signal + added) * pow(1 + emitter->missing.total / gamma, gamma_slope * gamma / signal);
+        const double with_tail =
+            (signal + added) * pow(1 + emitter->missing.total / gamma, gamma_slope * gamma / signal);
         missing = fabs(with_tail - signal);
-        error += missing + error_of_powers(&emitter->error, at_node, count, gamma_slope) + fabs(weigh(&emitter->spreading, at_node, count));
+        error += missing + error_of_powers(&emitter->error, at_node, count, gamma_slope) +
+                 fabs(weigh(&emitter->spreading, at_node, count));
     }
 
     const double factor = 8 * M_PI / 3 * lb_square(gmu / LB_HUBBLE_UNIT);
@@ -99,11 +104,13 @@ static int compute_tension(void *context, size_t item, int thread, lb_report *re
 
     LB_SCOPED(free_both) lb_response response[2] = {{0}, {0}};
     for (int i = 0; i < (j->uncertain ? 2 : 1); i++)
-        if (!lb_response_init(&response[i], &j->network, j->emitter->power.total * gmu * exp(i * GAMMA_STEP), j->highest_frequency))
+        if (!lb_response_init(&response[i], &j->network, j->emitter->power.total * gmu * exp(i * GAMMA_STEP),
+                              j->highest_frequency))
             return LB_NO_MEMORY(report);
 
     for (size_t i = 0; i < grid->frequency_count; i++) {
-        const double share = compute_value(j, response, gmu, grid->frequency[i], &j->values[item * grid->frequency_count + i]);
+        const double share =
+            compute_value(j, response, gmu, grid->frequency[i], &j->values[item * grid->frequency_count + i]);
         j->missing_share[item] = lb_max(j->missing_share[item], share);
     }
     return LB_OK;
@@ -112,12 +119,15 @@ static int compute_tension(void *context, size_t item, int thread, lb_report *re
 static int check_grid(const lb_background_grid *grid, double *highest_frequency, lb_report *report) {
     for (size_t i = 0; i < grid->gmu_count; i++)
         if (!(grid->gmu[i] >= 1e-30 && grid->gmu[i] <= 1e-3))
-            return LB_REFUSE(report, "G mu is %g, outside 1e-30 to 1e-3; give the number, and not its logarithm", grid->gmu[i]);
+            return LB_REFUSE(report,
+                             "G mu is %g, outside 1e-30 to 1e-3; give the number, and not its logarithm",
+                             grid->gmu[i]);
 
     *highest_frequency = DBL_MIN;
     for (size_t i = 0; i < grid->frequency_count; i++) {
         if (!(grid->frequency[i] > 0 && grid->frequency[i] <= LB_HIGHEST_FREQUENCY))
-            return LB_REFUSE(report, "a frequency is %g; it must be positive, and at most %g Hz", grid->frequency[i], LB_HIGHEST_FREQUENCY);
+            return LB_REFUSE(report, "a frequency is %g; it must be positive, and at most %g Hz",
+                             grid->frequency[i], LB_HIGHEST_FREQUENCY);
         *highest_frequency = lb_max(*highest_frequency, grid->frequency[i]);
     }
     return LB_OK;
@@ -131,7 +141,8 @@ int lb_background_compute(const lb_emitter *emitter, const lb_universe *given, c
     LB_TRY(lb_network_init(&j.network, &universe, report));
 
     for (size_t n = 0; n < LB_MODE_NODES; n++)
-        j.uncertain = j.uncertain || emitter->error.weight[n] != 0 || emitter->spreading.weight[n] != 0 || emitter->missing.weight[n] != 0;
+        j.uncertain = j.uncertain || emitter->error.weight[n] != 0 || emitter->spreading.weight[n] != 0 ||
+                      emitter->missing.weight[n] != 0;
 
     j.missing_share = calloc(grid->gmu_count + 1, sizeof(double));
     if (!j.missing_share)
@@ -143,7 +154,8 @@ int lb_background_compute(const lb_emitter *emitter, const lb_universe *given, c
         worst = lb_max(worst, j.missing_share[i]);
     if (worst > NOTABLE_SHARE)
         lb_notice(report,
-                  "warning: the table stops short at m = %.15g; if the spectrum goes on, higher modes would change Omega "
+                  "warning: the table stops short at m = %.15g; if the spectrum goes on, higher modes would "
+                  "change Omega "
                   "by up to %.0f%%, which Omega_h2_err includes. skysum --bins on --modes all gives them",
                   emitter->last_mode, 100 * worst);
     return LB_OK;

@@ -8,13 +8,13 @@
 
 /* Modes up to here are taken one by one. From here an integral between half-integers is good to 1e-5. */
 static const double LAST_SINGLE_MODE = 128;
-/* A bin's own slope, as q in P_m ~ m^-(1 + q), is kept within these. Its uncertainty is half the difference of the
- * slopes to its two neighbours, and this much more. */
+/* A bin's own slope, as q in P_m ~ m^-(1 + q), is kept within these. Its uncertainty is half the difference
+ * of the slopes to its two neighbours, and this much more. */
 static const double LEAST_SLOPE = -4;
 static const double GREATEST_SLOPE = 8;
 static const double SLOPE_UNCERTAINTY = 0.1;
-/* The laws of a spectrum's tail: cusps where the tangent curves touch, cusps, kinks, and pairs of kinks. A measured
- * slope within this share of one is taken for it, and is in any case uncertain by the second. */
+/* The laws of a spectrum's tail: cusps where the tangent curves touch, cusps, kinks, and pairs of kinks. A
+ * measured slope within this share of one is taken for it, and is in any case uncertain by the second. */
 static const double CUSP_LAW = 1. / 3;
 static const double LAWS[] = {1. / 6, CUSP_LAW, 2. / 3, 1};
 static const double NEAR_A_LAW = 0.15;
@@ -65,7 +65,8 @@ static double walk(const law *l, double factor, lb_mode_weights *weights) {
         return sum;
 
     const double from = log(mode - 0.5);
-    const double width = isfinite(l->high) ? log1p((l->high - mode + 1) / (mode - 0.5)) : lb_max(GRID_END - from, 0);
+    const double width =
+        isfinite(l->high) ? log1p((l->high - mode + 1) / (mode - 0.5)) : lb_max(GRID_END - from, 0);
     const int panels = (int)ceil(width / LB_MODE_STEP);
     for (int i = 0; i < 2 * panels; i++) {
         const int panel = i / 2;
@@ -86,7 +87,8 @@ static void spread(const law *l, double power, lb_mode_weights *weights) {
 
 int lb_emitter_of_power_law(lb_emitter *emitter, double exponent, double gamma, lb_report *report) {
     if (!(exponent > 1 && exponent <= 100))
-        return LB_REFUSE(report, "the power law's exponent is %g; its sum needs more than 1, and at most 100", exponent);
+        return LB_REFUSE(report, "the power law's exponent is %g; its sum needs more than 1, and at most 100",
+                         exponent);
     if (!(gamma >= 1e-3 && gamma <= 1e6))
         return LB_REFUSE(report, "Gamma is %g, outside 0.001 to 1e6", gamma);
 
@@ -133,7 +135,8 @@ static void add_closed_bin(lb_emitter *emitter, const lb_power_bin *bins, size_t
     }
 
     const double slope = lb_clamp((below + above) / 2, LEAST_SLOPE, GREATEST_SLOPE);
-    spread_bin(emitter, &bins[i], (law){bins[i].m_low, bins[i].m_high, slope, false}, slope + lb_min(uncertainty, 2));
+    spread_bin(emitter, &bins[i], (law){bins[i].m_low, bins[i].m_high, slope, false},
+               slope + lb_min(uncertainty, 2));
 }
 
 /* The closed bins that end at `end` and begin within this factor of it, as one bin. */
@@ -153,7 +156,8 @@ static void add_open_bin(lb_emitter *emitter, const lb_power_bin *bins, size_t i
     if (i > 0 && bins[i].power > 0) {
         size_t first;
         const lb_power_bin before = last_stretch(bins, i, A_DECADE, &first);
-        measured = lb_clamp(log1p(lb_max(before.power, 0) / bins[i].power) / log_width(&before), LAWS[0] / 2, GREATEST_SLOPE);
+        measured = lb_clamp(log1p(lb_max(before.power, 0) / bins[i].power) / log_width(&before), LAWS[0] / 2,
+                            GREATEST_SLOPE);
     }
 
     law l = {bins[i].m_low, INFINITY, measured, false};
@@ -188,12 +192,15 @@ static void add_missing_tail(lb_emitter *emitter, const lb_power_bin *bins, size
 
 static int check_bins(const lb_power_bin *bins, size_t count, lb_report *report) {
     for (const lb_power_bin *bin = bins; bin < bins + count; bin++) {
-        if (!(bin->m_low >= 1 && bin->m_high >= bin->m_low) || bin->m_low != rint(bin->m_low) || bin->m_high != rint(bin->m_high))
-            return LB_REFUSE(report, "modes are whole numbers from 1 up, and a row has %g to %g", bin->m_low, bin->m_high);
+        if (!(bin->m_low >= 1 && bin->m_high >= bin->m_low) || bin->m_low != rint(bin->m_low) ||
+            bin->m_high != rint(bin->m_high))
+            return LB_REFUSE(report, "modes are whole numbers from 1 up, and a row has %g to %g", bin->m_low,
+                             bin->m_high);
         if (bin > bins && bin->m_low <= bin[-1].m_high && bin->m_low < 0x1p53)
             return LB_REFUSE(report, "mode %.0f is in two rows", bin->m_low);
         if (!(bin->power_err >= 0 && bin->power + bin->power_err >= 0 && bin->power + bin->power_err < 1e100))
-            return LB_REFUSE(report, "the power or its error at m = %.0f is negative or not finite", bin->m_low);
+            return LB_REFUSE(report, "the power or its error at m = %.0f is negative or not finite",
+                             bin->m_low);
     }
     return LB_OK;
 }
@@ -206,8 +213,8 @@ static bool is_lattice(const lb_power_bin *bins, size_t count) {
     return true;
 }
 
-/* Rows of single modes with a gap between them are samples of P_m. The gap gets the power law through both, and a
- * tenth of its power as error. */
+/* Rows of single modes with a gap between them are samples of P_m. The gap gets the power law through both,
+ * and a tenth of its power as error. */
 static void fill_gap(lb_emitter *emitter, const lb_power_bin *a, const lb_power_bin *b) {
     static const double SHARE_IN_ERROR = 0.1;
     const double slope = log(a->power / b->power) / log(b->m_low / a->m_low) - 1;
@@ -220,7 +227,8 @@ static void fill_gap(lb_emitter *emitter, const lb_power_bin *a, const lb_power_
 
 static void treat_gaps(lb_emitter *emitter, const lb_power_bin *bins, size_t count, const lb_report *report) {
     if (is_lattice(bins, count) && bins->m_low > 1) {
-        lb_notice(report, "the table has only the multiples of %.0f; the modes between are taken as silent", bins->m_low);
+        lb_notice(report, "the table has only the multiples of %.0f; the modes between are taken as silent",
+                  bins->m_low);
         return;
     }
 
@@ -230,7 +238,8 @@ static void treat_gaps(lb_emitter *emitter, const lb_power_bin *bins, size_t cou
         if (bin->m_low <= bin[-1].m_high + 1)
             continue;
 
-        const bool samples = bin[-1].m_low == bin[-1].m_high && bin->m_low == bin->m_high && bin[-1].power > 0 && bin->power > 0;
+        const bool samples = bin[-1].m_low == bin[-1].m_high && bin->m_low == bin->m_high &&
+                             bin[-1].power > 0 && bin->power > 0;
         if (samples)
             fill_gap(emitter, bin - 1, bin);
         filled += samples;
@@ -238,10 +247,14 @@ static void treat_gaps(lb_emitter *emitter, const lb_power_bin *bins, size_t cou
     }
 
     if (filled)
-        lb_notice(report, "warning: the table skips modes in %zu places; its rows are taken as samples of P_m, with power "
-                          "laws between them", filled);
+        lb_notice(
+            report,
+            "warning: the table skips modes in %zu places; its rows are taken as samples of P_m, with power "
+            "laws between them",
+            filled);
     if (empty)
-        lb_notice(report, "warning: the table leaves out modes in %zu places, which are taken as silent", empty);
+        lb_notice(report, "warning: the table leaves out modes in %zu places, which are taken as silent",
+                  empty);
 }
 
 int lb_emitter_of_bins(lb_emitter *emitter, const lb_power_bin *given, size_t count, lb_report *report) {
@@ -265,6 +278,8 @@ int lb_emitter_of_bins(lb_emitter *emitter, const lb_power_bin *given, size_t co
     if (isfinite(bins[count - 1].m_high))
         add_missing_tail(emitter, bins, count);
     if (!(emitter->power.total >= 1e-3 && emitter->power.total <= 1e6))
-        return LB_REFUSE(report, "the spectrum's total is %g; it is Gamma, in G mu^2, and must lie from 0.001 to 1e6", emitter->power.total);
+        return LB_REFUSE(report,
+                         "the spectrum's total is %g; it is Gamma, in G mu^2, and must lie from 0.001 to 1e6",
+                         emitter->power.total);
     return LB_OK;
 }

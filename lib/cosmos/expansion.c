@@ -7,13 +7,15 @@
 #include "base/vec.h"
 
 /* PTArcade's values, which follow Planck 2018. The temperature is 2.7255 K. */
-static const lb_universe DEFAULTS = {.h = 0.674, .omega_matter = 0.3153, .omega_radiation = 9.2188e-5, .temperature = 2.3487e-13};
+static const lb_universe DEFAULTS = {
+    .h = 0.674, .omega_matter = 0.3153, .omega_radiation = 9.2188e-5, .temperature = 2.3487e-13};
 
-/* Loops are born from here on, which serves frequencies up to 1e18 Hz. Lines between epochs this close are good
- * to 2e-6. */
+/* Loops are born from here on, which serves frequencies up to 1e18 Hz. Lines between epochs this close are
+ * good to 2e-6. */
 static const double FIRST_LOG_SCALE = -90;
 static const double STEP = 0.004;
-/* The network's scaling solution in the radiation era, to three digits. The rest has died out a few e-folds on. */
+/* The network's scaling solution in the radiation era, to three digits. The rest has died out a few e-folds
+ * on. */
 static const double FIRST_CORRELATION = 0.271;
 static const double FIRST_SPEED = 0.662;
 static const double STEP_TOLERANCE = 1e-10;
@@ -61,7 +63,8 @@ static bool tabulate_excess(evolution *e) {
         const lb_freedom *then = &lb_freedoms[count - 1 - i];
         const double entropy_ratio = today->entropy / then->entropy;
         log_scale[i] = log(e->universe->temperature / then->temperature * cbrt(entropy_ratio));
-        excess[i] = e->universe->fixed_freedom ? 1 : then->energy / today->energy * pow(entropy_ratio, 4. / 3);
+        excess[i] =
+            e->universe->fixed_freedom ? 1 : then->energy / today->energy * pow(entropy_ratio, 4. / 3);
     }
     return gsl_spline_init(e->excess, log_scale, excess, count) == GSL_SUCCESS;
 }
@@ -73,7 +76,8 @@ static double hubble_at(const evolution *e, double log_scale) {
 
     const double a = exp(log_scale);
     const double vacuum = 1 - u->omega_matter - u->omega_radiation;
-    return u->h * LB_HUBBLE_UNIT * sqrt(vacuum + (u->omega_matter + u->omega_radiation * excess / a) / (a * a * a));
+    return u->h * LB_HUBBLE_UNIT *
+           sqrt(vacuum + (u->omega_matter + u->omega_radiation * excess / a) / (a * a * a));
 }
 
 /* Martins and Shellard's momentum parameter. */
@@ -103,7 +107,8 @@ static int check_universe(const lb_universe *u, lb_report *report) {
     if (!(u->omega_radiation >= 1e-7 && u->omega_radiation <= 0.01))
         return LB_REFUSE(report, "Omega_r is %g, outside 1e-7 to 0.01", u->omega_radiation);
     if (!(u->temperature >= 1e-14 && u->temperature <= 1e-11))
-        return LB_REFUSE(report, "today's temperature is %g; it is in GeV, from 1e-14 to 1e-11", u->temperature);
+        return LB_REFUSE(report, "today's temperature is %g; it is in GeV, from 1e-14 to 1e-11",
+                         u->temperature);
     return LB_OK;
 }
 
@@ -130,7 +135,8 @@ int lb_epochs_compute(lb_epochs *history, const lb_universe *universe, lb_report
         if (i > 0 && gsl_odeiv2_driver_apply(e.driver, &log_scale, next, y) != GSL_SUCCESS)
             return LB_FAIL(report, "the expansion could not be followed past ln a = %g", log_scale);
 
-        history->epoch[i] = (lb_epoch){next, hubble_at(&e, next), exp(y[LOG_TIME]), exp(y[LOG_HORIZON]), y[CORRELATION], y[SPEED]};
+        history->epoch[i] = (lb_epoch){
+            next, hubble_at(&e, next), exp(y[LOG_TIME]), exp(y[LOG_HORIZON]), y[CORRELATION], y[SPEED]};
     }
     return LB_OK;
 }

@@ -1,5 +1,5 @@
-/* The history of a flat universe, and of a string network in it. c = 1, times are in seconds, and a = 1 today.
- * docs/background.md gives the equations. */
+/* The history of a flat universe, and of a string network in it. c = 1, times are in seconds, and a = 1
+ * today. docs/background.md gives the equations. */
 #ifndef LB_COSMOS_EXPANSION_H
 #define LB_COSMOS_EXPANSION_H
 

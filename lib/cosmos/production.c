@@ -3,8 +3,8 @@
 #include <math.h>
 #include <string.h>
 
-/* The radiation-era density of Blanco-Pillado, Olum and Shlaer, Phys. Rev. D 89 (2014) 023512, written in terms of
- * the horizon distance so that it runs through all eras. */
+/* The radiation-era density of Blanco-Pillado, Olum and Shlaer, Phys. Rev. D 89 (2014) 023512, written in
+ * terms of the horizon distance so that it runs through all eras. */
 static lb_births simulated(const lb_epoch *epoch) {
     static const double LENGTH_IN_HORIZONS = 0.05;
     static const double AMPLITUDE = 0.52;
@@ -16,8 +16,9 @@ static lb_births simulated(const lb_epoch *epoch) {
     return (lb_births){length, growth, rate};
 }
 
-/* The velocity-dependent one-scale model, as NANOGrav uses it (Astrophys. J. Lett. 951 (2023) L11). A tenth of the
- * energy that the long strings lose goes to large loops, and redshift of their speed takes a factor of sqrt 2. */
+/* The velocity-dependent one-scale model, as NANOGrav uses it (Astrophys. J. Lett. 951 (2023) L11). A tenth
+ * of the energy that the long strings lose goes to large loops, and redshift of their speed takes a factor of
+ * sqrt 2. */
 static lb_births one_scale(const lb_epoch *epoch) {
     static const double LENGTH_IN_TIMES = 0.1;
     static const double SHARE_IN_LARGE_LOOPS = 0.1 / M_SQRT2;

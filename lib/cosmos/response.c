@@ -62,15 +62,16 @@ void lb_network_free(lb_network *network) {
     *network = (lb_network){0};
 }
 
-/* A loop keeps l + Gamma G mu t as it shrinks, so that names its birth. This is the comoving number of loops for
- * each unit of length, at even steps of its logarithm. LB_OWNED frees it. */
+/* A loop keeps l + Gamma G mu t as it shrinks, so that names its birth. This is the comoving number of loops
+ * for each unit of length, at even steps of its logarithm. LB_OWNED frees it. */
 typedef struct {
     double *log_density;
     size_t count;
     double first, shrinking;
 } birth_table;
 
-static void birth_of(const lb_network *network, size_t i, double shrinking, double *label, double *log_density) {
+static void birth_of(const lb_network *network, size_t i, double shrinking, double *label,
+                     double *log_density) {
     const lb_births *births = &network->births[i];
     *label = log(births->length + shrinking * network->history.epoch[i].time);
     *log_density = log(births->rate / (births->growth + shrinking));
@@ -98,12 +99,14 @@ static bool tabulate_births(const lb_network *network, birth_table *table) {
             value[0] = value[1];
             birth_of(network, ++later, table->shrinking, &label[1], &value[1]);
         }
-        table->log_density[j] = value[0] + (value[1] - value[0]) * (wanted - label[0]) / (label[1] - label[0]);
+        table->log_density[j] =
+            value[0] + (value[1] - value[0]) * (wanted - label[0]) / (label[1] - label[0]);
     }
     return true;
 }
 
-static double sum_emission(const birth_table *table, const lb_emission *nodes, size_t count, double frequency) {
+static double sum_emission(const birth_table *table, const lb_emission *nodes, size_t count,
+                           double frequency) {
     double sum = 0;
 
     for (const lb_emission *node = nodes; node < nodes + count; node++) {
@@ -116,8 +119,10 @@ static double sum_emission(const birth_table *table, const lb_emission *nodes, s
     return sum;
 }
 
-/* The place between two epochs at which the largest loop has this frequency. It has a lower one at `inside`. */
-static double threshold_place(const lb_network *network, double log_frequency, size_t inside, size_t outside) {
+/* The place between two epochs at which the largest loop has this frequency. It has a lower one at `inside`.
+ */
+static double threshold_place(const lb_network *network, double log_frequency, size_t inside,
+                              size_t outside) {
     const double *threshold = network->log_threshold;
     if (threshold[outside] <= log_frequency)
         return (double)outside;
@@ -134,7 +139,8 @@ static double threshold_place(const lb_network *network, double log_frequency, s
     return (double)inside + share * ((double)outside - (double)inside);
 }
 
-static double sum_part_of_panel(const lb_network *network, const birth_table *table, double from, double to, double frequency) {
+static double sum_part_of_panel(const lb_network *network, const birth_table *table, double from, double to,
+                                double frequency) {
     lb_emission nodes[PANEL_NODES];
     lay_panel(&network->history, from, to, nodes);
     return sum_emission(table, nodes, PANEL_NODES, frequency);
@@ -150,14 +156,15 @@ static double integrate(const lb_network *network, const birth_table *table, dou
     if (first > end)
         return 2 / frequency * sum_part_of_panel(network, table, from, to, frequency);
 
-    const double sum = sum_part_of_panel(network, table, from, (double)(first * PANEL_EPOCHS), frequency) +
-                       sum_emission(table, network->emission + first * PANEL_NODES, (end - first) * PANEL_NODES, frequency) +
-                       sum_part_of_panel(network, table, (double)(end * PANEL_EPOCHS), to, frequency);
+    const double sum =
+        sum_part_of_panel(network, table, from, (double)(first * PANEL_EPOCHS), frequency) +
+        sum_emission(table, network->emission + first * PANEL_NODES, (end - first) * PANEL_NODES, frequency) +
+        sum_part_of_panel(network, table, (double)(end * PANEL_EPOCHS), to, frequency);
     return 2 / frequency * sum;
 }
 
-/* C starts from 0 at the threshold, in a line or a square root of the excess x of ln f over it. So the table is
- * of C (1 + x) / x, in a variable that is a root of x at first and x itself later. */
+/* C starts from 0 at the threshold, in a line or a square root of the excess x of ln f over it. So the table
+ * is of C (1 + x) / x, in a variable that is a root of x at first and x itself later. */
 static double variable_of(double excess) {
     return excess + 2 * sqrt(excess);
 }
@@ -166,7 +173,8 @@ static double excess_of(double variable) {
     return lb_square(sqrt(1 + variable) - 1);
 }
 
-bool lb_response_init(lb_response *response, const lb_network *network, double shrinking, double highest_frequency) {
+bool lb_response_init(lb_response *response, const lb_network *network, double shrinking,
+                      double highest_frequency) {
     enum { SPARE_POINTS = 8 }; /* that keep the spline's free end away from the frequencies in use */
     response->log_threshold = network->log_threshold[network->lowest];
     const double greatest_excess = lb_max(log(highest_frequency) - response->log_threshold, 0);

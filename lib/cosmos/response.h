@@ -1,6 +1,6 @@
-/* C(f), what a network's loops give today at frequency f through their first mode, for each unit of its power:
- *     C(f) = (2 / f) integral of a^5 n(2a / f, t) dt.
- * Mode m gives C(f / m), so one table for each Gamma G mu serves every mode and frequency. */
+/* C(f), what a network's loops give today at frequency f through their first mode, for each unit of its
+ * power: C(f) = (2 / f) integral of a^5 n(2a / f, t) dt. Mode m gives C(f / m), so one table for each Gamma G
+ * mu serves every mode and frequency. */
 #ifndef LB_COSMOS_RESPONSE_H
 #define LB_COSMOS_RESPONSE_H
 

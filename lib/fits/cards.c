@@ -6,8 +6,8 @@
 #include <string.h>
 
 #include "fits/fits.h"
-#include "text/loopfile.h"
 #include "sky/healpix.h"
+#include "text/loopfile.h"
 
 enum { CARD = 80, RECORD = LB_FITS_RECORD };
 
@@ -208,8 +208,8 @@ int lb_fits_primary_header(const lb_fits_writer *writer, lb_buffer *cards, lb_re
     return finish(&d, (data_unit){0}, cards, report);
 }
 
-/* FITS has no name for G mu^2, and would read G as gauss; so that unit stands in each column's comment. cfitsio does
- * not change the texts, though its prototype lacks const. */
+/* FITS has no name for G mu^2, and would read G as gauss; so that unit stands in each column's comment.
+ * cfitsio does not change the texts, though its prototype lacks const. */
 static void create_table(draft *d, const lb_fits_writer *writer) {
     enum { MOST = LB_FITS_COLUMNS + 1 };
     char *name[MOST] = {"UNIQ"};

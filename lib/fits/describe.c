@@ -52,11 +52,14 @@ static int find_nside(fitsfile *file, lb_fits_map *m, lb_report *report) {
         m->nside = (int64_t)rint(sqrt((double)m->pixels / 12));
 
     if (m->nside < 1 || m->nside > LB_MAX_NSIDE || (m->nested && (m->nside & (m->nside - 1))))
-        return LB_REFUSE(report, "the map's NSIDE is %" PRId64 ": outside 1 to %d, or no power of two with NESTED", m->nside, LB_MAX_NSIDE);
+        return LB_REFUSE(report,
+                         "the map's NSIDE is %" PRId64 ": outside 1 to %d, or no power of two with NESTED",
+                         m->nside, LB_MAX_NSIDE);
 
     const int64_t all = lb_healpix_count(m->nside);
     if (m->pixels > all || (m->pixels < all && !m->index_number))
-        return LB_REFUSE(report, "the map has %" PRId64 " pixels, and NSIDE = %" PRId64 " needs %" PRId64, m->pixels, m->nside, all);
+        return LB_REFUSE(report, "the map has %" PRId64 " pixels, and NSIDE = %" PRId64 " needs %" PRId64,
+                         m->pixels, m->nside, all);
     return LB_OK;
 }
 
@@ -75,7 +78,8 @@ int lb_fits_describe_map(fitsfile *file, lb_fits_map *m, lb_report *report) {
 
     if (lb_fits_key(file, TLONGLONG, "MODE", &m->mode) && (m->mode < 1 || m->mode > LB_MAX_MODE))
         return LB_REFUSE(report, "the map's MODE is out of range");
-    if (lb_fits_key(file, TLONGLONG, "MODEHIGH", &m->last_mode) && (m->last_mode < m->mode || m->last_mode > LB_MAX_MODE || !m->mode))
+    if (lb_fits_key(file, TLONGLONG, "MODEHIGH", &m->last_mode) &&
+        (m->last_mode < m->mode || m->last_mode > LB_MAX_MODE || !m->mode))
         return LB_REFUSE(report, "the map's MODEHIGH does not fit its MODE");
 
     lb_fits_key(file, TDOUBLE, "P_ERR", &m->power_err);
@@ -135,7 +139,8 @@ static int read_loop_keyword(fitsfile *file, lb_job *job, lb_report *report) {
 
 static int read_loop_extension(fitsfile *file, lb_job *job, lb_report *report) {
     int64_t size = 0;
-    if (!lb_fits_key(file, TLONGLONG, "NAXIS1", &size) || size < 1 || size > LB_MAX_FILE || lb_job_has_loop(job))
+    if (!lb_fits_key(file, TLONGLONG, "NAXIS1", &size) || size < 1 || size > LB_MAX_FILE ||
+        lb_job_has_loop(job))
         return LB_REFUSE(report, "the extension LOOP is damaged");
 
     LB_OWNED char *loop = calloc((size_t)size + 1, 1);
@@ -153,7 +158,8 @@ static int read_primary(fitsfile *file, lb_job *job, int64_t *maps, lb_report *r
     if (!lb_fits_key(file, TLONGLONG, "LBFORMAT", &version))
         return LB_OK;
     if (version != 1)
-        return LB_REFUSE(report, "its format version is %" PRId64 ", and this loopbeam reads up to 1", version);
+        return LB_REFUSE(report, "its format version is %" PRId64 ", and this loopbeam reads up to 1",
+                         version);
 
     lb_fits_key(file, TLONGLONG, "NMAPS", maps);
     read_history(file, job);
@@ -176,9 +182,11 @@ static void adopt_first_map(fitsfile *file, const lb_fits_map *m, lb_job *job) {
 
     char method[FLEN_VALUE];
     lb_report ignored = {0};
-    if (!lb_fits_key(file, TSTRING, "METHOD", method) || lb_method_find(method, &job->method, &ignored) != LB_OK)
+    if (!lb_fits_key(file, TSTRING, "METHOD", method) ||
+        lb_method_find(method, &job->method, &ignored) != LB_OK)
         job->method = LB_AUTO;
-    if (!lb_fits_key(file, TDOUBLE, "TOL", &job->tolerance) || lb_tolerance_check(job->tolerance, &ignored) != LB_OK)
+    if (!lb_fits_key(file, TDOUBLE, "TOL", &job->tolerance) ||
+        lb_tolerance_check(job->tolerance, &ignored) != LB_OK)
         job->tolerance = LB_DEFAULT_TOLERANCE;
 }
 
@@ -189,7 +197,8 @@ static int add_map(fitsfile *file, int unit, lb_job *job, lb_fits_units *units, 
         adopt_first_map(file, &m, job);
 
     const bool same_pixels = job->sky == m.sky && job->nside == m.nside && job->nested == m.nested;
-    const bool same_columns = job->moments == has_three(&m, LB_FITS_LDOT) && job->stokes == has_three(&m, LB_FITS_STOKES);
+    const bool same_columns =
+        job->moments == has_three(&m, LB_FITS_LDOT) && job->stokes == has_three(&m, LB_FITS_STOKES);
     const bool band_among_others = units->count > 0 && (m.last_mode != 0 || job->band_high != 0);
     if (!same_pixels || !same_columns || band_among_others || job->modes_unknown != (m.mode == 0))
         return LB_REFUSE(report, "extension %d has other pixels or columns than the first map", unit - 1);
@@ -201,7 +210,10 @@ static int add_map(fitsfile *file, int unit, lb_job *job, lb_fits_units *units, 
 
 static int check_maps(lb_job *job, size_t found, int64_t stated, lb_report *report) {
     if ((int64_t)found < stated)
-        return LB_REFUSE(report, "the FITS file is cut short: it has %zu of its %" PRId64 " maps; if you removed the others, set NMAPS", found, stated);
+        return LB_REFUSE(report,
+                         "the FITS file is cut short: it has %zu of its %" PRId64
+                         " maps; if you removed the others, set NMAPS",
+                         found, stated);
     if (found == 0)
         return LB_REFUSE(report, "the FITS file holds no HEALPix map");
 
@@ -213,7 +225,8 @@ static int check_maps(lb_job *job, size_t found, int64_t stated, lb_report *repo
     return LB_OK;
 }
 
-int lb_fits_describe_file(fitsfile *file, const char *name, lb_job *job, lb_fits_units *units, lb_report *report) {
+int lb_fits_describe_file(fitsfile *file, const char *name, lb_job *job, lb_fits_units *units,
+                          lb_report *report) {
     job->kind = LB_FLUX;
     job->goal = LB_OF_PEAK_DARK;
     int64_t maps = 0;
@@ -225,7 +238,8 @@ int lb_fits_describe_file(fitsfile *file, const char *name, lb_job *job, lb_fits
     int type;
     for (int unit = 2; !fits_movabs_hdu(file, unit, &type, &status); unit++) {
         LB_TRY(verify_unit(file, &job->edited, report));
-        if (type == BINARY_TBL && (lb_fits_key_starts(file, "PIXTYPE", "HEALPIX") || lb_fits_key_starts(file, "ORDERING", "")))
+        if (type == BINARY_TBL &&
+            (lb_fits_key_starts(file, "PIXTYPE", "HEALPIX") || lb_fits_key_starts(file, "ORDERING", "")))
             LB_TRY(add_map(file, unit, job, units, report));
         if (type == IMAGE_HDU && loop_follows && lb_fits_key_starts(file, "EXTNAME", "LOOP"))
             LB_TRY(read_loop_extension(file, job, report));
@@ -234,6 +248,9 @@ int lb_fits_describe_file(fitsfile *file, const char *name, lb_job *job, lb_fits
     if (status != END_OF_FILE)
         return lb_fits_problem(status, report);
     if (job->edited)
-        lb_notice(report, "warning: %.200s does not match its checksums: it was changed after it was written, or else it is damaged", name);
+        lb_notice(report,
+                  "warning: %.200s does not match its checksums: it was changed after it was written, or "
+                  "else it is damaged",
+                  name);
     return check_maps(job, units->count, maps, report);
 }

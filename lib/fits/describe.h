@@ -19,6 +19,7 @@ typedef LB_LIST(int) lb_fits_units;
 int lb_fits_describe_map(fitsfile *file, lb_fits_map *map, lb_report *report) LB_MUST_USE;
 
 /* Fills in the job, and lists the units that are its maps. */
-int lb_fits_describe_file(fitsfile *file, const char *name, lb_job *job, lb_fits_units *units, lb_report *report) LB_MUST_USE;
+int lb_fits_describe_file(fitsfile *file, const char *name, lb_job *job, lb_fits_units *units,
+                          lb_report *report) LB_MUST_USE;
 
 #endif

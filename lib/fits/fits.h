@@ -17,8 +17,8 @@ typedef struct {
 enum { LB_FITS_LDOT = 1, LB_FITS_STOKES = 4, LB_FITS_ERRORS = 7, LB_FITS_COLUMNS = 9 };
 extern const lb_fits_column lb_fits_columns[LB_FITS_COLUMNS];
 
-/* FITS comes in records of this size. A loop of up to so many bytes is a keyword, which cfitsio takes a time that
- * goes as its square to write; a longer one is an extension after the maps. */
+/* FITS comes in records of this size. A loop of up to so many bytes is a keyword, which cfitsio takes a time
+ * that goes as its square to write; a longer one is an extension after the maps. */
 enum { LB_FITS_RECORD = 2880, LB_FITS_LONGEST_KEYWORD = 1 << 18 };
 
 /* Start from {0}. */

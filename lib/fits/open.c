@@ -79,7 +79,8 @@ static int unpack(lb_input *input, int copy, lb_report *report) {
 
         const size_t got = CHUNK - stream.avail_out;
         if (first && got >= 6 && memcmp(unpacked, "SIMPLE", 6) != 0)
-            return LB_REFUSE(report, "it is a gzip file, but not of a FITS map; unpack it first, as with zcat");
+            return LB_REFUSE(report,
+                             "it is a gzip file, but not of a FITS map; unpack it first, as with zcat");
         LB_TRY(write_copy(copy, unpacked, got, report));
         lb_input_skip(input, size - stream.avail_in);
 

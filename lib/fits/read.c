@@ -1,5 +1,5 @@
-/* Reads our own maps and those of healpy and the HEALPix tools: any numeric type, vector columns, gzip, explicit
- * pixel numbers, and multi-order cells in any order. */
+/* Reads our own maps and those of healpy and the HEALPix tools: any numeric type, vector columns, gzip,
+ * explicit pixel numbers, and multi-order cells in any order. */
 #include <unistd.h>
 
 #include "base/limits.h"
@@ -39,7 +39,8 @@ static int start_reading(lb_reader *reader, lb_report *report) {
     return LB_OK;
 }
 
-static int read_run(const state *s, int number, int64_t first, size_t count, double *values, lb_report *report) {
+static int read_run(const state *s, int number, int64_t first, size_t count, double *values,
+                    lb_report *report) {
     int status = 0;
     int type = 0;
     LONGLONG repeat = 1;
@@ -75,7 +76,8 @@ static int read_numbers(const state *s, int number, size_t count, double *values
 }
 
 static int check_pixel(const lb_job *job, double pixel, lb_report *report) {
-    return lb_pixel_is_valid(job, pixel) ? LB_OK : LB_REFUSE(report, "the map has a pixel number out of range");
+    return lb_pixel_is_valid(job, pixel) ? LB_OK
+                                         : LB_REFUSE(report, "the map has a pixel number out of range");
 }
 
 static int order_cells(const lb_job *job, state *s, lb_report *report) {
@@ -88,7 +90,8 @@ static int order_cells(const lb_job *job, state *s, lb_report *report) {
         for (size_t i = 0; i < count; i++) {
             LB_TRY(check_pixel(job, uniq[i], report));
             const int finer = 2 * (LB_MAX_ORDER - lb_uniq_order((int64_t)uniq[i]));
-            if (!LB_PUSH(&s->cells, ((cell){(double)(lb_uniq_pixel((int64_t)uniq[i]) << finer), first + (int64_t)i})))
+            if (!LB_PUSH(&s->cells,
+                         ((cell){(double)(lb_uniq_pixel((int64_t)uniq[i]) << finer), first + (int64_t)i})))
                 return LB_NO_MEMORY(report);
         }
     }

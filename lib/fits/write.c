@@ -24,14 +24,17 @@ static int open_file(lb_fits_writer *w, const char *path, const lb_job *header, 
     if (!lb_sky_is_map(header->sky))
         return LB_REFUSE(report, "FITS holds HEALPix maps; give centers --nside, --multiorder or --patch");
 
-    *w = (lb_fits_writer){.header = header, .layout = lb_job_layout(header), .written = calloc(header->modes.count, sizeof(bool))};
+    *w = (lb_fits_writer){.header = header,
+                          .layout = lb_job_layout(header),
+                          .written = calloc(header->modes.count, sizeof(bool))};
     if (lb_job_has_loop(header))
         lb_loop_print(&header->loop, "", &w->loop);
     if (!w->written || w->loop.failed)
         return LB_NO_MEMORY(report);
 
     for (size_t i = 0; i < LB_FITS_COLUMNS; i++)
-        if (lb_layout_has(&w->layout, lb_fits_columns[i].column) && (i < LB_FITS_ERRORS || header->band_high != 0))
+        if (lb_layout_has(&w->layout, lb_fits_columns[i].column) &&
+            (i < LB_FITS_ERRORS || header->band_high != 0))
             w->column[w->columns++] = &lb_fits_columns[i];
 
     LB_TRY(lb_output_open(&w->output, path, true, report));
@@ -40,11 +43,13 @@ static int open_file(lb_fits_writer *w, const char *path, const lb_job *header, 
 }
 
 static int incomplete(const lb_fits_writer *w, lb_report *report) {
-    return LB_REFUSE(report, "the map of mode %.0f has pixels missing, repeated or out of order; FITS needs each once", w->mode);
+    return LB_REFUSE(
+        report, "the map of mode %.0f has pixels missing, repeated or out of order; FITS needs each once",
+        w->mode);
 }
 
-/* Multi-order cells come in the order of the sky, and so ascend within each order. They wait in a scratch file,
- * which is then gone through once for each order. */
+/* Multi-order cells come in the order of the sky, and so ascend within each order. They wait in a scratch
+ * file, which is then gone through once for each order. */
 static int hold_cells(lb_fits_writer *w, lb_report *report) {
     if (!w->waiting_cells)
         LB_TRY(lb_scratch_file(&w->waiting_cells, report));

@@ -13,15 +13,17 @@ static lb_mode_strain strain_of(const lb_waveform *w, const lb_integral side[2],
 
     for (int s = 0; s < 2; s++) {
         const double own_error = side[s].err_across + side[s].err_fringe;
-        const double other = lb_length_across(side[!s].value, w->frame.k) + side[!s].err_across + side[!s].err_fringe;
+        const double other =
+            lb_length_across(side[!s].value, w->frame.k) + side[!s].err_across + side[!s].err_fringe;
         strain.error += 2 * own_error * other + lb_phase_error(&w->loop->mover[s], mode) * size;
     }
     return strain;
 }
 
-int lb_amplitudes_of_modes(const lb_waveform *waveform, const double *modes, size_t count, lb_mode_strain *out,
-                           lb_report *report) {
-    lb_settings settings = {.tolerance = waveform->tolerance, .goal = LB_OF_VALUE, .top_mode = lb_modes_max(modes, count)};
+int lb_amplitudes_of_modes(const lb_waveform *waveform, const double *modes, size_t count,
+                           lb_mode_strain *out, lb_report *report) {
+    lb_settings settings = {
+        .tolerance = waveform->tolerance, .goal = LB_OF_VALUE, .top_mode = lb_modes_max(modes, count)};
     LB_TRY(lb_simd_choose(&settings.simd, report));
 
     LB_SCOPED(lb_shape_free) lb_shape shape = {0};

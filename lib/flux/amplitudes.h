@@ -11,10 +11,11 @@ typedef struct {
 } lb_mode_strain;
 
 /* Any modes, each to the waveform's tolerance against itself. */
-int lb_amplitudes_of_modes(const lb_waveform *waveform, const double *modes, size_t count, lb_mode_strain *out,
-                           lb_report *report) LB_MUST_USE;
+int lb_amplitudes_of_modes(const lb_waveform *waveform, const double *modes, size_t count,
+                           lb_mode_strain *out, lb_report *report) LB_MUST_USE;
 
 /* The modes 1 ... count, to rounding against the largest. A smooth loop's come from one transform. */
-int lb_amplitudes_up_to(const lb_waveform *waveform, size_t count, lb_mode_strain *out, lb_report *report) LB_MUST_USE;
+int lb_amplitudes_up_to(const lb_waveform *waveform, size_t count, lb_mode_strain *out,
+                        lb_report *report) LB_MUST_USE;
 
 #endif

@@ -1,6 +1,7 @@
-/* Samples with nothing above half their rate. If few modes lie below that, they are summed. Otherwise the waveform is
- * followed by polynomials, on panels that shrink towards each burst, and those are filtered: first by a narrow
- * Gaussian onto a grid of twice the rate, and then by a long filter that undoes the Gaussian and cuts. */
+/* Samples with nothing above half their rate. If few modes lie below that, they are summed. Otherwise the
+ * waveform is followed by polynomials, on panels that shrink towards each burst, and those are filtered:
+ * first by a narrow Gaussian onto a grid of twice the rate, and then by a long filter that undoes the
+ * Gaussian and cuts. */
 #include "base/threads.h"
 #include "flux/kink_pairs.h"
 #include "flux/sampler.h"
@@ -9,15 +10,15 @@
 static const double MOST_SMOOTH_MODES = 1 << 19;
 static const double MOST_KINKED_MODES = 1 << 13;
 
-/* The cut is an error function, from 1 to 0 within 1e-9 between these shares of the rate. Its kernel falls below
- * 1e-13 within FILTER_REACH samples. */
+/* The cut is an error function, from 1 to 0 within 1e-9 between these shares of the rate. Its kernel falls
+ * below 1e-13 within FILTER_REACH samples. */
 static const double PASSED = 0.45;
 static const double STOPPED = 0.5;
 static const double CUT_WIDTHS = 8.6;
 enum { FILTER_REACH = 300, FILTER_TAPS = 2 * FILTER_REACH + 1 };
 
-/* A panel has this many Chebyshev points. It is not split below this share of a step: what it then misses of a cusp
- * is that share to the power 4/3 of the signal at the top frequency. */
+/* A panel has this many Chebyshev points. It is not split below this share of a step: what it then misses of
+ * a cusp is that share to the power 4/3 of the signal at the top frequency. */
 enum { POINTS = 16 };
 static const double NARROWEST_PANEL = 1. / 1024;
 /* Errors that vary by less than this factor put a cusp a tenth of the panel away, or more. */
@@ -38,7 +39,8 @@ double lb_band_limit_kept(const lb_loop *loop, double step) {
     return sums_modes(loop, step) ? 1 : PASSED / STOPPED;
 }
 
-static int sum_modes(lb_sampler *sampler, double first, double step, size_t count, lb_strain *out, lb_report *report) {
+static int sum_modes(lb_sampler *sampler, double first, double step, size_t count, lb_strain *out,
+                     lb_report *report) {
     if (!sampler->series.size) {
         const size_t modes = (size_t)modes_below_half(step);
         LB_OWNED lb_mode_strain *amplitudes = calloc(modes + 1, sizeof *amplitudes);
@@ -99,10 +101,10 @@ static double complex panel_at(const panel *p, double place) {
 
 /* Each stretch of up to one step takes a Gauss rule, and each of its nodes is spread by the Gaussian. */
 static void spread_panel(filtering *f, const panel *p) {
-    static const double NODE[] = {0.013046735741414128, 0.067468316655507732, 0.16029521585048778, 0.28330230293537639,
-                                  0.42556283050918442};
-    static const double WEIGHT[] = {0.033335672154344069, 0.074725674575290293, 0.10954318125799102, 0.13463335965499817,
-                                    0.14776211235737644};
+    static const double NODE[] = {0.013046735741414128, 0.067468316655507732, 0.16029521585048778,
+                                  0.28330230293537639, 0.42556283050918442};
+    static const double WEIGHT[] = {0.033335672154344069, 0.074725674575290293, 0.10954318125799102,
+                                    0.13463335965499817, 0.14776211235737644};
     const int64_t stretches = (int64_t)ceil(p->to - p->from);
     const double width = (p->to - p->from) / (double)stretches;
 
@@ -139,13 +141,15 @@ static int fit_panel(void *context, size_t item, int thread, lb_report *report) 
 
         const double weight = (i == 0 || i == POINTS - 1 ? 1.0 : 2.0) / (POINTS - 1);
         for (int n = 0; n < POINTS; n++)
-            p->coefficient[n] += (n == 0 || n == POINTS - 1 ? weight / 2 : weight) * cos(n * angle) * (strain.h - f->offset);
+            p->coefficient[n] +=
+                (n == 0 || n == POINTS - 1 ? weight / 2 : weight) * cos(n * angle) * (strain.h - f->offset);
         least_error = lb_min(least_error, strain.error);
         greatest_error = lb_max(greatest_error, strain.error);
         p->error += strain.error / POINTS;
     }
 
-    const double tail = cabs(p->coefficient[POINTS - 1]) + cabs(p->coefficient[POINTS - 2]) + cabs(p->coefficient[POINTS - 3]);
+    const double tail = cabs(p->coefficient[POINTS - 1]) + cabs(p->coefficient[POINTS - 2]) +
+                        cabs(p->coefficient[POINTS - 3]);
     const double narrowest = lb_max(NARROWEST_PANEL, 2 * lb_waveform_blur(&f->waveform, f->first) / f->step);
 
     /* The errors swell towards a burst, and would hide it from the coefficients. */
@@ -160,13 +164,16 @@ static int follow_curve(filtering *f, double from, double to, int threads, lb_re
     static const double LONGEST = 1. / 64;
     const double pieces = ceil((to - from) * 2 * f->step / LONGEST);
     for (size_t i = 0; i < (size_t)pieces; i++)
-        if (!LB_PUSH(&f->open, ((panel){from + (to - from) * (double)i / pieces, from + (to - from) * (double)(i + 1) / pieces})))
+        if (!LB_PUSH(&f->open, ((panel){from + (to - from) * (double)i / pieces,
+                                        from + (to - from) * (double)(i + 1) / pieces})))
             return LB_NO_MEMORY(report);
 
     while (f->open.count) {
         const size_t count = f->open.count;
         if (count > MOST_PANELS / POINTS)
-            return LB_FAIL(report, "the waveform has too many bursts in these samples to be filtered; give a higher --rate");
+            return LB_FAIL(
+                report,
+                "the waveform has too many bursts in these samples to be filtered; give a higher --rate");
         LB_TRY(lb_parallel_for(count, threads, fit_panel, f, report));
 
         LB_OWNED panels fitted = f->open;
@@ -175,7 +182,8 @@ static int follow_curve(filtering *f, double from, double to, int threads, lb_re
             const double middle = (p->from + p->to) / 2;
             if (p->resolved)
                 spread_panel(f, p);
-            else if (!LB_PUSH(&f->open, ((panel){p->from, middle})) || !LB_PUSH(&f->open, ((panel){middle, p->to})))
+            else if (!LB_PUSH(&f->open, ((panel){p->from, middle})) ||
+                     !LB_PUSH(&f->open, ((panel){middle, p->to})))
                 return LB_NO_MEMORY(report);
         }
     }
@@ -187,7 +195,8 @@ static int follow_lines(filtering *f, lb_sampler *sampler, double from, double t
     LB_OWNED lb_doubles times = {0};
     if (!LB_PUSH(&times, f->first + from * f->step))
         return LB_NO_MEMORY(report);
-    LB_TRY(lb_kink_pairs_list(&f->waveform, times.item[0], f->first + to * f->step, MOST_PANELS, &times, report));
+    LB_TRY(lb_kink_pairs_list(&f->waveform, times.item[0], f->first + to * f->step, MOST_PANELS, &times,
+                              report));
 
     LB_OWNED lb_strain *strain = calloc(times.count + 1, sizeof *strain);
     if (!strain || !LB_PUSH(&times, f->first + to * f->step))
@@ -198,7 +207,8 @@ static int follow_lines(filtering *f, lb_sampler *sampler, double from, double t
         const panel p = {.from = lb_max((times.item[i] - f->first) / f->step, from),
                          .to = lb_min((times.item[i + 1] - f->first) / f->step, to),
                          .terms = 2,
-                         .coefficient = {(strain[i].h + strain[i + 1].h) / 2 - f->offset, (strain[i + 1].h - strain[i].h) / 2},
+                         .coefficient = {(strain[i].h + strain[i + 1].h) / 2 - f->offset,
+                                         (strain[i + 1].h - strain[i].h) / 2},
                          .error = lb_max(strain[i].error, strain[i + 1].error)};
         if (p.to > p.from)
             spread_panel(f, &p);
@@ -214,7 +224,8 @@ static void design_filter(double tap[FILTER_TAPS]) {
 
     for (int i = 1; i <= HIGHEST; i++) {
         const double frequency = (double)i / FREQUENCIES; /* in a half step */
-        const double cut = erfc(CUT_WIDTHS * (2 * frequency - (PASSED + STOPPED) / 2) / (STOPPED - PASSED)) / 2;
+        const double cut =
+            erfc(CUT_WIDTHS * (2 * frequency - (PASSED + STOPPED) / 2) / (STOPPED - PASSED)) / 2;
         const double response = 2 * cut / lb_gaussian_damping(frequency) / FREQUENCIES;
         for (int n = 0; n < FILTER_TAPS; n++)
             tap[n] += response * cos(LB_TAU * (i * n % FREQUENCIES) / FREQUENCIES);
@@ -235,7 +246,8 @@ static void apply_filter(const filtering *f, size_t count, lb_strain *out) {
             sum.h += tap[n] * (grid[n] + grid[-n]);
             sum.error += (error[n] + error[-n]) / (M_PI * n);
         }
-        out[i] = (lb_strain){f->offset + sum.h, sum.error + 1e-12 * cabs(sum.h) + DBL_EPSILON * cabs(f->offset)};
+        out[i] =
+            (lb_strain){f->offset + sum.h, sum.error + 1e-12 * cabs(sum.h) + DBL_EPSILON * cabs(f->offset)};
     }
 }
 
@@ -247,8 +259,11 @@ int lb_sample_band_limited(lb_sampler *sampler, double first, double step, size_
 
     const double blur = lb_waveform_blur(waveform, fabs(first) + (double)count * step);
     if (step < FINEST_STEP * blur / 2)
-        return LB_FAIL(report, "the step is %.2g of the loop's length, and double precision resolves only %.2g; give a lower "
-                               "--rate, or a shorter loop", step, FINEST_STEP * blur / 2);
+        return LB_FAIL(
+            report,
+            "the step is %.2g of the loop's length, and double precision resolves only %.2g; give a lower "
+            "--rate, or a shorter loop",
+            step, FINEST_STEP * blur / 2);
 
     const double reach = FILTER_REACH + LB_GAUSSIAN_REACH;
     LB_SCOPED(filtering_free) filtering f = {.waveform = *waveform, .first = first, .step = step};

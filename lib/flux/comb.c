@@ -3,7 +3,8 @@
 #include "base/random.h"
 
 extern const lb_comb_kernel lb_comb_kernel_portable, lb_comb_kernel_avx2, lb_comb_kernel_avx512;
-extern const lb_comb_kernel lb_single_comb_kernel_portable, lb_single_comb_kernel_avx2, lb_single_comb_kernel_avx512;
+extern const lb_comb_kernel lb_single_comb_kernel_portable, lb_single_comb_kernel_avx2,
+    lb_single_comb_kernel_avx512;
 
 /* Nominal costs in seconds, fitted on one core with AVX-512. They set budgets, and are formulas so that a
  * plan never depends on the clock. A source's costs are for all its lanes; those of a ray are its own. */
@@ -162,8 +163,9 @@ static void find_errors(const lb_comb_task *task, const lb_comb_flux *flux, int 
     const double amplitude = sqrt(teeth->summed_power);
     const double bounded = change_of_amplitude(task, flux, lane, teeth, cut);
     const double random = change_of_amplitude(task, flux, lane, teeth, noise);
-    teeth->summed_power_err = bounded * (2 * amplitude + bounded) + random * random +
-                              (task->single ? FLT_EPSILON : DBL_EPSILON) * BIAS_ROUNDINGS * teeth->summed_power;
+    teeth->summed_power_err =
+        bounded * (2 * amplitude + bounded) + random * random +
+        (task->single ? FLT_EPSILON : DBL_EPSILON) * BIAS_ROUNDINGS * teeth->summed_power;
     teeth->summed_power_noise = 2 * amplitude * random;
 }
 
@@ -192,7 +194,8 @@ static void hand_over(const lb_comb_task *task, const lb_comb_flux *flux, double
 /* All teeth of the rays in the task's lanes, LB_MOST_TEETH at a time. */
 static void run_lanes(lb_comb_engine *engine, lb_comb_task *task, double high, size_t first_ray,
                       const lb_teeth_taker *taker) {
-    static const lb_comb_kernel *const kernels[2][LB_SIMD_PATHS] = {{LB_EACH_PATH(lb_comb_kernel)}, {LB_EACH_PATH(lb_single_comb_kernel)}};
+    static const lb_comb_kernel *const kernels[2][LB_SIMD_PATHS] = {{LB_EACH_PATH(lb_comb_kernel)},
+                                                                    {LB_EACH_PATH(lb_single_comb_kernel)}};
 
     double lowest = high;
     for (int lane = 0; lane < LB_LANES; lane++)
@@ -216,10 +219,10 @@ bool lb_comb_run(lb_comb_engine *engine, const lb_comb *comb, const lb_ray *rays
     if (!engine->flux || !prepare_lines(engine, comb))
         return false;
 
-    lb_comb_task task = {
-        .loop = engine->shape->loop, .stride = comb->stride};
+    lb_comb_task task = {.loop = engine->shape->loop, .stride = comb->stride};
     const double padded_high = comb->high + LB_TEETH_AT_ONCE * comb->stride;
-    task.single = engine->tolerance >= SINGLE_PRECISION_TOLERANCE && comb->low >= SINGLE_PRECISION_MODE && padded_high < 3 * comb->low;
+    task.single = engine->tolerance >= SINGLE_PRECISION_TOLERANCE && comb->low >= SINGLE_PRECISION_MODE &&
+                  padded_high < 3 * comb->low;
     for (int side = 0; side < 2; side++) {
         task.line[side] = lb_shape_curve(engine->shape, side) ? &engine->line[side] : NULL;
         engine->selected[side] = (lb_disc){{0, 0, 0}, 0};

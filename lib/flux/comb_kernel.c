@@ -151,7 +151,7 @@ static void sum_line(const view *at, const lb_line *line, mover_sums *sums) {
     const lb_pack first = at->first / (curve->repeat * top_mode);
     const double stride = task->stride / (curve->repeat * top_mode);
     const lb_pack faintest = FAINTEST_EXPONENT / (first + (double)task->teeth * stride);
-lb_pack sizes2 = zero;
+    lb_pack sizes2 = zero;
     sources s;
     s.count = 0;
 
@@ -173,8 +173,10 @@ lb_pack sizes2 = zero;
             lb_pack exponent = lb_pack_add_dot(-damping * distance2, at->k, point->gain);
             exponent = lb_pack_select((lb_bits)(exponent < faintest), faintest, exponent);
 
-            set_source(s.weight, s.count, (wave){lb_pack_fraction(weight_start + first * turns), first * exponent});
-            set_source(s.step, s.count, (wave){lb_pack_fraction(step_start + stride * turns), stride * exponent});
+            set_source(s.weight, s.count,
+                       (wave){lb_pack_fraction(weight_start + first * turns), first * exponent});
+            set_source(s.step, s.count,
+                       (wave){lb_pack_fraction(step_start + stride * turns), stride * exponent});
             sizes2 += set_point_coefficients(at, point, curve->mover.mean, &s);
             turns -= lb_pack_add_dot(-pace * distance2, at->k, point->lag);
 

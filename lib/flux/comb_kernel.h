@@ -19,7 +19,7 @@ typedef struct {
     lb_lanes k, u, v;
     double first[LB_LANES];
     double stride;
-    bool single; /* precision, in the innermost sums */
+    bool single;  /* precision, in the innermost sums */
     size_t teeth; /* a multiple of LB_TEETH_AT_ONCE */
     /* Ldot is found for the teeth j = ldot_offset + i ldot_spacing, where the spacing is 1 or
      * LB_TEETH_AT_ONCE. A spacing of 0 leaves it out. */
@@ -28,9 +28,10 @@ typedef struct {
 
 typedef struct {
     double power[LB_MOST_TEETH][LB_LANES];
-    double ldot[LB_MOST_TEETH][3][LB_LANES]; /* about the loop's centre; [i] is for the i-th tooth that has it */
+    double ldot[LB_MOST_TEETH][3]
+               [LB_LANES];           /* about the loop's centre; [i] is for the i-th tooth that has it */
     double mover_power[2][LB_LANES]; /* the teeth's summed power if the other mover's I.e were 1 */
-    double noise2[2][LB_LANES];    /* the mean square of the rounding error of each mover's I.e */
+    double noise2[2][LB_LANES];      /* the mean square of the rounding error of each mover's I.e */
 } lb_comb_flux;
 
 typedef struct {

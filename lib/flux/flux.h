@@ -2,8 +2,8 @@
 #ifndef LB_FLUX_H
 #define LB_FLUX_H
 
-#include "integral/result.h"
 #include "base/rates.h"
+#include "integral/result.h"
 #include "loop/loop.h"
 
 /* dL/dt dOmega of one mode; `minus` and `plus` are laid out as lb_integral.value. */

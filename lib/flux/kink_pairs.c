@@ -1,6 +1,6 @@
-/* With F = a'.e / phase' on each mover, h is twice their convolution over the phase. If F jumps by J at phase p, and
- * the other's by K at q, then h = -sum of J K B2(2t - p - q), with Bernoulli's periodic B2(x) = x^2 - |x| + 1/6.
- * The jumps of each mover add up to 0, which takes the square of 2t out. */
+/* With F = a'.e / phase' on each mover, h is twice their convolution over the phase. If F jumps by J at phase
+ * p, and the other's by K at q, then h = -sum of J K B2(2t - p - q), with Bernoulli's periodic B2(x) = x^2 -
+ * |x| + 1/6. The jumps of each mover add up to 0, which takes the square of 2t out. */
 #include "flux/kink_pairs.h"
 
 typedef struct {
@@ -34,7 +34,8 @@ static bool find_kinks(const lb_waveform *w, kinks *k) {
         for (size_t j = 0; j < mover->count; j++) {
             const lb_segment *segment = &mover->segment[j];
             const double phase = segment->z - lb_dot(w->frame.k, segment->start);
-            const double complex jump = level_of(w, segment) - level_of(w, &mover->segment[(j + mover->count - 1) % mover->count]);
+            const double complex jump =
+                level_of(w, segment) - level_of(w, &mover->segment[(j + mover->count - 1) % mover->count]);
 
             k->kink[side][j] = (kink){phase - floor(phase), jump};
             k->size[side] += cabs(jump);
@@ -56,8 +57,10 @@ typedef struct {
     double complex weight, moment; /* the sums of J K, and of that times the pair's phase */
 } gap;
 
-/* `start` has the first gap for each of `cells` even steps of phase. Returns the sum of J K (phase^2 - phase). */
-static long double complex gather_pairs(const kinks *k, gap *gaps, size_t count, const uint32_t *start, size_t cells) {
+/* `start` has the first gap for each of `cells` even steps of phase. Returns the sum of J K (phase^2 -
+ * phase). */
+static long double complex gather_pairs(const kinks *k, gap *gaps, size_t count, const uint32_t *start,
+                                        size_t cells) {
     long double complex constant = 0;
 
     for (const kink *minus = k->kink[LB_MINUS]; minus < k->kink[LB_MINUS] + k->count[LB_MINUS]; minus++) {
@@ -65,7 +68,8 @@ static long double complex gather_pairs(const kinks *k, gap *gaps, size_t count,
         for (const kink *plus = k->kink[LB_PLUS]; plus < k->kink[LB_PLUS] + k->count[LB_PLUS]; plus++) {
             const double phase = pair_phase(minus, plus);
             const uint32_t *cell = start + (int)(phase * (double)cells);
-            const size_t before = cell[0] + lb_count_below(&gaps[cell[0]].phase, sizeof *gaps, cell[1] - cell[0], phase);
+            const size_t before =
+                cell[0] + lb_count_below(&gaps[cell[0]].phase, sizeof *gaps, cell[1] - cell[0], phase);
 
             const double complex weight = minus->jump * plus->jump;
             gaps[lb_fewer(before, count)].weight += weight;
@@ -98,8 +102,10 @@ bool lb_kink_pairs_strain(const lb_waveform *waveform, const double *times, size
     for (size_t i = 0; i <= count; i++)
         all_moments += gaps[i].moment;
 
-    /* Each kink's phase is rounded, which shifts all its pairs; and each pair's term is, with a random sign. */
-    const double rounding = k.size[LB_MINUS] + k.size[LB_PLUS] + 4 * sqrt(k.square[LB_MINUS] * k.square[LB_PLUS]);
+    /* Each kink's phase is rounded, which shifts all its pairs; and each pair's term is, with a random sign.
+     */
+    const double rounding =
+        k.size[LB_MINUS] + k.size[LB_PLUS] + 4 * sqrt(k.square[LB_MINUS] * k.square[LB_PLUS]);
     long double complex weight = 0;
     long double complex moment = 0;
     for (size_t i = 0; i < count; i++) {
@@ -124,9 +130,13 @@ int lb_kink_pairs_list(const lb_waveform *waveform, double from, double to, size
     for (size_t i = 0; i < k.count[LB_MINUS]; i++)
         for (size_t j = 0; j < k.count[LB_PLUS]; j++) {
             const double phase = pair_phase(&k.kink[LB_MINUS][i], &k.kink[LB_PLUS][j]);
-            for (int64_t period = (int64_t)floor(2 * from - phase) + 1; phase + (double)period < 2 * to; period++) {
+            for (int64_t period = (int64_t)floor(2 * from - phase) + 1; phase + (double)period < 2 * to;
+                 period++) {
                 if (times->count - first == most)
-                    return LB_FAIL(report, "more than %zu pairs of kinks pass in a stretch of the samples; give a higher --rate", most);
+                    return LB_FAIL(
+                        report,
+                        "more than %zu pairs of kinks pass in a stretch of the samples; give a higher --rate",
+                        most);
                 if (!LB_PUSH(times, (phase + (double)period) / 2))
                     return LB_NO_MEMORY(report);
             }

@@ -76,7 +76,8 @@ static int use_series(lb_sampler *sampler, const samples *s, lb_report *report) 
     return LB_OK;
 }
 
-int lb_sample_times(lb_sampler *sampler, const double *times, size_t count, lb_strain *out, lb_report *report) {
+int lb_sample_times(lb_sampler *sampler, const double *times, size_t count, lb_strain *out,
+                    lb_report *report) {
     const lb_loop *loop = sampler->waveform->loop;
     samples s = {sampler, times, count, out};
     for (size_t i = 0; i < count; i++)
@@ -85,7 +86,8 @@ int lb_sample_times(lb_sampler *sampler, const double *times, size_t count, lb_s
     const size_t segments = loop->mover[LB_MINUS].count + loop->mover[LB_PLUS].count;
     if (lb_loop_is_smooth(loop))
         LB_TRY(use_series(sampler, &s, report));
-    if (lb_loop_is_polygon(loop) && segments < PAIRS_FOR_A_SEGMENT * count && !lb_kink_pairs_strain(sampler->waveform, times, count, out))
+    if (lb_loop_is_polygon(loop) && segments < PAIRS_FOR_A_SEGMENT * count &&
+        !lb_kink_pairs_strain(sampler->waveform, times, count, out))
         return LB_NO_MEMORY(report);
 
     return lb_parallel_for((count + PART - 1) / PART, sampler->threads, mend_part, &s, report);

@@ -13,7 +13,8 @@ typedef struct {
 
 void lb_sampler_free(lb_sampler *sampler);
 
-int lb_sample_times(lb_sampler *sampler, const double *times, size_t count, lb_strain *out, lb_report *report) LB_MUST_USE;
+int lb_sample_times(lb_sampler *sampler, const double *times, size_t count, lb_strain *out,
+                    lb_report *report) LB_MUST_USE;
 
 /* Samples at first + i step that hold nothing from half their rate up. One sampler serves one step. */
 int lb_sample_band_limited(lb_sampler *sampler, double first, double step, size_t count, lb_strain *out,

@@ -2,12 +2,13 @@
 
 #include "base/fft.h"
 
-/* The taper is an error function, which spans this many of its widths from 1 to 0 within 1e-14. A second one ends
- * at this share of the modes, and their difference shows where modes near the top still matter. */
+/* The taper is an error function, which spans this many of its widths from 1 to 0 within 1e-14. A second one
+ * ends at this share of the modes, and their difference shows where modes near the top still matter. */
 static const double TAPER_WIDTHS = 11;
 static const double SECOND_TAPER = 0.75;
-/* That difference oscillates, with about ten points to a wave. Its largest value within this many points, times
- * the factor, bounds the error of the first taper, even on a cusp, whose modes fall only as m^(-4/3). */
+/* That difference oscillates, with about ten points to a wave. Its largest value within this many points,
+ * times the factor, bounds the error of the first taper, even on a cusp, whose modes fall only as m^(-4/3).
+ */
 enum { ENVELOPE_REACH = 12 };
 static const double REMAINDER_FACTOR = 25;
 /* The kernel and the transform lose this share of the amplitudes' sum. */
@@ -35,7 +36,8 @@ static double taper(double share_of_top) {
 }
 
 /* grid = the sum of weight[i] times mode i + 1, at even steps over the period. */
-static void transform(lb_fft *fft, const lb_mode_strain *modes, const double *weight, size_t count, double complex *grid) {
+static void transform(lb_fft *fft, const lb_mode_strain *modes, const double *weight, size_t count,
+                      double complex *grid) {
     for (int cross = 0; cross < 2; cross++) {
         for (size_t n = 0; n <= fft->size / 2; n++)
             fft->spectrum[n] = 0;
@@ -49,7 +51,8 @@ static void transform(lb_fft *fft, const lb_mode_strain *modes, const double *we
 }
 
 /* It uses the series' grid as work space. */
-static bool bound_remainder(lb_series *series, lb_fft *fft, const lb_mode_strain *modes, double *weight, size_t count) {
+static bool bound_remainder(lb_series *series, lb_fft *fft, const lb_mode_strain *modes, double *weight,
+                            size_t count) {
     const size_t size = series->size;
     series->remainder = calloc(size, sizeof(double));
     if (!series->remainder)
@@ -77,7 +80,8 @@ static bool bound_remainder(lb_series *series, lb_fft *fft, const lb_mode_strain
 bool lb_series_init(lb_series *series, const lb_mode_strain *modes, size_t count, bool tapered) {
     enum { POINTS_TO_A_WAVE = 4, FEWEST_POINTS = 64 };
     lb_series_free(series);
-    series->size = lb_power_of_two(POINTS_TO_A_WAVE * count < FEWEST_POINTS ? FEWEST_POINTS : POINTS_TO_A_WAVE * count);
+    series->size =
+        lb_power_of_two(POINTS_TO_A_WAVE * count < FEWEST_POINTS ? FEWEST_POINTS : POINTS_TO_A_WAVE * count);
     series->grid = calloc(series->size, sizeof *series->grid);
 
     LB_OWNED double *weight = calloc(count + 1, sizeof *weight);
@@ -91,7 +95,9 @@ bool lb_series_init(lb_series *series, const lb_mode_strain *modes, size_t count
         const double mode = (double)(i + 1);
         const double kept = tapered ? taper(mode / (double)count) : 1;
         weight[i] = kept / lb_gaussian_damping(mode / (double)series->size);
-        series->error += 2 * kept * (modes[i].error + ROUNDING * sqrt(lb_abs2(modes[i].h.plus) + lb_abs2(modes[i].h.cross)));
+        series->error +=
+            2 * kept *
+            (modes[i].error + ROUNDING * sqrt(lb_abs2(modes[i].h.plus) + lb_abs2(modes[i].h.cross)));
     }
     transform(&fft, modes, weight, count, series->grid);
     return true;

@@ -42,7 +42,8 @@ double lb_time_domain_seconds(const lb_loop *loop, double tolerance);
 bool lb_time_domain_init(lb_time_domain *sum, const lb_loop *loop, double tolerance) LB_MUST_USE;
 void lb_time_domain_free(lb_time_domain *sum);
 
-/* *bias is a signed estimate of the error due to the chords. The result's own errors are those of rounding. */
+/* *bias is a signed estimate of the error due to the chords. The result's own errors are those of rounding.
+ */
 lb_rates lb_time_domain_flux(lb_time_domain *sum, const lb_frame *frame, bool with_ldot, lb_rates *bias);
 
 #endif

@@ -31,13 +31,15 @@ typedef struct {
     double rounding;         /* of the position, given that of the phase */
 } partner;
 
-static partner partner_at(const lb_waveform *w, const lb_mover *other, double phase, double guess, double blur) {
+static partner partner_at(const lb_waveform *w, const lb_mover *other, double phase, double guess,
+                          double blur) {
     const double z = lb_mover_unphase(other, w->frame.k, phase, guess);
     lb_vec position;
     lb_vec tangent;
     other->kind->at(other, z, &position, &tangent);
 
-    /* The slope is 2 / angle; but no part of a mover moves across k by more than the angle times its length. */
+    /* The slope is 2 / angle; but no part of a mover moves across k by more than the angle times its length.
+     */
     const double angle = lb_distance(w->frame.k, tangent);
     const double complex slope = 2 * lb_transverse(w, tangent) / (angle * angle + DBL_MIN);
     return (partner){z, lb_transverse(w, position), slope, blur + lb_min(cabs(slope) * blur, sqrt(2 * blur))};
@@ -45,7 +47,8 @@ static partner partner_at(const lb_waveform *w, const lb_mover *other, double ph
 
 /* Along a segment a'.e / phase' is constant, so the integral is a difference of the other mover's positions.
  * Near the segment's own direction that difference is all rounding, and the other's slope serves better. */
-static lb_strain kinked_strain(const lb_waveform *w, const lb_mover *kinked, const lb_mover *other, double phase, double blur) {
+static lb_strain kinked_strain(const lb_waveform *w, const lb_mover *kinked, const lb_mover *other,
+                               double phase, double blur) {
     const lb_vec k = w->frame.k;
     long double running = phase + lb_dot(k, kinked->segment[0].start);
     partner end = partner_at(w, other, (double)running, (double)running, blur);
@@ -112,7 +115,8 @@ static double complex integrand(slice *c, double s) {
     lb_vec plus;
     mover->kind->at(&mover[LB_MINUS], c->z, &position, &minus);
     mover->kind->at(&mover[LB_PLUS], c->z - s, &position, &plus);
-    return 4 * lb_transverse(c->w, minus) * lb_transverse(c->w, plus) / (lb_distance2(k, minus) + lb_distance2(k, plus) + DBL_MIN);
+    return 4 * lb_transverse(c->w, minus) * lb_transverse(c->w, plus) /
+           (lb_distance2(k, minus) + lb_distance2(k, plus) + DBL_MIN);
 }
 
 static double complex panel(slice *c, double from, double to) {
@@ -138,8 +142,8 @@ static double complex refine(slice *c, double from, double to, double complex wh
     return left + right;
 }
 
-/* The pair of centres whose burst is nearest, and how far it is in phase. A burst that is rounded off counts as
- * farther by its own width. */
+/* The pair of centres whose burst is nearest, and how far it is in phase. A burst that is rounded off counts
+ * as farther by its own width. */
 typedef struct {
     const lb_center *minus;
     double delay;
@@ -169,8 +173,9 @@ static double passing_of(const lb_waveform *w, int side, const lb_center *center
     return side == LB_MINUS ? center->z - other : other - center->z;
 }
 
-/* Panels end where the curve passes a centre close to k, so that no narrow feature is stepped over. Near a cusp the
- * feature is the cube root of the delay wide, with faint skirts, so they also grow from there by a fixed factor. */
+/* Panels end where the curve passes a centre close to k, so that no narrow feature is stepped over. Near a
+ * cusp the feature is the cube root of the delay wide, with faint skirts, so they also grow from there by a
+ * fixed factor. */
 static bool find_breaks(const lb_waveform *w, double phase, nearest_burst burst, lb_doubles *breaks) {
     /* A centre with a larger phase' than this is as wide as the mover's own turns. */
     static const double WIDE_CENTER = 0.1;
@@ -183,7 +188,8 @@ static bool find_breaks(const lb_waveform *w, double phase, nearest_burst burst,
     for (int side = 0; side < 2; side++)
         for (size_t i = 0; i < w->centers[side].count; i++)
             if (w->centers[side].item[i].phase[1] <= WIDE_CENTER)
-                made = made && LB_PUSH(breaks, remainder(passing_of(w, side, &w->centers[side].item[i], phase), 2));
+                made = made &&
+                       LB_PUSH(breaks, remainder(passing_of(w, side, &w->centers[side].item[i], phase), 2));
 
     double width = cbrt(burst.delay);
     const double middle = width < WIDEST_GRADED ? passing_of(w, LB_MINUS, burst.minus, phase) : 0;
@@ -198,7 +204,8 @@ static bool find_breaks(const lb_waveform *w, double phase, nearest_burst burst,
 }
 
 static lb_strain smooth_strain(const lb_waveform *w, double phase, double blur) {
-    /* A bound on a burst's slope over |t|^(-2/3). On a cusp, the rounding of the time then moves h by 1e-5. */
+    /* A bound on a burst's slope over |t|^(-2/3). On a cusp, the rounding of the time then moves h by 1e-5.
+     */
     static const double STEEPEST_BURST = 8;
     /* The tolerance is shared among about this many panels. The error of timing is in the few at a cusp. */
     static const double PANELS = 200;
@@ -238,6 +245,8 @@ lb_strain lb_waveform_at(const lb_waveform *waveform, double time) {
     const double shift = 8 * blur * sqrt((double)mover[kinked].count);
     strain.error += ERROR_IN_BLURS * shift;
     for (int sign = -1; sign < 2; sign += 2)
-        strain.error += cabs(kinked_strain(waveform, &mover[kinked], &mover[!kinked], phase + sign * shift, blur).h - strain.h);
+        strain.error +=
+            cabs(kinked_strain(waveform, &mover[kinked], &mover[!kinked], phase + sign * shift, blur).h -
+                 strain.h);
     return strain;
 }

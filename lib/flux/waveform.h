@@ -20,7 +20,8 @@ typedef struct {
     lb_centers centers[2]; /* of a smooth loop, where the strain has its sharp features */
 } lb_waveform;
 
-bool lb_waveform_init(lb_waveform *waveform, const lb_loop *loop, lb_frame frame, double tolerance) LB_MUST_USE;
+bool lb_waveform_init(lb_waveform *waveform, const lb_loop *loop, lb_frame frame,
+                      double tolerance) LB_MUST_USE;
 void lb_waveform_free(lb_waveform *waveform);
 
 /* One time, by an integral along the string. */

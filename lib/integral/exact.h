@@ -3,10 +3,10 @@
 #ifndef LB_EXACT_H
 #define LB_EXACT_H
 
-#include "integral/result.h"
-#include "loop/shape.h"
 #include "integral/line.h"
+#include "integral/result.h"
 #include "integral/sweep.h"
+#include "loop/shape.h"
 
 enum { LB_KEPT_LINES = 4 };
 

@@ -36,8 +36,8 @@ static void line(const lb_run *run, const lb_lanes *lanes, lb_sums *sums) {
     const double damping = run->damping, stride = run->stride;
     for (int lane = 0; lane < lanes->count; lane += LB_WIDTH) {
         const lb_pack3 k = lb_pack3_load(lanes->x, lanes->y, lanes->z, (size_t)lane);
-        lb_pack mass = {0},
-                phase = run->point[0]->turns - lb_pack_fraction(lb_pack_add_dot(mass, k, run->point[0]->position));
+        lb_pack mass = {0}, phase = run->point[0]->turns -
+                                    lb_pack_fraction(lb_pack_add_dot(mass, k, run->point[0]->position));
         for (size_t done = 0; done < run->count; done += BATCH) {
             const lb_point *const *point = run->point + done;
             const size_t count = run->count - done < BATCH ? run->count - done : BATCH;
@@ -95,7 +95,8 @@ LB_INLINE lb_pack weigh_segments(const lb_segment *segment, size_t count, double
                                  lb_pack *cosine, lb_pack *sine, segment_weights *out) {
     lb_pack half[BATCH], half_cosine[BATCH], half_sine[BATCH], mass = {0};
     for (size_t j = 0; j < count || j % LB_CHAINS; j++)
-        half[j] = j < count ? (mode * segment[j].length / 4) * lb_pack_distance2(k, segment[j].tangent) : mass;
+        half[j] =
+            j < count ? (mode * segment[j].length / 4) * lb_pack_distance2(k, segment[j].tangent) : mass;
     for (size_t j = 0; j < count; j += LB_CHAINS)
         lb_pack_turn(half + j, half_cosine + j, half_sine + j);
     for (size_t j = 0; j < count; j++) {
@@ -155,8 +156,8 @@ static void polygon(const lb_mover *mover, double mode, int values, const lb_lan
 }
 
 LB_INLINE lb_pack sample_phase(const lb_samples *s, lb_vec k, size_t j) {
-    return lb_pack_add_dot(lb_pack_load(s->z + j), lb_pack3_load(s->position[0], s->position[1], s->position[2], j),
-                   lb_scale(-1, k));
+    return lb_pack_add_dot(lb_pack_load(s->z + j),
+                           lb_pack3_load(s->position[0], s->position[1], s->position[2], j), lb_scale(-1, k));
 }
 
 /* A grid row is a whole number of these. */

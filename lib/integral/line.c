@@ -10,7 +10,8 @@ double lb_line_accuracy(double mode, double tolerance) {
     return 6 - log(tolerance) + 2 * log(mode) / 3;
 }
 
-bool lb_line_init(lb_line *line, const lb_curve *curve, double least_mode, double mode, int values, double accuracy) {
+bool lb_line_init(lb_line *line, const lb_curve *curve, double least_mode, double mode, int values,
+                  double accuracy) {
     for (int level = 0; level < LB_LEVELS; level++)
         lb_point_table_free(&line->table[level]);
     line->accuracy = accuracy;
@@ -59,8 +60,8 @@ static bool open_level(lb_line *line, int level) {
     const lb_design design = {ldexp(base->design.height, level), (base->design.points >> level) + 1};
     /* Growth is cubic in the height, so it is a 27th of what level_serves allows. */
     return line->table[level].chunk ||
-           lb_point_table_init(&line->table[level], base->curve, base->least_mode, base->mode, base->values, design,
-                               line->accuracy, line->accuracy / 27);
+           lb_point_table_init(&line->table[level], base->curve, base->least_mode, base->mode, base->values,
+                               design, line->accuracy, line->accuracy / 27);
 }
 
 static bool take_points(lb_line *line, int level, lb_stretch stretch) {

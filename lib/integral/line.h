@@ -30,7 +30,8 @@ typedef struct {
 
 /* The line's aliases and dropped points are below exp(-accuracy) for each mode from least_mode to mode.
  * lb_line_focus's bound and lb_line_sum are for `mode` alone. */
-bool lb_line_init(lb_line *line, const lb_curve *curve, double least_mode, double mode, int values, double accuracy) LB_MUST_USE;
+bool lb_line_init(lb_line *line, const lb_curve *curve, double least_mode, double mode, int values,
+                  double accuracy) LB_MUST_USE;
 void lb_line_free(lb_line *line);
 
 /* For directions within `radius` of k. False: out of memory. */

@@ -12,9 +12,10 @@ static double complex step_excess(double angle, double lift) {
     return mean_excess + 2 * lb_square(sinh(lift / 2)) * (1 + mean_excess);
 }
 
-bool lb_point_table_init(lb_point_table *table, const lb_curve *curve, double least_mode, double mode, int values,
-                         lb_design design, double accuracy, double growth) {
-    *table = (lb_point_table){.curve = curve, .mode = mode, .least_mode = least_mode, .values = values, .design = design};
+bool lb_point_table_init(lb_point_table *table, const lb_curve *curve, double least_mode, double mode,
+                         int values, lb_design design, double accuracy, double growth) {
+    *table = (lb_point_table){
+        .curve = curve, .mode = mode, .least_mode = least_mode, .values = values, .design = design};
     table->rung = lb_curve_rung(curve, design.height);
     table->damping = M_PI * mode * design.height;
     table->gain = growth;

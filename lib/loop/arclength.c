@@ -209,11 +209,15 @@ int lb_mover_through_tangents(lb_mover *mover, lb_report *report) {
 
     const double misfit = lb_curve_drop_noise(&curve, 1);
     if (misfit > ROUGHEST_TANGENTS)
-        return LB_REFUSE(report, "the tangents stray from a smooth curve by %.2g; sample more finely, or give --as polygon", misfit);
+        return LB_REFUSE(
+            report,
+            "the tangents stray from a smooth curve by %.2g; sample more finely, or give --as polygon",
+            misfit);
     if (curve.count > LB_MAX_HARMONICS)
         return too_sharp(report);
     if (misfit > 50 * NOISE)
-        lb_notice(report, "repaired rounding of %.2g in the tangents, keeping %zu harmonics", misfit, curve.count);
+        lb_notice(report, "repaired rounding of %.2g in the tangents, keeping %zu harmonics", misfit,
+                  curve.count);
 
     double length;
     lb_fourier_integrate(&curve, 0);

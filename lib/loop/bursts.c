@@ -51,7 +51,8 @@ static bool add_kinks(const lb_loop *loop, int side, lb_bursts *bursts) {
     const lb_mover *mover = &loop->mover[side];
     const lb_mover *other = &loop->mover[!side];
     const size_t samples = SAMPLES_FOR_A_HARMONIC * other->count;
-    LB_OWNED lb_vec *tangents = lb_mover_is_smooth(other) ? lb_fourier_sample(other, samples, lb_filter_derivative, 1) : NULL;
+    LB_OWNED lb_vec *tangents =
+        lb_mover_is_smooth(other) ? lb_fourier_sample(other, samples, lb_filter_derivative, 1) : NULL;
     if (lb_mover_is_smooth(other) && !tangents)
         return false;
 
@@ -64,10 +65,12 @@ static bool add_kinks(const lb_loop *loop, int side, lb_bursts *bursts) {
         kink->z[side] = mover->segment[j].z;
         kink->separation = lb_distance(before, after);
         kink->angle = lb_angle(before, after);
-        kink->direction = kink->separation < OPPOSITE ? lb_unit(lb_add(before, after)) : lb_frame_along(after).u;
+        kink->direction =
+            kink->separation < OPPOSITE ? lb_unit(lb_add(before, after)) : lb_frame_along(after).u;
 
         burst.z[side] = kink->z[side];
-        burst.z[!side] = tangents ? nearest_on_curve(other, tangents, samples, kink->direction) : nearest_on_polygon(other, kink->direction);
+        burst.z[!side] = tangents ? nearest_on_curve(other, tangents, samples, kink->direction)
+                                  : nearest_on_polygon(other, kink->direction);
         if (kink->separation > STRAIGHT && !LB_PUSH(bursts, burst))
             return false;
     }

@@ -1,15 +1,17 @@
-/* What `centers --cusps` lists and `waveform --dir cusp:N` looks at: a smooth loop's cusps and pseudocusps, or else
- * its kinks. */
+/* What `centers --cusps` lists and `waveform --dir cusp:N` looks at: a smooth loop's cusps and pseudocusps,
+ * or else its kinks. */
 #ifndef LB_LOOP_BURSTS_H
 #define LB_LOOP_BURSTS_H
 
 #include "loop/cusps.h"
 
 typedef struct {
-    /* Of a kink: its own z and -1 for the other mover's, the tangents on its two sides, and the middle of their fan. */
+    /* Of a kink: its own z and -1 for the other mover's, the tangents on its two sides, and the middle of
+     * their fan. */
     lb_cusp place;
     int kinked_side; /* -1 for a cusp or pseudocusp */
-    double z[2];     /* the two points that radiate together; for a kink, the other mover's nearest to the direction */
+    double z[2];     /* the two points that radiate together; for a kink, the other mover's nearest to the
+                        direction */
 } lb_burst;
 typedef LB_LIST(lb_burst) lb_bursts;
 

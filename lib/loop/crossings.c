@@ -18,7 +18,8 @@ static const double GREATEST_UNCERTAINTY = 1e-5;
 static const double SMALLEST_CELL = 1e-10;
 static const double SHORTEST_CONTACT = 1e-6;
 /* Two smooth movers whose tangents both turn by less than this, in radians, between the two points are at a
- * cusp. The gap there goes as the cube of that angle or a higher power, and is lost in rounding soon below it. */
+ * cusp. The gap there goes as the cube of that angle or a higher power, and is lost in rounding soon below
+ * it. */
 static const double CUSP_TURNING = 0.01;
 /* The search gives up after so many cells within single pieces, which takes some seconds. */
 static const double MOST_SMALL_CELLS = 3e7;
@@ -54,24 +55,29 @@ static double longest_cut(const cell *c) {
 static bool has_possible_length(const search *s, const cell *c) {
     /* In a moving loop, a cut's share in the rest frame is at most d / (1 - speed). */
     const double least = s->least_fraction * (1 - lb_norm(s->spans[LB_PLUS].drift));
-    const double shortest = lb_max(c->span[U]->low - c->span[OTHER_U]->high, c->span[OTHER_V]->low - c->span[V]->high);
+    const double shortest =
+        lb_max(c->span[U]->low - c->span[OTHER_U]->high, c->span[OTHER_V]->low - c->span[V]->high);
     const double longest = longest_cut(c);
     return longest > least && shortest <= lb_min(longest, 0.5) + OVERSTEP;
 }
 
 static bool has_possible_time(const search *s, const cell *c) {
-    const double from = lb_max(c->span[U]->low + c->span[V]->low, c->span[OTHER_U]->low + c->span[OTHER_V]->low) / 2;
-    const double to = lb_min(c->span[U]->high + c->span[V]->high, c->span[OTHER_U]->high + c->span[OTHER_V]->high) / 2;
+    const double from =
+        lb_max(c->span[U]->low + c->span[V]->low, c->span[OTHER_U]->low + c->span[OTHER_V]->low) / 2;
+    const double to =
+        lb_min(c->span[U]->high + c->span[V]->high, c->span[OTHER_U]->high + c->span[OTHER_V]->high) / 2;
 
     const double periods = ceil(2 * (from - s->latest - SAME_CROSSING));
     return s->earliest + periods / 2 <= to + SAME_CROSSING;
 }
 
 static bool boxes_meet(const cell *c) {
-    const lb_vec gap = lb_sub(lb_add(c->span[U]->centre, c->span[V]->centre), lb_add(c->span[OTHER_U]->centre, c->span[OTHER_V]->centre));
+    const lb_vec gap = lb_sub(lb_add(c->span[U]->centre, c->span[V]->centre),
+                              lb_add(c->span[OTHER_U]->centre, c->span[OTHER_V]->centre));
     const lb_vec reach = lb_add(lb_add(c->span[U]->half_width, c->span[V]->half_width),
                                 lb_add(c->span[OTHER_U]->half_width, c->span[OTHER_V]->half_width));
-    return fabs(gap.x) <= reach.x + OVERSTEP && fabs(gap.y) <= reach.y + OVERSTEP && fabs(gap.z) <= reach.z + OVERSTEP;
+    return fabs(gap.x) <= reach.x + OVERSTEP && fabs(gap.y) <= reach.y + OVERSTEP &&
+           fabs(gap.z) <= reach.z + OVERSTEP;
 }
 
 /* The distance between the capsules' lines. Each nearest point is found in turn for the other, which is exact
@@ -82,7 +88,8 @@ static double distance_of_axes(const lb_capsule *a, const lb_capsule *b) {
     const lb_vec offset = lb_sub(b->from, a->from);
     const lb_vec normal = lb_cross(along_a, along_b);
 
-    double on_a = lb_clamp(lb_dot(lb_cross(offset, along_b), normal) / (lb_dot(normal, normal) + DBL_MIN), 0, 1);
+    double on_a =
+        lb_clamp(lb_dot(lb_cross(offset, along_b), normal) / (lb_dot(normal, normal) + DBL_MIN), 0, 1);
     const lb_vec from_b = lb_step(lb_scale(-1, offset), on_a, along_a);
     const double on_b = lb_clamp(lb_dot(from_b, along_b) / (lb_dot(along_b, along_b) + DBL_MIN), 0, 1);
     const lb_vec point_b = lb_step(offset, on_b, along_b);
@@ -90,8 +97,9 @@ static double distance_of_axes(const lb_capsule *a, const lb_capsule *b) {
     return lb_distance(lb_scale(on_a, along_a), point_b);
 }
 
-/* Divided by d, the equation says that the movers' mean tangents are equal. That rules out short cuts, where the
- * boxes always meet. A straight stretch has a mean of length 1, which a stretch that bends cannot have. */
+/* Divided by d, the equation says that the movers' mean tangents are equal. That rules out short cuts, where
+ * the boxes always meet. A straight stretch has a mean of length 1, which a stretch that bends cannot have.
+ */
 static bool tangents_meet(const search *s, const cell *c) {
     const lb_capsule minus = lb_spans_mean_tangent(&s->spans[LB_MINUS], c->span[OTHER_U], c->span[U]);
     const lb_capsule plus = lb_spans_mean_tangent(&s->spans[LB_PLUS], c->span[V], c->span[OTHER_V]);
@@ -100,7 +108,8 @@ static bool tangents_meet(const search *s, const cell *c) {
     if (minus.radius + plus.radius > 2)
         return true;
 
-    const bool smooth = lb_mover_is_smooth(s->spans[LB_MINUS].mover) && lb_mover_is_smooth(s->spans[LB_PLUS].mover);
+    const bool smooth =
+        lb_mover_is_smooth(s->spans[LB_MINUS].mover) && lb_mover_is_smooth(s->spans[LB_PLUS].mover);
     if (smooth && 2 * lb_max(minus.radius, plus.radius) < CUSP_TURNING)
         return false;
     return distance_of_axes(&minus, &plus) <= minus.radius + plus.radius + ROUNDING;
@@ -147,7 +156,8 @@ static bool is_ruled_out(const cell *c, const linear_model *m, double remainder)
         const double to_middle = (span->low + span->high) / 2 - m->z[place];
         const double half = (span->high - span->low) / 2 + OVERSTEP;
         const double miss = lb_dot(m->normal[place], m->gap) + m->determinant * to_middle;
-        if (fabs(miss) > fabs(m->determinant) * half + lb_norm(m->normal[place]) * remainder + lb_square(ROUNDING) + ROUNDING * lb_norm(m->gap))
+        if (fabs(miss) > fabs(m->determinant) * half + lb_norm(m->normal[place]) * remainder +
+                             lb_square(ROUNDING) + ROUNDING * lb_norm(m->gap))
             return true;
     }
 
@@ -165,7 +175,8 @@ static double share_at_rest(const search *s, const cell *c, const linear_model *
     lb_span_at(&s->spans[LB_PLUS], c->span[OTHER_V], m->z[OTHER_V], &ends[1], &tangent);
 
     const lb_vec velocity = s->spans[LB_PLUS].drift;
-    const double share = (m->z[U] - m->z[OTHER_U] - lb_dot(velocity, lb_sub(ends[1], ends[0]))) / (1 - lb_dot(velocity, velocity));
+    const double share = (m->z[U] - m->z[OTHER_U] - lb_dot(velocity, lb_sub(ends[1], ends[0]))) /
+                         (1 - lb_dot(velocity, velocity));
     return lb_min(share, 1 - share);
 }
 
@@ -208,10 +219,11 @@ static int solve(search *s, const cell *c, linear_model *m, double uncertainty) 
 }
 
 static int refuse_contact(const search *s, const linear_model *m) {
-    return LB_FAIL(s->report,
-                   "the loop is degenerate: near t = %.6f it touches itself along a line, or all at once, as flat and "
-                   "very symmetric loops do, and not at single points; perturb it",
-                   fabs(fmod(m->z[U] + m->z[V] + 2, 1)) / 2);
+    return LB_FAIL(
+        s->report,
+        "the loop is degenerate: near t = %.6f it touches itself along a line, or all at once, as flat and "
+        "very symmetric loops do, and not at single points; perturb it",
+        fabs(fmod(m->z[U] + m->z[V] + 2, 1)) / 2);
 }
 
 /* For a cell whose spans each lie in one piece. *settled says that it need not be split. */
@@ -240,7 +252,8 @@ static int examine(search *s, const cell *c, bool *settled) {
     if (is_ruled_out(c, &m, remainder))
         return LB_OK;
 
-    const bool singular = fabs(m.determinant) < LEAST_DETERMINANT || inverse * ROUNDING > GREATEST_UNCERTAINTY;
+    const bool singular =
+        fabs(m.determinant) < LEAST_DETERMINANT || inverse * ROUNDING > GREATEST_UNCERTAINTY;
     if (!singular && inverse * turning < CONTRACTION)
         return solve(s, c, &m, inverse * ROUNDING);
     if (longest_cut(c) < SHORTEST_CONTACT)
@@ -328,16 +341,20 @@ static void sort_and_drop_repeats(lb_crossings *list) {
     list->count = kept;
 }
 
-int lb_crossings_find(const lb_loop *loop, double least_fraction, lb_crossings *crossings, lb_report *report) {
-    LB_SCOPED(search_free) search s = {.least_fraction = least_fraction, .found = crossings, .report = report};
+int lb_crossings_find(const lb_loop *loop, double least_fraction, lb_crossings *crossings,
+                      lb_report *report) {
+    LB_SCOPED(search_free)
+    search s = {.least_fraction = least_fraction, .found = crossings, .report = report};
     LB_TRY(search_init(&s, loop));
     LB_TRY(search_window(&s, 0, 0.5));
     sort_and_drop_repeats(crossings);
     return LB_OK;
 }
 
-/* The work goes as the window's width, down to that of a few segments. So the window starts there and grows. */
-int lb_crossings_find_first(const lb_loop *loop, double least_fraction, lb_crossings *crossings, lb_report *report) {
+/* The work goes as the window's width, down to that of a few segments. So the window starts there and grows.
+ */
+int lb_crossings_find_first(const lb_loop *loop, double least_fraction, lb_crossings *crossings,
+                            lb_report *report) {
     static const double FIRST_WINDOW_IN_SEGMENTS = 2;
     static const double GROWTH = 3;
     LB_SCOPED(search_free)

@@ -14,10 +14,11 @@ typedef struct {
 } lb_crossing;
 typedef LB_LIST(lb_crossing) lb_crossings;
 
-/* The crossings of one period, by time, but for those that cut off less than `least_fraction` of the energy in
- * the loop's rest frame. A polygon may be moving, with both movers failing to close by its velocity. Fails, with
- * the reason, for a loop that touches itself along a line or all at once. */
-int lb_crossings_find(const lb_loop *loop, double least_fraction, lb_crossings *crossings, lb_report *report) LB_MUST_USE;
+/* The crossings of one period, by time, but for those that cut off less than `least_fraction` of the energy
+ * in the loop's rest frame. A polygon may be moving, with both movers failing to close by its velocity.
+ * Fails, with the reason, for a loop that touches itself along a line or all at once. */
+int lb_crossings_find(const lb_loop *loop, double least_fraction, lb_crossings *crossings,
+                      lb_report *report) LB_MUST_USE;
 
 /* The same, but it leaves only the earliest, or none. */
 int lb_crossings_find_first(const lb_loop *loop, double least_fraction, lb_crossings *crossings,

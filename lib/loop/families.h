@@ -21,6 +21,7 @@ int lb_loop_random(lb_loop *loop, const lb_mover_kind *kind, size_t count, uint6
                    lb_report *report) LB_MUST_USE;
 
 /* A kinked one like those of simulations, with segments whose lengths span so many decades. */
-int lb_loop_random_uneven(lb_loop *loop, size_t count, double decades, uint64_t seed, lb_report *report) LB_MUST_USE;
+int lb_loop_random_uneven(lb_loop *loop, size_t count, double decades, uint64_t seed,
+                          lb_report *report) LB_MUST_USE;
 
 #endif

@@ -1,5 +1,5 @@
-/* Daughters stay in the parent's frame until they are final, each with its clock started at its birth. A slice
- * of time in a daughter's own frame would reach back into its parent's history. */
+/* Daughters stay in the parent's frame until they are final, each with its clock started at its birth. A
+ * slice of time in a daughter's own frame would reach back into its parent's history. */
 #include "loop/fragment.h"
 
 #include <stdio.h>
@@ -13,7 +13,8 @@ static const double SLIVER = 1e-14;
  * rounding. */
 static const double LEAST_ENERGY = 1e-12;
 static const double LEAST_SLOWNESS = 1e-11;
-/* A smooth mover becomes segments that turn by this many radians on average, which changes P by about 0.5%. */
+/* A smooth mover becomes segments that turn by this many radians on average, which changes P by about 0.5%.
+ */
 static const double TURN_OF_A_SEGMENT = 0.05;
 enum { FEWEST_SEGMENTS = 128, MOST_SEGMENTS = 4096 };
 enum { MOST_CUTS = 1000000 };
@@ -72,12 +73,14 @@ static bool cut_loop(const lb_daughter *whole, double u, double v, double length
         !cut_mover(&mover[LB_PLUS], v, length, &part->loop.mover[LB_PLUS]))
         return false;
 
-    const lb_vec drifts = lb_add(lb_segments_drift(&part->loop.mover[LB_MINUS]), lb_segments_drift(&part->loop.mover[LB_PLUS]));
+    const lb_vec drifts =
+        lb_add(lb_segments_drift(&part->loop.mover[LB_MINUS]), lb_segments_drift(&part->loop.mover[LB_PLUS]));
     part->velocity = lb_scale(0.5, drifts);
     return true;
 }
 
-static int push_daughters(const lb_daughter *whole, const lb_crossing *crossing, loop_stack *stack, lb_report *report) {
+static int push_daughters(const lb_daughter *whole, const lb_crossing *crossing, loop_stack *stack,
+                          lb_report *report) {
     const double u = crossing->z[LB_MINUS];
     const double v = crossing->z[LB_PLUS];
     const double d = crossing->length_fraction;
@@ -148,7 +151,8 @@ static int make_polygon(lb_loop *loop, double least_fraction, bool *whole, lb_re
 
     const size_t segments = segments_for(loop);
     lb_notice(report,
-              "each smooth mover becomes a polygon of %zu segments, to be cut; that may add tiny crossings near cusps, "
+              "each smooth mover becomes a polygon of %zu segments, to be cut; that may add tiny crossings "
+              "near cusps, "
               "which --min-fraction ignores",
               segments);
     return lb_loop_to_polygon(loop, segments, report);
@@ -162,7 +166,8 @@ static int follow(loop_stack *stack, double least_fraction, lb_fragments *fragme
         if (is_negligible(&daughter, least_fraction)) {
             fragments->dropped++;
             fragments->dropped_energy += daughter.energy_fraction;
-            fragments->dropped_momentum = lb_step(fragments->dropped_momentum, daughter.energy_fraction, daughter.velocity);
+            fragments->dropped_momentum =
+                lb_step(fragments->dropped_momentum, daughter.energy_fraction, daughter.velocity);
             continue;
         }
 
@@ -174,17 +179,21 @@ static int follow(loop_stack *stack, double least_fraction, lb_fragments *fragme
         }
 
         if (++fragments->cuts > MOST_CUTS)
-            return LB_FAIL(report, "the loop is still fragmenting after the limit of %d cuts; give --min-fraction", MOST_CUTS);
+            return LB_FAIL(report,
+                           "the loop is still fragmenting after the limit of %d cuts; give --min-fraction",
+                           MOST_CUTS);
         LB_TRY(push_daughters(&daughter, first.item, stack, report));
     }
     return LB_OK;
 }
 
 static int largest_first(const void *left, const void *right) {
-    return lb_ascending(&((const lb_daughter *)right)->energy_fraction, &((const lb_daughter *)left)->energy_fraction);
+    return lb_ascending(&((const lb_daughter *)right)->energy_fraction,
+                        &((const lb_daughter *)left)->energy_fraction);
 }
 
-int lb_loop_fragment(const lb_loop *parent, double least_fraction, lb_fragments *fragments, lb_report *report) {
+int lb_loop_fragment(const lb_loop *parent, double least_fraction, lb_fragments *fragments,
+                     lb_report *report) {
     LB_SCOPED(stack_free) loop_stack stack = {0};
     if (!LB_PUSH(&stack, ((lb_daughter){.energy_fraction = 1})) || !lb_loop_copy(&stack.item->loop, parent))
         return LB_NO_MEMORY(report);

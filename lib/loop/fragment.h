@@ -20,8 +20,10 @@ typedef struct {
 } lb_fragments;
 
 /* Cuts of less than `least_fraction` of the loop that they are in are not made, and daughters with less than
- * that share of the parent's energy are dropped. A smooth mover that must be cut becomes a polygon, with a notice. */
-int lb_loop_fragment(const lb_loop *parent, double least_fraction, lb_fragments *fragments, lb_report *report) LB_MUST_USE;
+ * that share of the parent's energy are dropped. A smooth mover that must be cut becomes a polygon, with a
+ * notice. */
+int lb_loop_fragment(const lb_loop *parent, double least_fraction, lb_fragments *fragments,
+                     lb_report *report) LB_MUST_USE;
 
 void lb_fragments_free(lb_fragments *fragments);
 

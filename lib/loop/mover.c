@@ -28,7 +28,6 @@ double lb_mover_phase(const lb_mover *mover, lb_vec k, double z, double *slope) 
     return z - lb_dot(k, position);
 }
 
-
 typedef struct {
     const lb_mover *mover;
     lb_vec k;

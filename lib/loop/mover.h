@@ -3,8 +3,8 @@
 #define LB_MOVER_H
 
 #include "base/buffer.h"
-#include "base/vec.h"
 #include "base/solve.h"
+#include "base/vec.h"
 
 typedef struct lb_mover lb_mover;
 

@@ -19,7 +19,8 @@ typedef struct {
     size_t count;
     lb_vec axis[MAX_FACTORS];
     double offset[MAX_FACTORS];
-    lb_vec later[MAX_FACTORS + 1][3]; /* at each point of the mean, the basis under all factors but the first */
+    lb_vec later[MAX_FACTORS + 1]
+                [3]; /* at each point of the mean, the basis under all factors but the first */
 } product;
 
 /* Up to this many factors are applied one by one, which fixes the last bits of the loop that a seed gives. */
@@ -152,7 +153,9 @@ static bool random_wandering(lb_mover *mover, size_t count, double decades, uint
 
 int lb_loop_random_uneven(lb_loop *loop, size_t count, double decades, uint64_t seed, lb_report *report) {
     if (count < 8 || count > LB_MAX_SEGMENTS || !(decades > 0 && decades <= 12))
-        return LB_REFUSE(report, "a random loop of uneven segments has 8 to %d of them, over up to 12 decades", LB_MAX_SEGMENTS);
+        return LB_REFUSE(report,
+                         "a random loop of uneven segments has 8 to %d of them, over up to 12 decades",
+                         LB_MAX_SEGMENTS);
 
     snprintf(loop->family, sizeof loop->family, "random");
     lb_loop_note(loop, "seed", (double)seed);

@@ -103,8 +103,8 @@ static int from_samples(const lb_rows *rows, lb_mover *mover, lb_report *report)
     double misfit;
     LB_TRY(lb_curve_through(mover, points, rows->count, &misfit, report));
     if (misfit > EXACT)
-        lb_notice(report, "repaired rounding of %.2g of the length in the samples, keeping %zu harmonics", misfit,
-                  mover->count);
+        lb_notice(report, "repaired rounding of %.2g of the length in the samples, keeping %zu harmonics",
+                  misfit, mover->count);
 
     double length;
     LB_TRY(lb_arclength_reparametrise(mover, &length, report));
@@ -117,7 +117,8 @@ static int from_vertices(const lb_rows *rows, lb_mover *mover, lb_report *report
     LB_TRY(start_segments(rows->count, mover, report));
 
     for (size_t j = 0; j < rows->count; j++) {
-        const lb_vec side = lb_sub(lb_vec_at(rows->numbers + (j + 1) % rows->count * 3), lb_vec_at(rows->numbers + 3 * j));
+        const lb_vec side =
+            lb_sub(lb_vec_at(rows->numbers + (j + 1) % rows->count * 3), lb_vec_at(rows->numbers + 3 * j));
         mover->segment[j] = (lb_segment){.tangent = lb_unit(side), .length = lb_norm(side)};
     }
     return LB_OK;
@@ -144,17 +145,20 @@ static size_t count_in_period(const lb_rows *rows) {
 }
 
 /* Even smooth samples are segments at first, so that a moving loop is boosted to rest like any other. */
-static int from_tangents(const lb_rows *rows, lb_reading reading, lb_mover *mover, bool *smooth, lb_report *report) {
+static int from_tangents(const lb_rows *rows, lb_reading reading, lb_mover *mover, bool *smooth,
+                         lb_report *report) {
     const size_t count = count_in_period(rows);
     LB_TRY(start_segments(count, mover, report));
     for (size_t j = 0; j < count; j++)
-        mover->segment[j] = (lb_segment){.tangent = lb_vec_at(rows->numbers + 3 * j), .length = 1 / (double)count};
+        mover->segment[j] =
+            (lb_segment){.tangent = lb_vec_at(rows->numbers + 3 * j), .length = 1 / (double)count};
 
     *smooth = reading == LB_AS_SMOOTH;
     if (reading == LB_AS_FOUND) {
         *smooth = lb_samples_are_smooth(rows->numbers, 3, count, TYPED_TANGENTS);
         lb_notice(report, "%.200s: the tangents are taken as %s", rows->name,
-                  *smooth ? "samples of a smooth curve; --as polygon makes each a segment" : "straight segments, since they jump");
+                  *smooth ? "samples of a smooth curve; --as polygon makes each a segment"
+                          : "straight segments, since they jump");
     }
     return LB_OK;
 }
@@ -173,11 +177,15 @@ static void warn_of_unit_points(const lb_rows *rows, const lb_report *report) {
     }
 
     if (unit && !circle)
-        lb_notice(report, "warning: %.200s: the rows are taken as positions, but each is a unit vector; for tangents, "
-                          "use loopgen tangents", rows->name);
+        lb_notice(
+            report,
+            "warning: %.200s: the rows are taken as positions, but each is a unit vector; for tangents, "
+            "use loopgen tangents",
+            rows->name);
 }
 
-static int make_mover(const lb_rows *rows, lb_reading reading, lb_mover *mover, bool *to_smooth, lb_report *report) {
+static int make_mover(const lb_rows *rows, lb_reading reading, lb_mover *mover, bool *to_smooth,
+                      lb_report *report) {
     if (rows->count == 0)
         return LB_REFUSE(report, "it has no rows");
     for (size_t i = 0; i < rows->count * lb_row_width(rows->form); i++)

@@ -73,7 +73,8 @@ static bool segments_measure(lb_mover *mover) {
 }
 
 size_t lb_segments_find(const lb_mover *mover, double z) {
-    const size_t begun = lb_count_below(&mover->segment->z, sizeof(lb_segment), mover->count, nextafter(z, 2));
+    const size_t begun =
+        lb_count_below(&mover->segment->z, sizeof(lb_segment), mover->count, nextafter(z, 2));
     return begun ? begun - 1 : 0;
 }
 

@@ -22,7 +22,8 @@ void lb_shape_free(lb_shape *shape);
 const lb_curve *lb_shape_curve(const lb_shape *shape, int side);
 bool lb_shape_has_contact(const lb_shape *shape, lb_contact contact);
 
-/* The distance from a unit vector to a mover's tangents. For a smooth mover it may be short by a twentieth. */
+/* The distance from a unit vector to a mover's tangents. For a smooth mover it may be short by a twentieth.
+ */
 double lb_shape_distance(const lb_shape *shape, int side, lb_vec k);
 
 /* The angular scale of the finest bright feature of a mode, fringes aside. */

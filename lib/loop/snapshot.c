@@ -36,17 +36,21 @@ static double slowness(const stretch *s) {
 
 static int check_speed(const stretch *s, size_t row, lb_report *report) {
     if (!(lb_norm(s->velocity) <= 1 + TYPED_SPEED))
-        return LB_REFUSE(report, "point %zu moves across the string at %.6g times the speed of light; velocities are in units of c",
+        return LB_REFUSE(report,
+                         "point %zu moves across the string at %.6g times the speed of light; velocities are "
+                         "in units of c",
                          row + 1, lb_norm(s->velocity));
     return LB_OK;
 }
 
 static void tell_of_slip(double slip, double noise, const lb_report *report) {
     if (slip > lb_max(NOTABLE_SLIP, noise))
-        lb_notice(report, "dropped velocity along the string, of up to %.2g c, which has no physical meaning", slip);
+        lb_notice(report, "dropped velocity along the string, of up to %.2g c, which has no physical meaning",
+                  slip);
 }
 
-static int polygon_stretches(const lb_string_point *points, size_t count, stretch *stretches, lb_report *report) {
+static int polygon_stretches(const lb_string_point *points, size_t count, stretch *stretches,
+                             lb_report *report) {
     double slip = 0;
     size_t lost = 0;
 
@@ -61,13 +65,18 @@ static int polygon_stretches(const lb_string_point *points, size_t count, stretc
         slip = lb_max(slip, drop_slip(s));
         LB_TRY(check_speed(s, j, report));
         if (!(slowness(s) > 0))
-            return LB_REFUSE(report, "segment %zu has a length and moves at the speed of light, so its energy is infinite", j + 1);
+            return LB_REFUSE(
+                report, "segment %zu has a length and moves at the speed of light, so its energy is infinite",
+                j + 1);
         s->sigma = lb_norm(s->step) / sqrt(slowness(s));
     }
 
     if (lost)
-        lb_notice(report, "warning: %zu segments of no length move at the speed of light; a snapshot cannot tell their "
-                          "energy, which is taken as 0", lost);
+        lb_notice(
+            report,
+            "warning: %zu segments of no length move at the speed of light; a snapshot cannot tell their "
+            "energy, which is taken as 0",
+            lost);
     tell_of_slip(slip, 0, report);
     return LB_OK;
 }
@@ -109,8 +118,9 @@ static int bridge_cusps(stretch *stretches, size_t count, double limit, lb_repor
     for (size_t j = 0; j < count; j++)
         fast += slowness(&stretches[j]) < limit;
     if (2 * fast > count)
-        return LB_REFUSE(report, "most of the string moves at the speed of light, so a snapshot cannot tell its energy; "
-                                 "take another time");
+        return LB_REFUSE(
+            report, "most of the string moves at the speed of light, so a snapshot cannot tell its energy; "
+                    "take another time");
 
     for (size_t j = 0; j < count; j++) {
         if (slowness(&stretches[j]) >= limit || slowness(&stretches[(j + count - 1) % count]) < limit)
@@ -124,7 +134,8 @@ static int bridge_cusps(stretch *stretches, size_t count, double limit, lb_repor
     return LB_OK;
 }
 
-static int smooth_stretches(const lb_string_point *points, size_t count, stretch *stretches, lb_report *report) {
+static int smooth_stretches(const lb_string_point *points, size_t count, stretch *stretches,
+                            lb_report *report) {
     /* Where 1 - v^2 is below this many times the root of the noise, dsigma has lost half its digits. */
     static const double FAST_OVER_NOISE = 10;
     static const double LEAST_LIMIT = 1e-5;
@@ -165,8 +176,8 @@ static int smooth_stretches(const lb_string_point *points, size_t count, stretch
     return bridge_cusps(stretches, count, limit, report);
 }
 
-/* Each stretch is a segment of both movers. The minus mover runs against sigma: a smooth one from sample 0, and a
- * polygon from the segment that ends at corner 0. */
+/* Each stretch is a segment of both movers. The minus mover runs against sigma: a smooth one from sample 0,
+ * and a polygon from the segment that ends at corner 0. */
 static bool make_mover(const stretch *stretches, size_t count, int side, bool smooth, lb_mover *mover) {
     if (!lb_mover_init(mover, &lb_segments_kind, count))
         return false;
@@ -180,7 +191,8 @@ static bool make_mover(const stretch *stretches, size_t count, int side, bool sm
         const lb_vec tangent = lb_unit(lb_step(s->velocity, (side == LB_PLUS ? 1 : -1) / s->sigma, s->step));
         lb_segment *next = &mover->segment[mover->count];
         if (!smooth && mover->count && lb_distance(next[-1].tangent, tangent) < SAME_TANGENT) {
-            next[-1].tangent = lb_unit(lb_step(lb_scale(next[-1].length, next[-1].tangent), s->sigma, tangent));
+            next[-1].tangent =
+                lb_unit(lb_step(lb_scale(next[-1].length, next[-1].tangent), s->sigma, tangent));
             next[-1].length += s->sigma;
         } else {
             *next = (lb_segment){.tangent = tangent, .length = s->sigma};
@@ -208,7 +220,8 @@ static bool has_segment_velocities(const lb_string_point *points, size_t count) 
 }
 
 static bool is_smooth(const lb_string_point *points, size_t count, lb_report *report) {
-    /* Velocities typed to three digits have fourth differences up to this; positions are taken as likewise. */
+    /* Velocities typed to three digits have fourth differences up to this; positions are taken as likewise.
+     */
     static const double TYPED = 0.01;
     const size_t stride = sizeof *points / sizeof(double);
     double step = 0;
@@ -218,18 +231,22 @@ static bool is_smooth(const lb_string_point *points, size_t count, lb_report *re
     const bool smooth = lb_samples_are_smooth(&points->position.x, stride, count, 2 * TYPED * step) &&
                         lb_samples_are_smooth(&points->velocity.x, stride, count, TYPED) &&
                         !has_segment_velocities(points, count);
-    lb_notice(report, "the snapshot is taken as %s",
-              smooth ? "samples of a smooth string; --as polygon takes its points for corners"
-                     : "a polygon, with each row's velocity on the segment to the next; --as smooth overrides that");
+    lb_notice(
+        report, "the snapshot is taken as %s",
+        smooth
+            ? "samples of a smooth string; --as polygon takes its points for corners"
+            : "a polygon, with each row's velocity on the segment to the next; --as smooth overrides that");
     return smooth;
 }
 
 /* The centre of energy, in lengths. */
-static lb_vec find_centre(const lb_string_point *points, const stretch *stretches, size_t count, bool smooth) {
+static lb_vec find_centre(const lb_string_point *points, const stretch *stretches, size_t count,
+                          bool smooth) {
     lb_vec sum = {0, 0, 0};
     double length = 0;
     for (size_t j = 0; j < count; j++) {
-        sum = lb_step(sum, stretches[j].sigma, lb_step(points[j].position, smooth ? 0 : 0.5, stretches[j].step));
+        sum = lb_step(sum, stretches[j].sigma,
+                      lb_step(points[j].position, smooth ? 0 : 0.5, stretches[j].step));
         length += stretches[j].sigma;
     }
     return lb_scale(1 / (length * length), sum);
@@ -246,7 +263,8 @@ static int check_points(const lb_string_point *points, size_t count, lb_report *
     for (size_t j = 1; j < count; j++)
         if (lb_distance(points[j].position, points[0].position) > 1e-100)
             return LB_OK;
-    return LB_REFUSE(report, "the string is a single point, so a snapshot cannot tell its energy; take another time");
+    return LB_REFUSE(report,
+                     "the string is a single point, so a snapshot cannot tell its energy; take another time");
 }
 
 int lb_loop_of_snapshot(lb_loop *loop, const lb_string_point *points, size_t count, lb_reading reading,
@@ -288,9 +306,11 @@ static lb_string_point point_at(const lb_loop *loop, double time, double sigma) 
     lb_vec tangent[2];
     for (int side = 0; side < 2; side++) {
         const lb_mover *mover = &loop->mover[side];
-        mover->kind->at(mover, side == LB_PLUS ? time + sigma : time - sigma, &position[side], &tangent[side]);
+        mover->kind->at(mover, side == LB_PLUS ? time + sigma : time - sigma, &position[side],
+                        &tangent[side]);
     }
-    return (lb_string_point){lb_scale(0.5, lb_add(position[0], position[1])), lb_scale(0.5, lb_add(tangent[0], tangent[1]))};
+    return (lb_string_point){lb_scale(0.5, lb_add(position[0], position[1])),
+                             lb_scale(0.5, lb_add(tangent[0], tangent[1]))};
 }
 
 static bool list_sigmas(const lb_loop *loop, double time, size_t samples, lb_doubles *sigmas) {

@@ -1,5 +1,6 @@
-/* The string at one time: positions and velocities along it. With x(t, sigma) = (a-(t - sigma) + a+(t + sigma)) / 2,
- * the movers' tangents are a+' = v + dx/dsigma and a-' = v - dx/dsigma, where dsigma = |dx| / sqrt(1 - v^2). */
+/* The string at one time: positions and velocities along it. With x(t, sigma) = (a-(t - sigma) + a+(t +
+ * sigma)) / 2, the movers' tangents are a+' = v + dx/dsigma and a-' = v - dx/dsigma, where dsigma = |dx| /
+ * sqrt(1 - v^2). */
 #ifndef LB_LOOP_SNAPSHOT_H
 #define LB_LOOP_SNAPSHOT_H
 
@@ -15,8 +16,8 @@ typedef LB_LIST(lb_string_point) lb_string_points;
 int lb_loop_of_snapshot(lb_loop *loop, const lb_string_point *points, size_t count, lb_reading reading,
                         lb_report *report) LB_MUST_USE;
 
-/* Replaces the list by the loop at this time: `samples` even steps of sigma if it has a smooth mover, and each
- * kink. 0 samples asks for enough to hold every harmonic. False: out of memory. */
+/* Replaces the list by the loop at this time: `samples` even steps of sigma if it has a smooth mover, and
+ * each kink. 0 samples asks for enough to hold every harmonic. False: out of memory. */
 bool lb_loop_snapshot(const lb_loop *loop, double time, size_t samples, lb_string_points *points) LB_MUST_USE;
 
 #endif

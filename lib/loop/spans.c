@@ -3,8 +3,8 @@
 #include "base/fft.h"
 #include "loop/fourier.h"
 
-/* A smooth mover gets this many pieces for each harmonic, and at least the second number. Between samples that
- * close, |a''| exceeds its larger end by under 2% of its greatest value (Bernstein's inequality). */
+/* A smooth mover gets this many pieces for each harmonic, and at least the second number. Between samples
+ * that close, |a''| exceeds its larger end by under 2% of its greatest value (Bernstein's inequality). */
 enum { PIECES_FOR_A_HARMONIC = 16, FEWEST_PIECES = 64 };
 static const double CURVATURE_MARGIN = 0.02;
 
@@ -25,9 +25,11 @@ static bool cut_smooth(lb_spans *spans) {
     double turned = 0;
     for (size_t j = 0; j <= count; j++) {
         const size_t at = j % count;
-        const double curvature = lb_max(lb_norm(bend[at]), lb_norm(bend[(at + 1) % count])) + CURVATURE_MARGIN * greatest;
-        spans->piece[j] = (lb_piece_of_mover){(double)j / (double)count, lb_add(spans->mover->mean, position[at]),
-                                              tangent[at], curvature, turned};
+        const double curvature =
+            lb_max(lb_norm(bend[at]), lb_norm(bend[(at + 1) % count])) + CURVATURE_MARGIN * greatest;
+        spans->piece[j] =
+            (lb_piece_of_mover){(double)j / (double)count, lb_add(spans->mover->mean, position[at]),
+                                tangent[at], curvature, turned};
         turned += curvature / (double)count;
     }
     return true;
@@ -90,7 +92,8 @@ static uint32_t second_half(const lb_spans *spans, uint32_t node) {
 static void grow_tree(lb_spans *spans, uint32_t node, uint32_t first, uint32_t last) {
     const lb_piece_of_mover *piece = spans->piece;
     lb_span *span = &spans->tree[node];
-    *span = (lb_span){.low = piece[first].z, .high = piece[last + 1].z, .first = first, .last = last, .node = node};
+    *span = (lb_span){
+        .low = piece[first].z, .high = piece[last + 1].z, .first = first, .last = last, .node = node};
     if (first == last) {
         box_piece(spans, span);
         return;
@@ -109,7 +112,8 @@ static void grow_tree(lb_spans *spans, uint32_t node, uint32_t first, uint32_t l
 bool lb_spans_init(lb_spans *spans, const lb_mover *mover) {
     *spans = (lb_spans){.mover = mover, .count = mover->count};
     if (lb_mover_is_smooth(mover))
-        spans->count = lb_power_of_two((size_t)lb_max(PIECES_FOR_A_HARMONIC * (double)mover->count, FEWEST_PIECES));
+        spans->count =
+            lb_power_of_two((size_t)lb_max(PIECES_FOR_A_HARMONIC * (double)mover->count, FEWEST_PIECES));
 
     spans->piece = calloc(spans->count + 1, sizeof *spans->piece);
     spans->tree = calloc(2 * spans->count, sizeof *spans->tree);
@@ -166,25 +170,28 @@ void lb_span_at(const lb_spans *spans, const lb_span *span, double z, lb_vec *po
     }
 
     const lb_piece_of_mover *piece = &spans->piece[span->first];
-    *position = lb_step(lb_step(piece->start, span->period, spans->drift), z - span->period - piece->z, piece->tangent);
+    *position = lb_step(lb_step(piece->start, span->period, spans->drift), z - span->period - piece->z,
+                        piece->tangent);
     *tangent = piece->tangent;
 }
 
 /* The length of the tangent curve up to z, which lies in this piece of the span's period. */
 static double turned_by(const lb_spans *spans, const lb_span *span, uint32_t piece, double z) {
     const lb_piece_of_mover *own = &spans->piece[piece];
-    return span->period * spans->piece[spans->count].turned + own->turned + own->curvature * (z - span->period - own->z);
+    return span->period * spans->piece[spans->count].turned + own->turned +
+           own->curvature * (z - span->period - own->z);
 }
 
 lb_capsule lb_spans_mean_tangent(const lb_spans *spans, const lb_span *earlier, const lb_span *later) {
     const lb_piece_of_mover *first = &spans->piece[earlier->first];
     const lb_piece_of_mover *last = &spans->piece[later->last];
-    const int64_t kinks = (later->period - earlier->period) * (int64_t)spans->count + later->last - earlier->first;
+    const int64_t kinks =
+        (later->period - earlier->period) * (int64_t)spans->count + later->last - earlier->first;
     if (!lb_mover_is_smooth(spans->mover) && kinks <= 1)
         return (lb_capsule){first->tangent, last->tangent, 0, kinks <= 0};
 
-    /* A curve lies within half its length of the middle of its ends. The tangents kept are those at the starts of
-     * the two pieces, so a smooth span's own ends are some way on from them. */
+    /* A curve lies within half its length of the middle of its ends. The tangents kept are those at the
+     * starts of the two pieces, so a smooth span's own ends are some way on from them. */
     const double start = turned_by(spans, earlier, earlier->first, earlier->low);
     const double end = turned_by(spans, later, later->last, later->high);
     lb_vec ends[2] = {first->tangent, last->tangent};

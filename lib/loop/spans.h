@@ -1,5 +1,5 @@
-/* A mover cut into pieces, under a binary tree of boxes, for the search for crossings. A kinked mover's pieces
- * are its segments, and it need not close: the loop may be moving. */
+/* A mover cut into pieces, under a binary tree of boxes, for the search for crossings. A kinked mover's
+ * pieces are its segments, and it need not close: the loop may be moving. */
 #ifndef LB_LOOP_SPANS_H
 #define LB_LOOP_SPANS_H
 
@@ -51,8 +51,8 @@ static inline double lb_spans_curvature(const lb_spans *spans, const lb_span *sp
     return lb_max(spans->piece[span->first].curvature, neighbours);
 }
 
-/* A set that holds the mean of a' from any z in one span to any later z in another: all that is within `radius` of
- * the line from `from` to `to`. */
+/* A set that holds the mean of a' from any z in one span to any later z in another: all that is within
+ * `radius` of the line from `from` to `to`. */
 typedef struct {
     lb_vec from, to;
     double radius;

@@ -1,7 +1,7 @@
 /* Laplace's method to second order (the paper's Section III D and Appendix C), for integrands
  * g exp(-m F) with F = -2 pi i phase. */
-#include "method/method.h"
 #include "loop/fourier.h"
+#include "method/method.h"
 
 /* Appendix C's a and b, multiplied through by g, which can be 0, and with the term in F6 that it lacks. */
 static void expand_value(const double complex f[7], const double complex g[5], double complex term[3]) {

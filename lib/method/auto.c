@@ -1,4 +1,5 @@
-/* Method `auto`: the exact routes of lib/integral, then the steepest-descent path for what they leave rough. */
+/* Method `auto`: the exact routes of lib/integral, then the steepest-descent path for what they leave rough.
+ */
 #include "base/limits.h"
 #include "base/modes.h"
 #include "integral/power.h"
@@ -11,7 +12,8 @@ static const double FRINGE_ERROR_IN_A_SUM = 0.02;
 /* Rounding leaves the line this relative error, times sqrt m, in the skirts of the beam. A named direction is
  * taken to the contour only if it is rougher than that. */
 static const double LINE_ROUNDING = 1e-12;
-/* The path costs the cube of the harmonics. Above this many it is not taken for a value that is merely faint. */
+/* The path costs the cube of the harmonics. Above this many it is not taken for a value that is merely faint.
+ */
 enum { MOST_HARMONICS_FOR_FAINT_VALUES = 32 };
 /* The contour's own relative error, below which it mends nothing. */
 static const double CONTOUR_ERROR = 1e-9;
@@ -36,11 +38,12 @@ lb_power_parts lb_set_power(const lb_engine *engine, lb_result *result, lb_vec k
     return parts;
 }
 
-bool lb_flag_rough_movers(const lb_engine *engine, lb_result *result, const lb_power_parts *parts, double limit,
-                          size_t harmonics) {
+bool lb_flag_rough_movers(const lb_engine *engine, lb_result *result, const lb_power_parts *parts,
+                          double limit, size_t harmonics) {
     for (int side = 0; side < 2; side++) {
         const lb_curve *curve = lb_shape_curve(engine->shape, side);
-        if (curve && curve->mover.count <= harmonics && result->side[side].err_across > limit * parts->size[side]) {
+        if (curve && curve->mover.count <= harmonics &&
+            result->side[side].err_across > limit * parts->size[side]) {
             result->side[side].flag = LB_FLAG_INEXACT;
             result->flag = LB_FLAG_INEXACT;
         }
@@ -56,7 +59,8 @@ int lb_retry_on_contour(lb_engine *engine, const lb_grid *grid, size_t d, int va
         const lb_curve *curve = lb_shape_curve(engine->shape, side);
         for (size_t i = 0; curve && i < grid->mode_count; i++) {
             lb_result *result = &grid->out[i * grid->directions + d];
-            const bool flagged = result->flag == LB_FLAG_INEXACT && result->side[side].flag == LB_FLAG_INEXACT;
+            const bool flagged =
+                result->flag == LB_FLAG_INEXACT && result->side[side].flag == LB_FLAG_INEXACT;
             if (flagged && !lb_queue_add(queue, curve, grid->modes[i], &result->side[side]))
                 return LB_NO_MEMORY(report);
         }
@@ -113,7 +117,8 @@ static int check_value(lb_engine *engine, mode_check *check, lb_vec k, lb_result
 }
 
 /* Sets the powers and their errors, and flags the values that miss the tolerance. */
-static int check_grid(lb_engine *engine, const lb_grid *grid, bool may_retry, bool *any_to_retry, lb_report *report) {
+static int check_grid(lb_engine *engine, const lb_grid *grid, bool may_retry, bool *any_to_retry,
+                      lb_report *report) {
     *any_to_retry = false;
 
     for (size_t i = 0; i < grid->mode_count; i++) {
@@ -169,7 +174,8 @@ static int excuse_near_misses(lb_engine *engine, const lb_grid *grid, lb_report 
 
         double allowed;
         LB_TRY(lb_allowed_error(engine, grid->modes[at / grid->directions], &allowed, report));
-        if (result->power_err <= LB_QUIET_TOLERANCE * lb_max(result->power, allowed / engine->settings.tolerance))
+        if (result->power_err <=
+            LB_QUIET_TOLERANCE * lb_max(result->power, allowed / engine->settings.tolerance))
             result->flag = LB_FLAG_OK;
     }
     return LB_OK;
@@ -189,7 +195,8 @@ static int run_each_mode(lb_engine *engine, const lb_grid *grid, bool may_darken
 }
 
 int lb_run_auto(lb_engine *engine, const lb_grid *grid, bool may_darken, lb_report *report) {
-    const bool sweep = lb_loop_is_smooth(engine->shape->loop) && lb_modes_dense(grid->modes, grid->mode_count);
+    const bool sweep =
+        lb_loop_is_smooth(engine->shape->loop) && lb_modes_dense(grid->modes, grid->mode_count);
     if (!sweep)
         LB_TRY(run_each_mode(engine, grid, may_darken, report));
     else if (!lb_exact_dense(&engine->exact, grid))

@@ -1,8 +1,8 @@
 /* Exact integration along the steepest-descent path (the paper's Section III B), by Gauss-Legendre
  * panels. Sizes are kept relative to the highest saddle's until the end, so I is right down to underflow. */
 #include "base/gauss.h"
-#include "method/method.h"
 #include "loop/fourier.h"
+#include "method/method.h"
 
 enum { NODES = 16 };
 static const double NEGLIGIBLE = 40; /* e-foldings below the highest saddle */

@@ -1,8 +1,8 @@
 /* The plain trapezoid rule on the real axis (the paper's Section III A). It shares no kernel with
  * `auto`, so that each checks the other. */
 #include "integral/design.h"
-#include "method/method.h"
 #include "loop/fourier.h"
+#include "method/method.h"
 
 static const double ACCURACY = 38;
 

@@ -6,7 +6,8 @@
 static const double FULL_PRECISION = 1e-13;
 static const double PROBE_TOLERANCE = 1e-6;
 
-int lb_engine_create(lb_engine **engine, const lb_shape *shape, const lb_settings *settings, lb_report *report) {
+int lb_engine_create(lb_engine **engine, const lb_shape *shape, const lb_settings *settings,
+                     lb_report *report) {
     const lb_method *method = lb_method_of(settings->method);
     if (!method->takes_kinks && !lb_loop_is_smooth(shape->loop)) {
         const int kinked = lb_shape_curve(shape, LB_MINUS) ? LB_PLUS : LB_MINUS;
@@ -82,7 +83,8 @@ static int run_direction(lb_engine *engine, const lb_grid *grid, size_t d, lb_re
     return LB_OK;
 }
 
-/* Sets the integral's error, and returns that of its parts across k. M counts as I times the loop's extent. */
+/* Sets the integral's error, and returns that of its parts across k. M counts as I times the loop's extent.
+ */
 static double measure_mover(const lb_engine *engine, const lb_integral *exact, lb_vec k, lb_integral *own) {
     if (own->method == LB_AUTO)
         *own = *exact;
@@ -101,7 +103,8 @@ static double measure_mover(const lb_engine *engine, const lb_integral *exact, l
 }
 
 /* The only estimate that surely covers an approximation's error is its distance from the exact value. */
-static void measure_against(const lb_engine *engine, const lb_result *exact, lb_vec k, double mode, lb_result *result) {
+static void measure_against(const lb_engine *engine, const lb_result *exact, lb_vec k, double mode,
+                            lb_result *result) {
     double size[2];
     double apart[2];
     for (int side = 0; side < 2; side++) {

@@ -22,9 +22,9 @@ typedef struct {
 struct lb_engine {
     const lb_shape *shape;
     lb_settings settings;
-    int values;     /* LB_I_VALUES or LB_ALL_VALUES */
-    lb_exact exact; /* for the results */
-    lb_exact probe; /* a rougher one, for the peaks */
+    int values;                 /* LB_I_VALUES or LB_ALL_VALUES */
+    lb_exact exact;             /* for the results */
+    lb_exact probe;             /* a rougher one, for the peaks */
     double peak[LB_KEPT_PEAKS]; /* 0 until measured */
     lb_scratch scratch;
     lb_queue queue;
@@ -47,10 +47,11 @@ lb_power_parts lb_set_power(const lb_engine *engine, lb_result *result, lb_vec k
 
 /* Flags the smooth movers, of up to so many harmonics, whose relative error is above the limit. Says whether
  * the result is then flagged. */
-bool lb_flag_rough_movers(const lb_engine *engine, lb_result *result, const lb_power_parts *parts, double limit,
-                          size_t harmonics);
+bool lb_flag_rough_movers(const lb_engine *engine, lb_result *result, const lb_power_parts *parts,
+                          double limit, size_t harmonics);
 /* Does the flagged movers of direction d again, on the steepest-descent path. */
-int lb_retry_on_contour(lb_engine *engine, const lb_grid *grid, size_t d, int values, lb_report *report) LB_MUST_USE;
+int lb_retry_on_contour(lb_engine *engine, const lb_grid *grid, size_t d, int values,
+                        lb_report *report) LB_MUST_USE;
 
 /* The error of power that the tolerance allows in any direction. */
 int lb_allowed_error(lb_engine *engine, double mode, double *allowed, lb_report *report) LB_MUST_USE;

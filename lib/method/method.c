@@ -3,13 +3,15 @@
 #include <string.h>
 
 static const lb_method METHODS[LB_METHODS] = {
-    [LB_AUTO] = {"auto", "exact to the tolerance at any mode, and the fastest", .takes_kinks = true, .own_error = true},
+    [LB_AUTO] = {"auto", "exact to the tolerance at any mode, and the fastest", .takes_kinks = true,
+                 .own_error = true},
     [LB_DIRECT] = {"direct", "the plain trapezoid rule; its cost grows as m", lb_run_direct,
                    .own_error = true},
     [LB_FFT] = {"fft", "resampling to even steps in phase, then an FFT", lb_run_fft},
     [LB_CONTOUR] = {"contour", "exact, along the steepest-descent path; right however small I is",
                     lb_run_contour, .own_error = true},
-    [LB_BESSEL] = {"bessel", "the closed form for a circular mover; auto for any other", lb_run_bessel, .takes_kinks = true},
+    [LB_BESSEL] = {"bessel", "the closed form for a circular mover; auto for any other", lb_run_bessel,
+                   .takes_kinks = true},
     [LB_MULTIPOINT] = {"multipoint", "a cubic phase about every minimum of |k.X'|", lb_run_multipoint},
     [LB_ASYMPTOTIC] = {"asymptotic", "Laplace's method at the saddles on the path", lb_run_asymptotic},
     [LB_HYBRID] = {"hybrid", "direct, multipoint or asymptotic, by m_low and m_cross", lb_run_hybrid},

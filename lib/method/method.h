@@ -5,8 +5,8 @@
 #include "base/fft.h"
 #include "integral/centers.h"
 #include "integral/result.h"
-#include "method/path.h"
 #include "loop/shape.h"
+#include "method/path.h"
 
 /* Streams store these numbers, so new ones go at the end. */
 typedef enum {
@@ -63,9 +63,9 @@ typedef struct {
     int (*run)(const lb_task *task, lb_report *report);
     /* For a method that takes both movers together, in place of `run`. */
     int (*run_loop)(const lb_shape *shape, lb_vec k, double mode, lb_integral out[2], lb_report *report);
-    bool power_only; /* gives no M */
+    bool power_only;  /* gives no M */
     bool takes_kinks; /* accepts a loop with a kinked mover, which it leaves to `auto` */
-    bool own_error;  /* sets the errors itself; otherwise they are measured against `auto` */
+    bool own_error;   /* sets the errors itself; otherwise they are measured against `auto` */
 } lb_method;
 
 const lb_method *lb_method_of(lb_method_id id);

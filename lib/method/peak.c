@@ -8,7 +8,8 @@
 enum { APPROACHES = 12, AT_AN_APPROACH = 3, NEAR_THE_CURVES = 16 };
 enum { MOST_PROBES = APPROACHES * AT_AN_APPROACH + NEAR_THE_CURVES };
 static const double FIRST_BEAMED_MODE = 100;
-/* A mover is brightest this many beam widths from its tangent; along the tangent itself I is parallel to k. */
+/* A mover is brightest this many beam widths from its tangent; along the tangent itself I is parallel to k.
+ */
 static const double BRIGHTEST_OFFSET = 0.7;
 
 /* A probe with a larger relative error than this is done again on the contour. */
@@ -66,7 +67,8 @@ static int measure_peak(lb_engine *engine, double mode, double *peak, lb_report 
     for (size_t d = 0; brightest == 0 && d < lb_fewer(count, AT_AN_APPROACH); d++) {
         const lb_power_parts parts = lb_set_power(engine, &probe[d], k[d], mode);
         if (lb_flag_rough_movers(engine, &probe[d], &parts, ROUGH_PROBE, LB_PATH_MAX_HARMONICS))
-            LB_TRY(lb_retry_on_contour(engine, &(lb_grid){&mode, 1, &k[d], 1, &probe[d]}, 0, LB_I_VALUES, report));
+            LB_TRY(lb_retry_on_contour(engine, &(lb_grid){&mode, 1, &k[d], 1, &probe[d]}, 0, LB_I_VALUES,
+                                       report));
 
         lb_set_power(engine, &probe[d], k[d], mode);
         brightest = lb_max(brightest, probe[d].power - probe[d].power_err);

@@ -2,8 +2,8 @@
  * paper's Section V D. The angle from the cusp is taken as small however large it is, and the cusps'
  * powers are added. The integrals given are the brightest cusp's, scaled to carry that sum; they have no
  * overall phase and no part along k. */
-#include "method/method.h"
 #include "integral/power.h"
+#include "method/method.h"
 
 /* Near the cusp the sky is a plane, in which the tangent curve is a line at distance `offset` from k. */
 static void near_cusp(const lb_cusp *cusp, lb_vec k, double mode, lb_integral out[2]) {

@@ -78,7 +78,8 @@ static lb_vec tangent_at(const lb_curve *curve, double z) {
 
     lb_vec tangent = {0, 0, 0};
     for (size_t i = 0; i < 4; i++)
-        tangent = lb_step(tangent, weight[i], curve->tree[curve->leaves + (first + i) % curve->leaves].tangent);
+        tangent =
+            lb_step(tangent, weight[i], curve->tree[curve->leaves + (first + i) % curve->leaves].tangent);
     return tangent;
 }
 
@@ -108,8 +109,9 @@ static bool add_arcs(lb_brightness *model) {
     for (size_t j = 0; j <= curve->leaves; j++) {
         if (!LB_PUSH(&model->travelled, travelled))
             return false;
-        travelled += lb_distance(tangent_at(curve, (double)j / (double)curve->leaves),
-                                 tangent_at(curve, (double)((j + 1) % curve->leaves) / (double)curve->leaves));
+        travelled +=
+            lb_distance(tangent_at(curve, (double)j / (double)curve->leaves),
+                        tangent_at(curve, (double)((j + 1) % curve->leaves) / (double)curve->leaves));
     }
 
     if (!add_arc(model, 0, 1))

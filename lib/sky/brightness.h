@@ -24,7 +24,7 @@ typedef struct {
     double integral; /* of the brightness over the sky, roughly */
     size_t roots;    /* the first so many parts make up the mover */
     LB_LIST(lb_radiator) parts;
-    lb_doubles travelled;  /* along the tangent curve, up to each of its tree's leaves */
+    lb_doubles travelled;   /* along the tangent curve, up to each of its tree's leaves */
     LB_LIST(uint32_t) near; /* a stack of the parts that are near each disc in use */
 } lb_brightness;
 

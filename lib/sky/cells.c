@@ -17,7 +17,8 @@ typedef struct {
     double x[SIDE], weight[SIDE];
 } line_rule;
 
-static const line_rule LOBATTO = {{0, 0.27639320225002103, 0.72360679774997897, 1}, {1. / 12, 5. / 12, 5. / 12, 1. / 12}};
+static const line_rule LOBATTO = {{0, 0.27639320225002103, 0.72360679774997897, 1},
+                                  {1. / 12, 5. / 12, 5. / 12, 1. / 12}};
 
 static line_rule gauss_rule(void) {
     line_rule rule;
@@ -52,7 +53,8 @@ static void square_nodes(const line_rule *rule, const lb_cell *square, lb_node *
         const double y = square->y + width * (rule->x[i / SIDE] - 0.5);
         lb_vec k;
         const double area = project(square->face, x, y, &k) * width * width;
-        nodes[i] = (lb_node){lb_theta(k), lb_phi(k), area * rule->weight[i % SIDE] * rule->weight[i / SIDE], 0};
+        nodes[i] =
+            (lb_node){lb_theta(k), lb_phi(k), area * rule->weight[i % SIDE] * rule->weight[i / SIDE], 0};
     }
 }
 
@@ -171,8 +173,8 @@ static int split_worst(lb_cells *cells, const lb_probe *probe, lb_report *report
     return LB_OK;
 }
 
-int lb_cells_adapt(lb_cells *cells, const lb_reach *reach, const lb_probe *probe, lb_cells_goal goal, lb_rates *sum,
-                   lb_report *report) {
+int lb_cells_adapt(lb_cells *cells, const lb_reach *reach, const lb_probe *probe, lb_cells_goal goal,
+                   lb_rates *sum, lb_report *report) {
     for (int face = 0; face < 6; face++)
         if (!seed(reach, (lb_cell){.face = face, .half_width = 1}, cells))
             return LB_NO_MEMORY(report);

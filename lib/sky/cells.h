@@ -29,8 +29,8 @@ typedef struct {
 } lb_cells_goal;
 
 /* *sum gets the sum with its errors. */
-int lb_cells_adapt(lb_cells *cells, const lb_reach *reach, const lb_probe *probe, lb_cells_goal goal, lb_rates *sum,
-                   lb_report *report) LB_MUST_USE;
+int lb_cells_adapt(lb_cells *cells, const lb_reach *reach, const lb_probe *probe, lb_cells_goal goal,
+                   lb_rates *sum, lb_report *report) LB_MUST_USE;
 
 int lb_cells_visit(const lb_cells *cells, const lb_visitor *visitor) LB_MUST_USE;
 

@@ -19,7 +19,7 @@ static const double LEAVES_TO_TRY_AGAIN = 1e5;
 typedef struct {
     lb_brightness model[2];
     lb_cube cube;
-    double least_mass; /* of a square that is worth resolving */
+    double least_mass;          /* of a square that is worth resolving */
     double mass, waste, square; /* `square` is the integral of the density squared */
     lb_density *density;
 } builder;
@@ -64,7 +64,8 @@ static bool add_square(builder *b, lb_leaf square, const lb_glimpse outer[2]) {
     static const double corner[4][2] = {{-1, -1}, {-1, 1}, {1, 1}, {1, -1}};
     for (int i = 0; i < 4; i++) {
         const lb_leaf quarter = {square.x + corner[i][0] * half_width / 2,
-                                 square.y + corner[i][1] * half_width / 2, square.half_width / 2, square.face};
+                                 square.y + corner[i][1] * half_width / 2, square.half_width / 2,
+                                 square.face};
         if (!add_square(b, quarter, inner))
             return false;
     }
@@ -129,7 +130,8 @@ lb_node lb_density_map(const lb_density *density, double along, double across, s
 
     const lb_cube cube = lb_cube_in_general_position();
     lb_vec k;
-    const double stretch = project(&cube, square->face, square->x + width * ((mass - before) / own_mass - 0.5),
-                                   square->y + width * (across - 0.5), &k);
+    const double stretch =
+        project(&cube, square->face, square->x + width * ((mass - before) / own_mass - 0.5),
+                square->y + width * (across - 0.5), &k);
     return (lb_node){lb_theta(k), lb_phi(k), stretch * width * width * total / own_mass, 0};
 }

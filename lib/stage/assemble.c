@@ -34,7 +34,8 @@ static int check_stokes(const lb_job *job, lb_report *report) {
     return LB_OK;
 }
 
-int lb_stage_assemble(lb_source *source, bool stokes, const lb_destination *to, int threads, lb_report *report) {
+int lb_stage_assemble(lb_source *source, bool stokes, const lb_destination *to, int threads,
+                      lb_report *report) {
     lb_job *job = &source->header;
     LB_TRY(lb_source_expect(source, 1U << LB_INTEGRALS | 1U << LB_FLUX, report));
     if (to->fits || to->flatten)

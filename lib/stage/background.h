@@ -16,10 +16,12 @@ typedef struct {
     int threads;
 } lb_background_job;
 
-int lb_stage_background(const lb_background_job *job, const lb_emitter *emitter, lb_report *report) LB_MUST_USE;
+int lb_stage_background(const lb_background_job *job, const lb_emitter *emitter,
+                        lb_report *report) LB_MUST_USE;
 
 /* PTArcade's table, and a model file that reads it. */
 int lb_ptarcade_check(const lb_background_job *job, lb_report *report) LB_MUST_USE;
-int lb_ptarcade_write(const lb_background_job *job, const lb_background_value *values, lb_report *report) LB_MUST_USE;
+int lb_ptarcade_write(const lb_background_job *job, const lb_background_value *values,
+                      lb_report *report) LB_MUST_USE;
 
 #endif

@@ -5,6 +5,7 @@
 #include "sum/plan.h"
 
 /* The job comes as for lb_plan_settle, with its history. */
-int lb_stage_centers(lb_job *job, const lb_request *request, const char *path, bool text, lb_report *report) LB_MUST_USE;
+int lb_stage_centers(lb_job *job, const lb_request *request, const char *path, bool text,
+                     lb_report *report) LB_MUST_USE;
 
 #endif

@@ -3,9 +3,9 @@
 #include <chealpix.h>
 #include <inttypes.h>
 
+#include "sky/healpix.h"
 #include "text/printer.h"
 #include "text/spool.h"
-#include "sky/healpix.h"
 
 enum { EXACT, OTHER };
 
@@ -174,7 +174,8 @@ static int check_pair(const lb_compare_job *job, const lb_source source[2], lb_r
     if (exact->sky == LB_SKY_HEALPIX && other->sky == LB_SKY_HEALPIX && exact->nside != other->nside)
         return LB_REFUSE(report, "the maps have nside %" PRId64 " and %" PRId64, exact->nside, other->nside);
     if (exact->sky == LB_SKY_BANDS || other->sky == LB_SKY_BANDS)
-        return LB_REFUSE(report, "a stream of sums has no directions to compare; give centers a sky, or --each-mode");
+        return LB_REFUSE(report,
+                         "a stream of sums has no directions to compare; give centers a sky, or --each-mode");
     if (exact->kind == LB_INTEGRALS && (lb_job_is_summed(exact) || lb_job_is_summed(other)))
         return LB_REFUSE(report, "a band has no I to compare; assemble both, and compare their flux");
     if (exact->band_high != other->band_high && !exact->modes_unknown && !other->modes_unknown)
@@ -227,7 +228,7 @@ int lb_stage_compare(const lb_compare_job *job, lb_source source[2], double *wor
     const bool flux = exact->kind == LB_FLUX;
     LB_TRY(lb_printer_open(&c.printer, job->path, job->bare, report));
     lb_printer_start(&c.printer, "comparison", job->command, lb_buffer_text(&notes),
-                   flux ? "m MAD MRD" : "m theta phi abs_minus rel_minus abs_plus rel_plus");
+                     flux ? "m MAD MRD" : "m theta phi abs_minus rel_minus abs_plus rel_plus");
     LB_TRY(flux && exact->sky == LB_SKY_HEALPIX && other->sky == LB_SKY_HEALPIX ? walk_maps(&c, report)
                                                                                 : walk_together(&c, report));
     LB_TRY(summarise(&c, flux, report));

@@ -23,7 +23,8 @@ static int work(void *context, lb_block *block, int thread, lb_report *report) {
 /* A band's work goes about as its teeth, or as its last mode squared where rings resolve every fringe. */
 static double work_of_band(const lb_band *band) {
     const double teeth = (band->high - band->low) / band->stride + 1;
-    return teeth * (lb_band_is_exact(band) ? band->high * band->high : (double)(band->directions * band->replicates));
+    return teeth *
+           (lb_band_is_exact(band) ? band->high * band->high : (double)(band->directions * band->replicates));
 }
 
 static double share_of_bands(const lb_bands *bands, double mode, double replicate) {
@@ -45,7 +46,8 @@ static double share_done(const stage *s, const lb_block *block) {
     if (job->sky == LB_SKY_BANDS)
         return share_of_bands(&job->bands, mode, block->column[LB_REPLICATE][0]);
 
-    const double directions = job->sky == LB_SKY_HEALPIX ? (double)lb_healpix_count(job->nside) : (double)job->directions;
+    const double directions =
+        job->sky == LB_SKY_HEALPIX ? (double)lb_healpix_count(job->nside) : (double)job->directions;
     if (directions > 0)
         return s->rows * lb_max((double)job->shards, 1) / directions / (double)job->modes.count;
     return (double)lb_mode_index_find(&job->index, mode) / (double)job->modes.count;
@@ -73,11 +75,15 @@ static void watch(void *context, const lb_block *block) {
 
 static void tell_of_flags(const stage *s, const lb_report *report) {
     static const char *const meaning[LB_FLAGS] = {
-        [LB_FLAG_SINGULAR] = "lie on or near a tangent curve, where the weight is singular and was averaged over cells",
+        [LB_FLAG_SINGULAR] =
+            "lie on or near a tangent curve, where the weight is singular and was averaged over cells",
         [LB_FLAG_FLAT] = "have a centre where k.X''' vanishes, so the cubic phase does not hold",
-        [LB_FLAG_MERGED] = "have saddles that merge or are missing, so multipoint stood in for Laplace's method",
-        [LB_FLAG_EARLY] = "are below m_cross, too low for the asymptotic series; err_minus and err_plus say how far off",
-        [LB_FLAG_INEXACT] = "miss the tolerance, which double precision cannot reach there; power_err says by how much"};
+        [LB_FLAG_MERGED] =
+            "have saddles that merge or are missing, so multipoint stood in for Laplace's method",
+        [LB_FLAG_EARLY] =
+            "are below m_cross, too low for the asymptotic series; err_minus and err_plus say how far off",
+        [LB_FLAG_INEXACT] =
+            "miss the tolerance, which double precision cannot reach there; power_err says by how much"};
 
     for (size_t flag = 0; flag < LB_FLAGS; flag++) {
         /* On a quadrature grid only the sum has a tolerance, and skysum judges it. */
@@ -88,10 +94,11 @@ static void tell_of_flags(const stage *s, const lb_report *report) {
     }
 
     if (!s->job->best_effort && s->job->method == LB_AUTO && s->largest_error > s->job->tolerance * s->peak)
-        lb_notice(report,
-                  "warning: the tolerance %g was not reached: the band is sampled, and power_err reaches %.2g of "
-                  "the peak; give centers more --effort",
-                  s->job->tolerance, s->largest_error / s->peak);
+        lb_notice(
+            report,
+            "warning: the tolerance %g was not reached: the band is sampled, and power_err reaches %.2g of "
+            "the peak; give centers more --effort",
+            s->job->tolerance, s->largest_error / s->peak);
 }
 
 int lb_stage_integrate(const lb_integrate_job *request, lb_source *source, const lb_destination *to,

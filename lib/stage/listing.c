@@ -30,11 +30,16 @@ static void burst_row(lister *l, const lb_burst *burst) {
     const bool kink = burst->kinked_side >= 0;
     lb_buffer *text = &l->printer.text;
 
-    const double place[] = {c->z[0], c->z[1], lb_theta(c->direction), lb_phi(c->direction), c->separation, c->coefficient};
+    const double place[] = {c->z[0],       c->z[1],       lb_theta(c->direction), lb_phi(c->direction),
+                            c->separation, c->coefficient};
     lb_buffer_print(text, "%s\t", kink ? "kink" : kinds[c->contact]);
     lb_buffer_numbers(text, place, LB_COUNT(place), '\t');
 
-    const double rest[] = {c->angle, lb_theta(c->tangent[0]), lb_phi(c->tangent[0]), lb_theta(c->tangent[1]), lb_phi(c->tangent[1]),
+    const double rest[] = {c->angle,
+                           lb_theta(c->tangent[0]),
+                           lb_phi(c->tangent[0]),
+                           lb_theta(c->tangent[1]),
+                           lb_phi(c->tangent[1]),
                            lb_arrival_time(&l->header->loop, burst->z, c->direction)};
     lb_buffer_print(text, "\t%s\t", kink ? lb_side_name(burst->kinked_side) : contacts[c->contact]);
     lb_table_row(text, rest, LB_COUNT(rest));
@@ -42,9 +47,12 @@ static void burst_row(lister *l, const lb_burst *burst) {
 
 static int list_cusps(lister *l, lb_report *report) {
     static const char *const remarks[LB_COINCIDENT + 1] = {
-        [LB_TOUCHING] = "the tangent curves touch without crossing; there P_m falls as m^(-7/6), so the m^(-4/3) coefficient is infinite",
-        [LB_STALLED] = "a mover has a'' = 0 at a cusp; there P_m falls more slowly than m^(-4/3), so the coefficient is infinite",
-        [LB_COINCIDENT] = "the tangent curves coincide: the loop has a cusp at all times, and its sum over modes diverges"};
+        [LB_TOUCHING] = "the tangent curves touch without crossing; there P_m falls as m^(-7/6), so the "
+                        "m^(-4/3) coefficient is infinite",
+        [LB_STALLED] = "a mover has a'' = 0 at a cusp; there P_m falls more slowly than m^(-4/3), so the "
+                       "coefficient is infinite",
+        [LB_COINCIDENT] =
+            "the tangent curves coincide: the loop has a cusp at all times, and its sum over modes diverges"};
     LB_OWNED lb_bursts bursts = {0};
     LB_TRY(lb_bursts_find(&l->header->loop, &bursts, report));
 
@@ -160,7 +168,7 @@ static const struct {
 } LISTINGS[LB_LISTINGS] = {
     {"cusps",
      "separation: |a-' - a+'|; coefficient: C in P_m -> C m^(-4/3); angle: between the curves\n"
-"t_arrival: the retarded time of the burst in that direction, as waveform counts it\n"
+     "t_arrival: the retarded time of the burst in that direction, as waveform counts it\n"
      "kinks: contact names the mover, the other sigma is -1, theta and phi are the middle of the fan, and "
      "the _minus and _plus angles its ends",
      "kind sigma_minus sigma_plus theta phi separation coefficient contact angle theta_minus phi_minus "
@@ -191,8 +199,8 @@ int lb_list(lb_listing listing, const lb_job *header, const lb_doubles *angles, 
     if (directed && !lb_shape_curve(&l.shape, LB_MINUS) && !lb_shape_curve(&l.shape, LB_PLUS))
         return LB_REFUSE(report, "this table needs a smooth mover, and both have kinks");
     LB_TRY(lb_printer_open(&l.printer, path, bare, report));
-    lb_printer_start(&l.printer, LISTINGS[listing].kind, lb_buffer_text(&header->history), LISTINGS[listing].notes,
-                   LISTINGS[listing].columns);
+    lb_printer_start(&l.printer, LISTINGS[listing].kind, lb_buffer_text(&header->history),
+                     LISTINGS[listing].notes, LISTINGS[listing].columns);
     if (!directed)
         LB_TRY(LISTINGS[listing].list(&l, report));
     for (size_t i = 0; i < angles->count; i++) {

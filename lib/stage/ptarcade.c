@@ -1,5 +1,5 @@
-/* PTArcade's fast_interpolate.reformat takes a table with no comments, whose grids are even and ascend, with f
- * varying fastest. It checks none of that, so we do. */
+/* PTArcade's fast_interpolate.reformat takes a table with no comments, whose grids are even and ascend, with
+ * f varying fastest. It checks none of that, so we do. */
 #include <string.h>
 
 #include "base/vec.h"
@@ -21,7 +21,8 @@ static const char MODEL[] =
     "import numpy as np\n"
     "from ptarcade.models_utils import prior\n"
     "\n"
-    "_table = np.loadtxt(os.path.join(os.path.dirname(os.path.abspath(__file__)), \"" TABLE_NAME "\"), skiprows=1)\n"
+    "_table = np.loadtxt(os.path.join(os.path.dirname(os.path.abspath(__file__)), \"" TABLE_NAME
+    "\"), skiprows=1)\n"
     "_log_gmu = np.unique(_table[:, 0])\n"
     "_log_f = np.unique(_table[:, 1])\n"
     "_log_omega = _table[:, 2].reshape(len(_log_gmu), len(_log_f))\n"
@@ -59,8 +60,9 @@ static bool is_even_in_logarithm(const lb_doubles *list) {
 int lb_ptarcade_check(const lb_background_job *job, lb_report *report) {
     if (is_even_in_logarithm(&job->gmu) && is_even_in_logarithm(&job->frequency))
         return LB_OK;
-    return LB_REFUSE(report, "--ptarcade needs grids that ascend evenly in the logarithm, such as --gmu 1e-14:1e-6:log81 "
-                             "--freq 1e-10:1e-6:log81, which are its defaults");
+    return LB_REFUSE(
+        report, "--ptarcade needs grids that ascend evenly in the logarithm, such as --gmu 1e-14:1e-6:log81 "
+                "--freq 1e-10:1e-6:log81, which are its defaults");
 }
 
 static int save_in(const char *directory, const char *name, lb_buffer *text, lb_report *report) {
@@ -76,8 +78,11 @@ int lb_ptarcade_write(const lb_background_job *job, const lb_background_value *v
     for (size_t g = 0; g < job->gmu.count; g++)
         for (size_t f = 0; f < job->frequency.count; f++, value++) {
             if (!(value->omega_h2 > 0))
-                return LB_REFUSE(report, "--ptarcade: no loop radiates as low as %g Hz, so Omega has no logarithm", job->frequency.item[f]);
-            lb_buffer_print(&table, "%.14g %.14g %.10g\n", log10(job->gmu.item[g]), log10(job->frequency.item[f]), log10(value->omega_h2));
+                return LB_REFUSE(report,
+                                 "--ptarcade: no loop radiates as low as %g Hz, so Omega has no logarithm",
+                                 job->frequency.item[f]);
+            lb_buffer_print(&table, "%.14g %.14g %.10g\n", log10(job->gmu.item[g]),
+                            log10(job->frequency.item[f]), log10(value->omega_h2));
         }
 
     /* The history is printable ASCII in comments, which it cannot leave. */

@@ -139,7 +139,7 @@ static int take_recomputed(void *context, const lb_block *block, size_t directio
 /* Only where the map is surely what its header would give again. */
 static bool can_recompute(const lb_job *map) {
     return lb_job_has_loop(map) && !map->modes_unknown && !map->edited &&
-!strstr(lb_buffer_text(&map->history), "edited on") && map->method == LB_AUTO;
+           !strstr(lb_buffer_text(&map->history), "edited on") && map->method == LB_AUTO;
 }
 
 static int recompute(raster *r, lb_report *report) {
@@ -171,8 +171,11 @@ static int recompute(raster *r, lb_report *report) {
 static int print(const raster *r, lb_report *report) {
     const lb_job *map = r->header;
     LB_OWNED lb_buffer notes = {0};
-    lb_buffer_print(&notes, "value: nan outside the map\nmode: %.0f\npeak: %.9g\npeak-direction: %.15g,%.15g\nradius: %.9g\n",
-                    map->modes_unknown ? 0 : r->job->mode, r->peak, r->peak_theta, r->peak_phi, r->job->projection.radius);
+    lb_buffer_print(
+        &notes,
+        "value: nan outside the map\nmode: %.0f\npeak: %.9g\npeak-direction: %.15g,%.15g\nradius: %.9g\n",
+        map->modes_unknown ? 0 : r->job->mode, r->peak, r->peak_theta, r->peak_phi,
+        r->job->projection.radius);
     if (map->band_high != 0)
         lb_buffer_print(&notes, "last-mode: %.0f\n", map->band_high);
     if (r->recomputed)

@@ -2,14 +2,14 @@
 #ifndef LB_STAGE_RASTER_H
 #define LB_STAGE_RASTER_H
 
-#include "stream/source.h"
 #include "sky/projection.h"
+#include "stream/source.h"
 
 typedef struct {
     lb_projection projection; /* a zoom's radius of 0 is set from the beam's width */
     double mode;              /* 0 for the first */
     int column;
-    int64_t width; /* in samples */
+    int64_t width;  /* in samples */
     bool recompute; /* each sample from the loop, if the map has it */
     int threads;
     const char *path;

@@ -2,8 +2,8 @@
 
 #include <chealpix.h>
 
-#include "stream/stream.h"
 #include "sky/healpix.h"
+#include "stream/stream.h"
 
 int lb_regrid_init(lb_regrid *regrid, const lb_job *from, const lb_job *to, lb_report *report) {
     *regrid = (lb_regrid){.from = from, .to = to, .mode = calloc(from->modes.count, sizeof(lb_regrid_mode))};

@@ -19,8 +19,7 @@ typedef struct {
     lb_regrid_mode *mode;
 } lb_regrid;
 
-int lb_regrid_init(lb_regrid *regrid, const lb_job *from, const lb_job *to,
-                   lb_report *report) LB_MUST_USE;
+int lb_regrid_init(lb_regrid *regrid, const lb_job *from, const lb_job *to, lb_report *report) LB_MUST_USE;
 void lb_regrid_free(lb_regrid *regrid);
 int lb_regrid_add(lb_regrid *regrid, const lb_block *block, lb_report *report) LB_MUST_USE;
 int lb_regrid_replay(lb_regrid *regrid, int (*put)(void *context, const lb_block *block, lb_report *report),

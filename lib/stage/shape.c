@@ -4,11 +4,13 @@
 #include "text/printer.h"
 
 int lb_stage_shape(const lb_shape_job *job, const lb_loop *loop, lb_report *report) {
-    const char *notes = "string: polygon\nrows: its corners in order, each with the velocity of the segment that starts there";
+    const char *notes = "string: polygon\nrows: its corners in order, each with the velocity of the segment "
+                        "that starts there";
     if (lb_loop_is_smooth(loop))
         notes = "string: smooth\nrows: its points at even steps of sigma";
     else if (!lb_loop_is_polygon(loop))
-        lb_notice(report, "the loop has one smooth mover, and its shape is a polygon that only approximates it");
+        lb_notice(report,
+                  "the loop has one smooth mover, and its shape is a polygon that only approximates it");
 
     LB_SCOPED(lb_printer_close) lb_printer printer = {0};
     LB_TRY(lb_printer_open(&printer, job->path, job->bare, report));

@@ -3,8 +3,8 @@
 #define LB_SINK_H
 
 #include "fits/fits.h"
-#include "stream/source.h"
 #include "stage/regrid.h"
+#include "stream/source.h"
 
 typedef struct {
     const char *path;

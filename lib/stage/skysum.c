@@ -58,7 +58,8 @@ static int print_cumulative(table *t, lb_report *report) {
     enum { ROWS_IN_A_DECADE = 6 };
     const lb_spectrum *s = t->spectrum;
     const bool every_mode = lb_spectrum_is_continuous(s);
-    start(t, "cumulative-spectrum", every_mode ? "sum: of every mode up to m" : "sum: of the modes given, up to m", "m ");
+    start(t, "cumulative-spectrum",
+          every_mode ? "sum: of every mode up to m" : "sum: of the modes given, up to m", "m ");
 
     lb_rates sum = {0};
     double mode = 0;
@@ -95,7 +96,8 @@ static int print_bins(table *t, lb_report *report) {
         return LB_NO_MEMORY(report);
 
     for (const lb_mode_range *bin = bins.item; bin < bins.item + bins.count; bin++)
-        LB_TRY(put_row(t, (double[]){bin->low, bin->high}, 2, lb_spectrum_sum(s, bin->low, bin->high), report));
+        LB_TRY(
+            put_row(t, (double[]){bin->low, bin->high}, 2, lb_spectrum_sum(s, bin->low, bin->high), report));
     return LB_OK;
 }
 
@@ -104,10 +106,11 @@ static int print_fractions(table *t, lb_report *report) {
     const char *columns = "fraction m_P m_pdot m_P_low m_P_high m_pdot_low m_pdot_high";
     if (t->spectrum->moments)
         columns = "fraction m_P m_pdot m_Ldot m_P_low m_P_high m_pdot_low m_pdot_high m_Ldot_low m_Ldot_high";
-    lb_printer_start(&t->printer, "fractions", t->job->history,
-                     "modes: the least by which the fraction of P, |pdot| or |Ldot| is radiated, then the range "
-                     "that the errors allow; 0 where the total is 0",
-                     columns);
+    lb_printer_start(
+        &t->printer, "fractions", t->job->history,
+        "modes: the least by which the fraction of P, |pdot| or |Ldot| is radiated, then the range "
+        "that the errors allow; 0 where the total is 0",
+        columns);
 
     for (size_t i = 0; i < t->job->fractions.count; i++) {
         double row[1 + 3 * LB_QUANTITIES] = {t->job->fractions.item[i]};
@@ -142,7 +145,8 @@ int lb_stage_skysum(const lb_skysum_job *job, const lb_spectrum *spectrum, lb_re
     if (by_mode && spectrum->modes_unknown)
         return LB_REFUSE(report, "the map has no MODE keyword, and this table needs the modes");
     if (by_mode && spectrum->band_high != 0 && lb_sky_is_map(spectrum->sky))
-        return LB_REFUSE(report, "a band's map holds only the sum of its modes, and this table needs each of them");
+        return LB_REFUSE(report,
+                         "a band's map holds only the sum of its modes, and this table needs each of them");
 
     LB_SCOPED(table_free) table t = {.job = job, .spectrum = spectrum};
     LB_TRY(lb_printer_open(&t.printer, job->path, job->bare, report));

@@ -39,13 +39,19 @@ int lb_strain_aim(lb_strain_job *job, const lb_loop *loop, int64_t number, doubl
     LB_OWNED lb_bursts bursts = {0};
     LB_TRY(lb_bursts_find(loop, &bursts, report));
     if (number > (int64_t)bursts.count)
-        return LB_REFUSE(report, "there is no cusp %" PRId64 ": centers --cusps lists %zu rows for this loop", number, bursts.count);
+        return LB_REFUSE(report, "there is no cusp %" PRId64 ": centers --cusps lists %zu rows for this loop",
+                         number, bursts.count);
 
     const lb_burst *burst = &bursts.item[number - 1];
     if (burst->kinked_side >= 0)
-        lb_notice(report, "the loop has no cusps; row %" PRId64 " of centers --cusps is a kink, seen at the middle of its fan", number);
+        lb_notice(report,
+                  "the loop has no cusps; row %" PRId64
+                  " of centers --cusps is a kink, seen at the middle of its fan",
+                  number);
     else if (burst->place.contact == LB_APART)
-        lb_notice(report, "row %" PRId64 " of centers --cusps is a pseudocusp, whose tangents stay %.3g apart", number, burst->place.separation);
+        lb_notice(report,
+                  "row %" PRId64 " of centers --cusps is a pseudocusp, whose tangents stay %.3g apart",
+                  number, burst->place.separation);
 
     const lb_frame frame = lb_frame_along(burst->place.direction);
     const lb_vec aside = lb_step(lb_scale(-cos(bearing), frame.v), sin(bearing), frame.u);
@@ -59,7 +65,9 @@ int lb_strain_aim(lb_strain_job *job, const lb_loop *loop, int64_t number, doubl
 static void start(table *t, const char *kind, const char *meaning, const char *columns) {
     const lb_strain_job *job = t->job;
     LB_OWNED lb_buffer notes = {0};
-    lb_buffer_print(&notes, "%s\nconvention: h+ = (h_uu - h_vv) / 2 and hx = h_uv, with u = e_phi and v = -e_theta\n", meaning);
+    lb_buffer_print(&notes,
+                    "%s\nconvention: h+ = (h_uu - h_vv) / 2 and hx = h_uv, with u = e_phi and v = -e_theta\n",
+                    meaning);
     lb_buffer_print(&notes, "direction: %.17g,%.17g\n", job->theta, job->phi);
     if (job->origin != 0)
         lb_buffer_print(&notes, "time-origin: %.17g l, the arrival of the burst\n", job->origin);
@@ -71,7 +79,8 @@ static void start(table *t, const char *kind, const char *meaning, const char *c
                         t->time_unit / 2);
     if (job->band_limited) {
         const double kept = lb_band_limit_kept(t->waveform.loop, job->step / t->time_unit);
-        lb_buffer_print(&notes, "band: every frequency below %.12g in full, and none from %.12g up\n", kept / (2 * job->step), 1 / (2 * job->step));
+        lb_buffer_print(&notes, "band: every frequency below %.12g in full, and none from %.12g up\n",
+                        kept / (2 * job->step), 1 / (2 * job->step));
     }
 
     lb_printer_start(&t->printer, kind, t->history, lb_buffer_text(&notes), columns);
@@ -139,8 +148,10 @@ static int print_amplitudes(table *t, lb_report *report) {
         return LB_NO_MEMORY(report);
     LB_TRY(lb_amplitudes_of_modes(&t->waveform, job->modes.item, job->modes.count, strain, report));
 
-    start(t, "waveform-spectrum", "amplitudes: h(t) is the sum over m of amplitude exp(-2 pi i f t) + c.c., with f = 2 m / l",
-          job->errors ? "m f hplus_re hplus_im hcross_re hcross_im h_err" : "m f hplus_re hplus_im hcross_re hcross_im");
+    start(t, "waveform-spectrum",
+          "amplitudes: h(t) is the sum over m of amplitude exp(-2 pi i f t) + c.c., with f = 2 m / l",
+          job->errors ? "m f hplus_re hplus_im hcross_re hcross_im h_err"
+                      : "m f hplus_re hplus_im hcross_re hcross_im");
 
     for (size_t i = 0; i < job->modes.count; i++) {
         const double mode = job->modes.item[i];
@@ -148,8 +159,9 @@ static int print_amplitudes(table *t, lb_report *report) {
         const double complex plus = factor * strain[i].h.plus;
         const double complex cross = factor * strain[i].h.cross;
 
-        const double row[] = {mode, 2 * mode / t->time_unit, creal(plus), cimag(plus), creal(cross), cimag(cross),
-                              t->strain_unit * strain[i].error};
+        const double row[] = {
+            mode,         2 * mode / t->time_unit,         creal(plus), cimag(plus), creal(cross),
+            cimag(cross), t->strain_unit * strain[i].error};
         LB_TRY(lb_printer_row(&t->printer, row, job->errors ? 7 : 6, report));
     }
     return LB_OK;
@@ -160,7 +172,9 @@ int lb_stage_strain(const lb_strain_job *job, const lb_loop *loop, const char *h
     if (job->gmu > 0)
         t.strain_unit = job->gmu * job->length / job->distance;
     if (job->gmu > 0 && job->distance < NEAREST_DISTANCE * job->length)
-        lb_notice(report, "warning: the distance is not large against the loop, and the waveform holds only far from it");
+        lb_notice(
+            report,
+            "warning: the distance is not large against the loop, and the waveform holds only far from it");
 
     if (!lb_waveform_init(&t.waveform, loop, lb_frame_at(job->theta, job->phi), job->tolerance))
         return LB_NO_MEMORY(report);

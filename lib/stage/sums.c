@@ -18,7 +18,8 @@ static int check_source(const lb_source *source, bool first, lb_buffer *loop, lb
     LB_TRY(lb_source_expect(source, 1U << LB_FLUX, report));
     LB_TRY(lb_source_expect_all_shards(source, report));
     if (job->sky == LB_SKY_NAMED)
-        return LB_REFUSE(report, "named directions have no weights to sum with; give centers no --dir or --dirs");
+        return LB_REFUSE(report,
+                         "named directions have no weights to sum with; give centers no --dir or --dirs");
 
     LB_OWNED lb_buffer own = {0};
     if (!is_plain_list(job))
@@ -29,10 +30,11 @@ static int check_source(const lb_source *source, bool first, lb_buffer *loop, lb
     if (loop->failed || own.failed)
         return LB_NO_MEMORY(report);
     if (!first && strcmp(lb_buffer_text(&own), lb_buffer_text(loop)) != 0)
-        return LB_REFUSE(report,
-                         "%.200s is foreign to the files before it: several files must be shards of one job, or "
-                         "lists of modes of one loop",
-                         source->reader->input.name);
+        return LB_REFUSE(
+            report,
+            "%.200s is foreign to the files before it: several files must be shards of one job, or "
+            "lists of modes of one loop",
+            source->reader->input.name);
     return LB_OK;
 }
 

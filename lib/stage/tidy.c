@@ -9,17 +9,22 @@
 
 /* A table is known by its columns, since its comments may be lost. */
 enum { SPECTRUM, BINNED, WAVEFORM, AMPLITUDES, BACKGROUND, SNAPSHOT, SCAN, TOTALS, KINDS };
-static const char *const KIND_NAMES[KINDS] = {"spectrum", "binned-spectrum", "waveform", "waveform-spectrum", "background", "snapshot", "scan", "totals"};
+static const char *const KIND_NAMES[KINDS] = {
+    "spectrum",   "binned-spectrum", "waveform", "waveform-spectrum",
+    "background", "snapshot",        "scan",     "totals"};
 static const lb_table_form FORMS[KINDS] = {
     [SPECTRUM] = {11, {"m|mode", "P|P_m", "P_err", VECTORS}, .optional = 9},
-    [BINNED] = {13, {"m_low", "m_high", "P", "P_err", "P_scatter", VECTORS}, .optional = 10, .open_ended = true},
+    [BINNED] = {13,
+                {"m_low", "m_high", "P", "P_err", "P_scatter", VECTORS},
+                .optional = 10,
+                .open_ended = true},
     [WAVEFORM] = {4, {"t|time", "hplus", "hcross", "h_err"}, .optional = 1},
     [AMPLITUDES] = {6, {"f", "hplus_re", "hplus_im", "hcross_re", "hcross_im", "h_err"}, .optional = 1},
     [BACKGROUND] = {4, {"f", "Omega_h2", "gmu", "Omega_h2_err"}, .optional = 2},
     [SNAPSHOT] = {7, {"x", "y", "z", "vx", "vy", "vz", "t|time"}, .optional = 1},
     [SCAN] = {18,
-              {"P", "pdot", "P_err", "pdot_err", "Ldot", "Ldot_err", "alpha", "phi", "m", "n", "psi", "angle", "seed", "harmonics",
-               "segments", "decades", "polygon", "smooth"},
+              {"P", "pdot", "P_err", "pdot_err", "Ldot", "Ldot_err", "alpha", "phi", "m", "n", "psi", "angle",
+               "seed", "harmonics", "segments", "decades", "polygon", "smooth"},
               .optional = 14},
     [TOTALS] = {2, {"P", "P_err"}, .optional = 1},
 };
@@ -37,7 +42,8 @@ static size_t order_columns(const lb_table *table, size_t order[LB_TABLE_MAX_COL
 static void start_table(const lb_table *table, const size_t *order, size_t count, lb_printer *printer) {
     LB_OWNED lb_buffer stated = {0};
     const char *kind = KIND_NAMES[table->form - FORMS];
-    if (table->form == &FORMS[SPECTRUM] && lb_table_note(table, "loopbeam", &stated) && strstr(lb_buffer_text(&stated), "cumulative"))
+    if (table->form == &FORMS[SPECTRUM] && lb_table_note(table, "loopbeam", &stated) &&
+        strstr(lb_buffer_text(&stated), "cumulative"))
         kind = "cumulative-spectrum";
 
     LB_OWNED lb_buffer history = {0};
@@ -49,7 +55,8 @@ static void start_table(const lb_table *table, const size_t *order, size_t count
     }
 
     const bool physical = lb_table_note(table, "physical-units", &stated);
-    lb_printer_start(printer, kind, lb_buffer_text(&history), physical ? "physical-units: seconds and hertz" : "", lb_buffer_text(&names));
+    lb_printer_start(printer, kind, lb_buffer_text(&history),
+                     physical ? "physical-units: seconds and hertz" : "", lb_buffer_text(&names));
 }
 
 int lb_stage_tidy(const char *input, const char *output, bool bare, lb_report *report) {

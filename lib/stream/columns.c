@@ -8,11 +8,37 @@
 enum { NAME_SIZE = 32 };
 
 /* Those of I and M are made up from their indices. */
-static const char *const NAMES[LB_COLUMNS] = {
-    "m", "theta", "phi", "weight", "pixel", "sky_err", "sky_err_pdot", "sky_err_ldot", "replicate", "m_high",
-    [LB_ERR] = "err_minus", "err_plus", "method_minus", "method_plus", "sum_power", "sum_ldot_x", "sum_ldot_y",
-    "sum_ldot_z", "power", "ldot_x", "ldot_y", "ldot_z", "Q", "U", "V", "power_err", "ldot_err", "flag",
-    "pdot_x", "pdot_y", "pdot_z"};
+static const char *const NAMES[LB_COLUMNS] = {"m",
+                                              "theta",
+                                              "phi",
+                                              "weight",
+                                              "pixel",
+                                              "sky_err",
+                                              "sky_err_pdot",
+                                              "sky_err_ldot",
+                                              "replicate",
+                                              "m_high",
+                                              [LB_ERR] = "err_minus",
+                                              "err_plus",
+                                              "method_minus",
+                                              "method_plus",
+                                              "sum_power",
+                                              "sum_ldot_x",
+                                              "sum_ldot_y",
+                                              "sum_ldot_z",
+                                              "power",
+                                              "ldot_x",
+                                              "ldot_y",
+                                              "ldot_z",
+                                              "Q",
+                                              "U",
+                                              "V",
+                                              "power_err",
+                                              "ldot_err",
+                                              "flag",
+                                              "pdot_x",
+                                              "pdot_y",
+                                              "pdot_z"};
 
 static void name_of(int column, char name[NAME_SIZE]) {
     if (NAMES[column]) {
@@ -47,7 +73,8 @@ int lb_column_find(const char *name) {
 }
 
 const char *lb_column_word(int column, size_t number) {
-    static const char *const flags[LB_FLAGS] = {"ok", "dark", "singular", "flat", "merged", "inexact", "early"};
+    static const char *const flags[LB_FLAGS] = {"ok",     "dark",    "singular", "flat",
+                                                "merged", "inexact", "early"};
 
     if (column == LB_FLAG && number < LB_FLAGS)
         return flags[number];

@@ -36,8 +36,13 @@ static int parse_band(lb_job *job, const char *value, lb_report *report) {
     if (!counts_fit || job->bands.count == MOST_BANDS)
         return LB_REFUSE(report, "a count is out of range");
 
-    const lb_band band = {field[LOW], field[HIGH], field[STRIDE], (size_t)field[REPLICATES],
-                          (size_t)field[DIRECTIONS], field[LOW] < LB_FIRST_WIDE_BIN, 0};
+    const lb_band band = {field[LOW],
+                          field[HIGH],
+                          field[STRIDE],
+                          (size_t)field[REPLICATES],
+                          (size_t)field[DIRECTIONS],
+                          field[LOW] < LB_FIRST_WIDE_BIN,
+                          0};
     return LB_PUSH(&job->bands, band) ? LB_OK : LB_NO_MEMORY(report);
 }
 
@@ -69,9 +74,9 @@ static int parse_number(lb_job *job, const char *key, const char *value, lb_repo
     const struct {
         const char *key;
         double *target;
-    } numbers[] = {{"tolerance", &job->tolerance},       {"band-tolerance", &job->band_tolerance},
-                   {"summed-up-to", &job->band_high},    {"all-exponent", &job->fit.exponent},
-                   {"all-limit", &job->fit.limit},       {"all-scale", &job->fit.scale}};
+    } numbers[] = {{"tolerance", &job->tolerance},    {"band-tolerance", &job->band_tolerance},
+                   {"summed-up-to", &job->band_high}, {"all-exponent", &job->fit.exponent},
+                   {"all-limit", &job->fit.limit},    {"all-scale", &job->fit.scale}};
 
     for (size_t i = 0; i < LB_COUNT(numbers); i++)
         if (!strcmp(key, numbers[i].key))

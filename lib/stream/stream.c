@@ -6,8 +6,8 @@
 
 #include "base/limits.h"
 #include "flux/time_domain.h"
-#include "text/directions.h"
 #include "sky/healpix.h"
+#include "text/directions.h"
 
 static int write_bytes(lb_writer *writer, lb_buffer *bytes, lb_report *report) {
     if (writer->text && !bytes->failed)

@@ -6,8 +6,8 @@
 
 #include "base/limits.h"
 #include "base/number.h"
-#include "stream/stream.h"
 #include "sky/healpix.h"
+#include "stream/stream.h"
 
 void lb_text_encode(const lb_writer *writer, const lb_block *block, const lb_buffer *notes,
                     lb_buffer *bytes) {

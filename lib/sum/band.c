@@ -6,7 +6,8 @@
 #include "sum/estimate.h"
 
 /* The three coordinates of a replicate's lattice: even steps along the tree, then steps across its leaves and
- * among the first teeth. The golden ratio spreads best in the plane; sqrt 2 is far from any of its multiples. */
+ * among the first teeth. The golden ratio spreads best in the plane; sqrt 2 is far from any of its multiples.
+ */
 static const double STEP_ACROSS = 0.6180339887498949, STEP_AMONG_TEETH = 0.41421356237309505;
 
 /* Below this unevenness, one unbroken lattice on the sphere beats following the brightness leaf by leaf.
@@ -46,7 +47,7 @@ bool lb_bands_cut(lb_bands *bands, double low, double high, double lattice) {
         const lb_band band = {.low = beyond_lattice == 0 ? low : low + (lattice - beyond_lattice),
                               .high = last - fmod(last, lattice),
                               .stride = lattice,
-.by_mode = low < LB_FIRST_WIDE_BIN};
+                              .by_mode = low < LB_FIRST_WIDE_BIN};
 
         if (band.low <= band.high && !LB_PUSH(bands, band))
             return false;
@@ -69,7 +70,8 @@ static bool is_sound(const lb_band *band, double lattice) {
     if (!in_order || !on_lattice || !(band->stride >= lattice && band->stride <= band->high))
         return false;
 
-    const double bins = band->by_mode ? band->high - band->low : LB_BINS_IN_A_DECADE * log10(band->high / band->low);
+    const double bins =
+        band->by_mode ? band->high - band->low : LB_BINS_IN_A_DECADE * log10(band->high / band->low);
     return bins < LB_MOST_BINS - 2 && band->replicates >= 1 && band->replicates <= LB_REPLICATES;
 }
 
@@ -166,7 +168,8 @@ double lb_band_exact_directions(const lb_band *band, const lb_loop *loop, double
     return 0.375 * lb_square(exact_rings(band, loop, tolerance).degree[0]);
 }
 
-double lb_band_exact_seconds(const lb_band *band, const lb_shape *shape, double tolerance, double ray_seconds) {
+double lb_band_exact_seconds(const lb_band *band, const lb_shape *shape, double tolerance,
+                             double ray_seconds) {
     /* The rings are held in memory, 32 bytes a direction. */
     static const double MOST_DIRECTIONS = 4e6;
     const double directions = lb_band_exact_directions(band, shape->loop, tolerance);
@@ -338,7 +341,8 @@ lb_comb_runner lb_comb_engine_runner(lb_comb_engine *engine) {
     return (lb_comb_runner){run_engine, engine, true};
 }
 
-int lb_band_evaluate(const lb_comb_runner *runner, const lb_band_task *task, lb_rates *bins, lb_report *report) {
+int lb_band_evaluate(const lb_comb_runner *runner, const lb_band_task *task, lb_rates *bins,
+                     lb_report *report) {
     const lb_band *band = task->band;
     const lb_loop *loop = task->shape->loop;
     const bool with_ldot = task->with_ldot;
@@ -354,7 +358,8 @@ int lb_band_evaluate(const lb_comb_runner *runner, const lb_band_task *task, lb_
     }
     b.start[bin_count] = INFINITY;
 
-    LB_TRY(runner->run(runner->context, &comb, task->rays, task->count, &(lb_teeth_taker){add_teeth, &b}, report));
+    LB_TRY(runner->run(runner->context, &comb, task->rays, task->count, &(lb_teeth_taker){add_teeth, &b},
+                       report));
 
     /* The error is known for the band as a whole. A bin gets its share by power, and as much by number. */
     double error = b.power_err;

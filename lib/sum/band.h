@@ -75,7 +75,8 @@ void lb_band_make_exact(lb_band *band, double lattice, double seconds);
 /* About how many directions the band needs to be exact to the tolerance. */
 double lb_band_exact_directions(const lb_band *band, const lb_loop *loop, double tolerance);
 /* The nominal cost of that, given the cost of one ray with the band's present stride. */
-double lb_band_exact_seconds(const lb_band *band, const lb_shape *shape, double tolerance, double ray_seconds);
+double lb_band_exact_seconds(const lb_band *band, const lb_shape *shape, double tolerance,
+                             double ray_seconds);
 /* Finds the cost of one ray from a few. False: out of memory. */
 bool lb_band_price_ray(lb_comb_engine *engine, const lb_band *band, double *seconds) LB_MUST_USE;
 
@@ -96,8 +97,8 @@ void lb_band_draw(const lb_band *band, const lb_band_sky *sky, double lattice, c
 
 /* Gives rays' flux to a taker: the comb engine does so, or any method one ray at a time. */
 typedef struct {
-    int (*run)(void *context, const lb_comb *comb, const lb_ray *rays, size_t count, const lb_teeth_taker *taker,
-               lb_report *report);
+    int (*run)(void *context, const lb_comb *comb, const lb_ray *rays, size_t count,
+               const lb_teeth_taker *taker, lb_report *report);
     void *context;
     bool thins_ldot; /* it can find Ldot at only some of the teeth */
 } lb_comb_runner;
@@ -116,6 +117,7 @@ typedef struct {
 
 /* Sets bins[lb_band_bin_count] to the rays' weighted flux. The errors are those of the integrals, and of an
  * exact band's rings. */
-int lb_band_evaluate(const lb_comb_runner *runner, const lb_band_task *task, lb_rates *bins, lb_report *report) LB_MUST_USE;
+int lb_band_evaluate(const lb_comb_runner *runner, const lb_band_task *task, lb_rates *bins,
+                     lb_report *report) LB_MUST_USE;
 
 #endif

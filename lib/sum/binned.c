@@ -40,7 +40,8 @@ void lb_binned_free(lb_binned *binned) {
 
 lb_rates *lb_binned_at(const lb_binned *binned, size_t band, size_t replicate, double mode) {
     const lb_band *own = &binned->bands.item[band];
-    return binned->rates + binned->offset[band] + replicate * lb_band_bin_count(own) + lb_band_bin_of(own, mode);
+    return binned->rates + binned->offset[band] + replicate * lb_band_bin_count(own) +
+           lb_band_bin_of(own, mode);
 }
 
 static lb_rates whole_bin(const lb_binned *binned, size_t b, size_t bin) {
@@ -63,8 +64,10 @@ static lb_rates error_of_cut(const lb_binned *binned, size_t b, size_t bin, doub
 
     lb_rates error = {0};
     for (lb_quantity quantity = 0; quantity < LB_QUANTITIES; quantity++) {
-        const double size = quantity == LB_QUANTITY_LDOT ? lb_rates_size(&own, quantity) + own.power / 4 : own.power;
-        const double step = lb_rates_distance(&own, &below, quantity) + lb_rates_distance(&own, &above, quantity);
+        const double size =
+            quantity == LB_QUANTITY_LDOT ? lb_rates_size(&own, quantity) + own.power / 4 : own.power;
+        const double step =
+            lb_rates_distance(&own, &below, quantity) + lb_rates_distance(&own, &above, quantity);
         lb_rates_add_error(&error, quantity,
                            size * lb_min(1, MODES_LOST_IN_A_CUT / modes) + 2 * share * (1 - share) * step);
     }
@@ -121,7 +124,8 @@ static void add_tail(const lb_binned *binned, double from, double to, lb_rates *
     const lb_rates last = sum_of_bands(binned, end / 10, end);
     const lb_rates before = sum_of_bands(binned, end / 100, lb_just_below(end / 10));
     const double measured = lb_clamp(last.power / (before.power + DBL_MIN), DBL_MIN, SLOWEST_DECAY);
-    const double noise = last.power_err / (last.power + DBL_MIN) + before.power_err / (before.power + DBL_MIN);
+    const double noise =
+        last.power_err / (last.power + DBL_MIN) + before.power_err / (before.power + DBL_MIN);
     const double by_law = pow(10, -binned->tail_exponent);
 
     from = lb_max(from, end);

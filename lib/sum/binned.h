@@ -13,7 +13,8 @@ typedef struct {
     double tail_exponent; /* q in the loop's law P_m ~ m^-(1 + q); 0 if the sum ends with the bands */
 } lb_binned;
 
-bool lb_binned_init(lb_binned *binned, const lb_bands *bands, const lb_loop *loop, bool all_modes) LB_MUST_USE;
+bool lb_binned_init(lb_binned *binned, const lb_bands *bands, const lb_loop *loop,
+                    bool all_modes) LB_MUST_USE;
 void lb_binned_free(lb_binned *binned);
 
 /* The bin that holds this mode, which must be in the band. */

@@ -61,6 +61,7 @@ bool lb_block_copy_keys(lb_block *to, const lb_block *from, const lb_layout *lay
     lb_block_set_rows(to, from->rows);
     for (size_t i = 0; i < layout->count; i++)
         if (layout->column[i] < LB_FIRST_VALUE)
-            memcpy(to->column[layout->column[i]], from->column[layout->column[i]], from->rows * sizeof(double));
+            memcpy(to->column[layout->column[i]], from->column[layout->column[i]],
+                   from->rows * sizeof(double));
     return true;
 }

@@ -12,7 +12,7 @@ typedef enum {
     LB_PHI,
     LB_WEIGHT,
     LB_PIXEL,
-    LB_SKY_ERR,                     /* 3: of P, pdot and Ldot, relative to P */
+    LB_SKY_ERR, /* 3: of P, pdot and Ldot, relative to P */
     LB_REPLICATE = LB_SKY_ERR + 3,
     LB_M_HIGH, /* the last mode of a row that stands for several */
     /* Values, which only lit rows store. */

@@ -71,8 +71,8 @@ static int take_node(void *context, const lb_node *node, lb_report *report) {
     return dealer->block.rows == full ? flush(dealer, report) : LB_OK;
 }
 
-lb_visitor lb_dealer_begin_mode(lb_dealer *dealer, size_t place, double mode, const double sky_err[LB_QUANTITIES],
-                                lb_report *report) {
+lb_visitor lb_dealer_begin_mode(lb_dealer *dealer, size_t place, double mode,
+                                const double sky_err[LB_QUANTITIES], lb_report *report) {
     dealer->block.id = lb_first_block_id(place);
     dealer->block.rows = 0;
     dealer->nodes = 0;

@@ -40,8 +40,8 @@ int lb_dealer_put(lb_dealer *dealer, size_t directions, lb_report *report) LB_MU
 uint64_t lb_first_block_id(size_t place);
 
 /* For a sky that comes node by node. */
-lb_visitor lb_dealer_begin_mode(lb_dealer *dealer, size_t place, double mode, const double sky_err[LB_QUANTITIES],
-                                lb_report *report);
+lb_visitor lb_dealer_begin_mode(lb_dealer *dealer, size_t place, double mode,
+                                const double sky_err[LB_QUANTITIES], lb_report *report);
 int lb_dealer_end_mode(lb_dealer *dealer, lb_report *report) LB_MUST_USE;
 
 #endif

@@ -28,10 +28,11 @@ static int check_segments(const lb_loop *loop, lb_report *report) {
         size_t j = lb_count_below(&rank->height, sizeof *rank, plus->count, height - PARALLEL);
         for (; j < plus->count && rank[j].height <= height + PARALLEL; j++)
             if (lb_distance(tangent, plus->segment[rank[j].segment].tangent) < PARALLEL)
-                return LB_FAIL(report,
-                               "the sum over all modes diverges: minus segment %zu is parallel to plus segment "
-                               "%zu, so a stretch of string moves at the speed of light; ask for a list of modes",
-                               i + 1, rank[j].segment + 1);
+                return LB_FAIL(
+                    report,
+                    "the sum over all modes diverges: minus segment %zu is parallel to plus segment "
+                    "%zu, so a stretch of string moves at the speed of light; ask for a list of modes",
+                    i + 1, rank[j].segment + 1);
     }
     return LB_OK;
 }
@@ -56,12 +57,14 @@ static bool may_lie_on_other(const lb_shape *shape, int side) {
 int lb_check_convergence(lb_shape *shape, lb_report *report) {
     if (lb_loop_is_polygon(shape->loop))
         return check_segments(shape->loop, report);
-    if (!lb_loop_is_smooth(shape->loop) || !(may_lie_on_other(shape, LB_MINUS) || may_lie_on_other(shape, LB_PLUS)))
+    if (!lb_loop_is_smooth(shape->loop) ||
+        !(may_lie_on_other(shape, LB_MINUS) || may_lie_on_other(shape, LB_PLUS)))
         return LB_OK;
 
     LB_TRY(lb_shape_add_cusps(shape, report));
     if (lb_shape_has_contact(shape, LB_COINCIDENT))
-        return LB_FAIL(report, "the sum over all modes diverges: the two tangent curves coincide, so the loop has a "
-                               "cusp at all times and P_m falls as 1/m; ask for a list of modes");
+        return LB_FAIL(report,
+                       "the sum over all modes diverges: the two tangent curves coincide, so the loop has a "
+                       "cusp at all times and P_m falls as 1/m; ask for a list of modes");
     return LB_OK;
 }

@@ -1,4 +1,5 @@
-/* Loops whose power over all modes is infinite: part of the string moves at the speed of light for a while. */
+/* Loops whose power over all modes is infinite: part of the string moves at the speed of light for a while.
+ */
 #ifndef LB_SUM_DIVERGENCE_H
 #define LB_SUM_DIVERGENCE_H
 

@@ -4,7 +4,8 @@
 /* Results are copied to the block's columns this many at a time, while they are still in the cache. */
 enum { PART = 128 };
 
-static int create_worker(lb_evaluator *evaluator, const lb_settings *settings, lb_worker **worker, lb_report *report) {
+static int create_worker(lb_evaluator *evaluator, const lb_settings *settings, lb_worker **worker,
+                         lb_report *report) {
     *worker = calloc(1, sizeof **worker);
     if (!*worker)
         return LB_NO_MEMORY(report);
@@ -14,9 +15,10 @@ static int create_worker(lb_evaluator *evaluator, const lb_settings *settings, l
     return lb_engine_create(&(*worker)->engine, &evaluator->shape, settings, report);
 }
 
-int lb_evaluator_init(lb_evaluator *evaluator, const lb_job *job, const lb_method_options *options, int threads,
-                      lb_report *report) {
-    *evaluator = (lb_evaluator){.job = job, .layout = lb_job_layout(job), .extent = lb_loop_extent(&job->loop)};
+int lb_evaluator_init(lb_evaluator *evaluator, const lb_job *job, const lb_method_options *options,
+                      int threads, lb_report *report) {
+    *evaluator =
+        (lb_evaluator){.job = job, .layout = lb_job_layout(job), .extent = lb_loop_extent(&job->loop)};
     if (job->time_domain)
         LB_TRY(lb_time_domain_check(&job->loop, job->tolerance, report));
 
@@ -25,7 +27,7 @@ int lb_evaluator_init(lb_evaluator *evaluator, const lb_job *job, const lb_metho
                             .moments = job->moments,
                             .tolerance = job->tolerance,
                             .best_effort = job->best_effort,
-.goal = job->goal,
+                            .goal = job->goal,
                             .power_scale = job->fit.scale,
                             .top_mode = lb_modes_max(job->modes.item, job->modes.count)};
     if (job->bands.count)
@@ -149,7 +151,8 @@ static int evaluate_grid(lb_worker *w, size_t first, size_t modes, size_t direct
     return LB_OK;
 }
 
-static int evaluate_time_domain(lb_worker *w, size_t first, size_t count, lb_block *block, lb_report *report) {
+static int evaluate_time_domain(lb_worker *w, size_t first, size_t count, lb_block *block,
+                                lb_report *report) {
     const lb_job *job = w->evaluator->job;
     if (!w->time_domain.loop && !lb_time_domain_init(&w->time_domain, &job->loop, job->tolerance))
         return LB_NO_MEMORY(report);

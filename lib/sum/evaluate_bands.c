@@ -17,7 +17,8 @@ static int run_teeth(lb_worker *w, const lb_comb *comb, const lb_frame *frame, l
         const lb_result *result = &w->results.item[j];
         flux->power[j][0] = result->flag == LB_FLAG_DARK ? 0 : result->power;
         teeth.summed_power += flux->power[j][0];
-        teeth.summed_power_err += comb->ldot_spacing ? lb_max(result->power_err, result->moment_err) : result->power_err;
+        teeth.summed_power_err +=
+            comb->ldot_spacing ? lb_max(result->power_err, result->moment_err) : result->power_err;
         if (!comb->ldot_spacing)
             continue;
 
@@ -67,7 +68,8 @@ static bool load_rays(lb_worker *w, const lb_block *block) {
 
     double *const *column = block->column;
     for (size_t row = 0; row < block->rows; row++)
-        w->rays.item[row] = (lb_ray){column[LB_THETA][row], column[LB_PHI][row], column[LB_WEIGHT][row], column[LB_M][row]};
+        w->rays.item[row] =
+            (lb_ray){column[LB_THETA][row], column[LB_PHI][row], column[LB_WEIGHT][row], column[LB_M][row]};
     return true;
 }
 
@@ -98,8 +100,10 @@ int lb_evaluate_rays(lb_worker *w, lb_block *block, lb_report *report) {
 
     for (size_t row = 0; row < block->rows; row++) {
         const double first = block->column[LB_M][row];
-        if (first < band->low || first > band->high || block->column[LB_REPLICATE][row] != block->column[LB_REPLICATE][0])
-            return LB_REFUSE(report, "a block mixes bands or replicates; a filter must keep the column 'block'");
+        if (first < band->low || first > band->high ||
+            block->column[LB_REPLICATE][row] != block->column[LB_REPLICATE][0])
+            return LB_REFUSE(report,
+                             "a block mixes bands or replicates; a filter must keep the column 'block'");
         if (evaluator->shape.lattice > 1 && first < 0x1p53 && fmod(first, evaluator->shape.lattice) != 0)
             return LB_REFUSE(report, "a ray starts at m = %.0f, which is not among its band's modes", first);
     }
@@ -109,11 +113,13 @@ int lb_evaluate_rays(lb_worker *w, lb_block *block, lb_report *report) {
         return LB_NO_MEMORY(report);
 
     const lb_comb_runner runner = runner_of(w);
-    const lb_band_task task = {&evaluator->shape, band, job->band_tolerance, job->moments, w->rays.item, block->rows};
+    const lb_band_task task = {&evaluator->shape, band,         job->band_tolerance,
+                               job->moments,      w->rays.item, block->rows};
     LB_TRY(lb_band_evaluate(&runner, &task, w->rates.item, report));
 
     for (size_t bin = 0, bins = lb_band_bin_count(band); bin < bins; bin++)
-        if (lb_lattice_count(lb_band_bin_start(band, bin), lb_band_bin_end(band, bin), evaluator->shape.lattice) > 0)
+        if (lb_lattice_count(lb_band_bin_start(band, bin), lb_band_bin_end(band, bin),
+                             evaluator->shape.lattice) > 0)
             store_bin(evaluator, band, bin, &w->rates.item[bin], block);
 
     lb_block_set_rows(block, block->lit);

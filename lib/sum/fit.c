@@ -96,7 +96,8 @@ static int survey_mode(void *context, size_t item, int thread, lb_report *report
     planner *p = context;
     const size_t place = p->modes.count - 1 - item; /* the costliest first */
     const lb_mode_request request = {p->modes.item[place], MODE_SHARE * p->request->tolerance,
-                                     MODE_TIME_SHARE * p->request->seconds, .must_try = true, .rings_only = true};
+                                     MODE_TIME_SHARE * p->request->seconds, .must_try = true,
+                                     .rings_only = true};
     return lb_survey_sum(&p->survey, thread, request, &p->rules.item[place], report);
 }
 
@@ -181,8 +182,9 @@ static int refine_panels(planner *p, double *error, lb_report *report) {
         }
 
         *error = lb_rates_worst_error(&total, lb_lever_arm(p->request->shape->loop)) / total.power;
-        const bool too_narrow = worst + 2 == p->edges.count &&
-                                p->edges.item[worst + 1] < lb_square(NARROWEST_LAST_PANEL) * p->edges.item[worst];
+        const bool too_narrow =
+            worst + 2 == p->edges.count &&
+            p->edges.item[worst + 1] < lb_square(NARROWEST_LAST_PANEL) * p->edges.item[worst];
         if (remainders <= REMAINDER_SHARE * p->request->tolerance * total.power || too_narrow ||
             p->seconds > p->request->seconds)
             return LB_OK;
@@ -220,7 +222,8 @@ static int measure_scale(const lb_fit_request *request, double *scale, lb_report
 
     for (int n = 1; n <= MODES; n++) {
         LB_SCOPED(lb_rule_free) lb_rule rule = {0};
-        const lb_mode_request mode = {n * request->shape->lattice, TOLERANCE, request->seconds, .must_try = true};
+        const lb_mode_request mode = {n * request->shape->lattice, TOLERANCE, request->seconds,
+                                      .must_try = true};
         LB_TRY(lb_survey_sum(&survey, 0, mode, &rule, report));
         *scale += rule.trial.power;
     }
@@ -253,8 +256,10 @@ int lb_schedule_fit(lb_schedule *schedule, const lb_fit_request *request, lb_rep
     if (!LB_PUSH(&p.edges, floor((double)LB_MAX_MODE / p.fit->lattice)))
         return LB_NO_MEMORY(report);
 
-    const lb_settings settings = {
-        .tolerance = request->tolerance, .goal = LB_OF_SUM, .power_scale = p.fit->scale, .simd = request->simd};
+    const lb_settings settings = {.tolerance = request->tolerance,
+                                  .goal = LB_OF_SUM,
+                                  .power_scale = p.fit->scale,
+                                  .simd = request->simd};
     LB_TRY(lb_survey_init(&p.survey, request->shape, &settings, request->threads, report));
     LB_TRY(refine_panels(&p, &schedule->error, report));
 

@@ -6,7 +6,8 @@ static const double LEAST_LAST_SLOPE = 0.5;
 /* A sample counts as at least this share of the total over its mode, so that its logarithm exists. */
 static const double FAINTEST_SAMPLE = 1e-12;
 
-static double power_by_laws(const lb_fit *fit, const lb_listed *listed, double total, double from, double to) {
+static double power_by_laws(const lb_fit *fit, const lb_listed *listed, double total, double from,
+                            double to) {
     const double lattice = fit->lattice;
     double sum = 0;
 
@@ -27,7 +28,8 @@ static double power_by_laws(const lb_fit *fit, const lb_listed *listed, double t
     return sum;
 }
 
-lb_rates lb_guessed_sum(const lb_fit *fit, const lb_listed *listed, const lb_rates *total, double from, double to) {
+lb_rates lb_guessed_sum(const lb_fit *fit, const lb_listed *listed, const lb_rates *total, double from,
+                        double to) {
     const double edge = fit->edge.item[0];
     lb_rates sum = lb_listed_sum(listed, from, lb_min(to, edge));
     if (to <= edge)
@@ -37,8 +39,8 @@ lb_rates lb_guessed_sum(const lb_fit *fit, const lb_listed *listed, const lb_rat
     lb_rates rest = *total;
     lb_rates_add(&rest, -1, &below_edge);
 
-    const double share =
-        power_by_laws(fit, listed, total->power, from, to) / power_by_laws(fit, listed, total->power, 0, INFINITY);
+    const double share = power_by_laws(fit, listed, total->power, from, to) /
+                         power_by_laws(fit, listed, total->power, 0, INFINITY);
     lb_rates_add(&sum, share, &rest);
 
     /* The range may hold all of the rest, or none. */

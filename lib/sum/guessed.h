@@ -6,6 +6,7 @@
 #include "sum/panels.h"
 
 /* The sum over from <= m <= to, where `to` may be infinite. */
-lb_rates lb_guessed_sum(const lb_fit *fit, const lb_listed *listed, const lb_rates *total, double from, double to);
+lb_rates lb_guessed_sum(const lb_fit *fit, const lb_listed *listed, const lb_rates *total, double from,
+                        double to);
 
 #endif

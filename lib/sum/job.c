@@ -114,7 +114,8 @@ int lb_job_check(lb_job *job, lb_report *report) {
     if (job->sky == LB_SKY_HEALPIX && (job->nside == 0 || (job->nested && !power_of_two)))
         return LB_REFUSE(report, "the header's nside is missing or does not fit its ordering");
 
-    const bool sums_modes = job->all_modes || job->sky == LB_SKY_BANDS || job->sky == LB_SKY_QUADRATURE || job->bands.count;
+    const bool sums_modes =
+        job->all_modes || job->sky == LB_SKY_BANDS || job->sky == LB_SKY_QUADRATURE || job->bands.count;
     if (!lb_job_has_loop(job) && (job->kind != LB_FLUX || sums_modes))
         return LB_REFUSE(report, "the header has no loop");
 
@@ -140,7 +141,8 @@ void lb_block_locate(lb_block *block, const lb_job *job) {
     double *const *column = block->column;
 
     if (job->sky == LB_SKY_HEALPIX) {
-        lb_healpix_locate(job->nside, job->nested, column[LB_PIXEL], block->rows, column[LB_THETA], column[LB_PHI]);
+        lb_healpix_locate(job->nside, job->nested, column[LB_PIXEL], block->rows, column[LB_THETA],
+                          column[LB_PHI]);
         const double area = lb_healpix_area(job->nside);
         for (size_t row = 0; row < block->rows; row++)
             column[LB_WEIGHT][row] = area;

@@ -47,10 +47,10 @@ typedef struct {
     int64_t nside, directions;
     uint64_t directions_hash;
     bool nested;
-    bool by_direction;     /* a block holds many modes of a few directions, and not the other way round */
-    bool averaged;         /* pixels hold means, and not the values at their centres */
+    bool by_direction;      /* a block holds many modes of a few directions, and not the other way round */
+    bool averaged;          /* pixels hold means, and not the values at their centres */
     bool vector_sky_errors; /* rows have the sky's errors of pdot and Ldot, beside that of the power */
-    bool edited;           /* the rows were changed on their way */
+    bool edited;            /* the rows were changed on their way */
 
     double tolerance;
     bool best_effort; /* no tolerance was given, so this one is only aimed at */
@@ -99,8 +99,10 @@ static inline bool lb_sky_is_map(lb_sky sky) {
 void lb_block_locate(lb_block *block, const lb_job *job);
 
 /* One row of a block of flux, per steradian. */
-static inline lb_rates lb_row_flux(const lb_job *job, const lb_block *block, lb_cursor at, lb_compass *compass) {
-    lb_rates flux = {.power = lb_block_get(block, at, LB_POWER), .power_err = lb_block_get(block, at, LB_POWER_ERR)};
+static inline lb_rates lb_row_flux(const lb_job *job, const lb_block *block, lb_cursor at,
+                                   lb_compass *compass) {
+    lb_rates flux = {.power = lb_block_get(block, at, LB_POWER),
+                     .power_err = lb_block_get(block, at, LB_POWER_ERR)};
     flux.pdot_err = flux.power_err;
 
     if (job->sky == LB_SKY_BANDS) {

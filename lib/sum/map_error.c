@@ -56,7 +56,11 @@ static int sum_modes(const lb_job *job, const double *modes, size_t count, int t
 
 static int sum_band(const lb_job *map, int threads, lb_rates *reference, lb_report *report) {
     LB_SCOPED(lb_job_free_but_loop)
-    lb_job job = {.loop = map->loop, .band_high = map->band_high, .tolerance = REFERENCE_TOLERANCE, .best_effort = true, .moments = true};
+    lb_job job = {.loop = map->loop,
+                  .band_high = map->band_high,
+                  .tolerance = REFERENCE_TOLERANCE,
+                  .best_effort = true,
+                  .moments = true};
     if (!LB_PUSH(&job.modes, map->modes.item[0]))
         return LB_NO_MEMORY(report);
 
@@ -80,7 +84,8 @@ static void admit_ignorance(const lb_job *job, lb_rates *rates, size_t count, co
               foreign ? "a map without its loop and mode" : "a map of part of the sky");
 }
 
-int lb_add_map_errors(const lb_job *job, lb_spectrum *spectrum, size_t first, int threads, lb_report *report) {
+int lb_add_map_errors(const lb_job *job, lb_spectrum *spectrum, size_t first, int threads,
+                      lb_report *report) {
     const size_t count = spectrum->modes.count - first;
     lb_rates *rates = spectrum->rates.item + first;
     if (!lb_sky_is_map(job->sky) || count == 0)
@@ -101,19 +106,23 @@ int lb_add_map_errors(const lb_job *job, lb_spectrum *spectrum, size_t first, in
     size_t coarse = 0;
     double first_coarse = 0;
     for (size_t i = 0; i < count; i++) {
-        const double unexplained = fabs(rates[i].power - reference[i].power) - rates[i].power_err - reference[i].power_err;
+        const double unexplained =
+            fabs(rates[i].power - reference[i].power) - rates[i].power_err - reference[i].power_err;
         if (unexplained > COARSE * reference[i].power && coarse++ == 0)
             first_coarse = spectrum->modes.item[first + i];
 
         lb_rates_clear_errors(&rates[i]);
-        for (lb_quantity quantity = 0; quantity < (job->moments ? LB_QUANTITIES : LB_QUANTITY_LDOT); quantity++)
+        for (lb_quantity quantity = 0; quantity < (job->moments ? LB_QUANTITIES : LB_QUANTITY_LDOT);
+             quantity++)
             lb_rates_add_error(&rates[i], quantity,
-                               lb_rates_distance(&rates[i], &reference[i], quantity) + lb_rates_error(&reference[i], quantity));
+                               lb_rates_distance(&rates[i], &reference[i], quantity) +
+                                   lb_rates_error(&reference[i], quantity));
     }
 
     if (coarse && !job->edited)
         lb_notice(report,
-                  "warning: the map is too coarse for its beam in %zu mode%s, first at m = %.0f; P_err shows it. For "
+                  "warning: the map is too coarse for its beam in %zu mode%s, first at m = %.0f; P_err shows "
+                  "it. For "
                   "sums, give centers no --nside",
                   coarse, coarse > 1 ? "s" : "", first_coarse);
     return LB_OK;

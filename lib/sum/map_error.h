@@ -6,8 +6,9 @@
 #include "sum/job.h"
 #include "sum/spectrum.h"
 
-/* The job's modes are those of the spectrum from `first` on. Where no such sum can be had, the errors are made
- * as large as the values, with a notice. */
-int lb_add_map_errors(const lb_job *job, lb_spectrum *spectrum, size_t first, int threads, lb_report *report) LB_MUST_USE;
+/* The job's modes are those of the spectrum from `first` on. Where no such sum can be had, the errors are
+ * made as large as the values, with a notice. */
+int lb_add_map_errors(const lb_job *job, lb_spectrum *spectrum, size_t first, int threads,
+                      lb_report *report) LB_MUST_USE;
 
 #endif

@@ -114,7 +114,8 @@ static polynomial interpolate(const lb_fit *fit, const lb_listed *listed, size_t
     for (size_t i = 0; i < NODES; i++)
         x[i] = pow(listed->mode[first + i] / fit->lattice, -q);
 
-    polynomial p = {.exponent = q, .middle = (x[0] + x[NODES - 1]) / 2, .half_width = (x[0] - x[NODES - 1]) / 2};
+    polynomial p = {
+        .exponent = q, .middle = (x[0] + x[NODES - 1]) / 2, .half_width = (x[0] - x[NODES - 1]) / 2};
     double basis[NODES][NODES];
     double inverse[NODES][NODES];
     for (size_t i = 0; i < NODES; i++)

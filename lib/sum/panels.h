@@ -16,8 +16,8 @@ typedef struct {
     double lattice;  /* only its multiples radiate */
     lb_doubles edge; /* the panels' ends */
     double exponent; /* q */
-    double limit;    /* of m^(1+q) P_m in units of the lattice; negative if unknown, infinite if there is none */
-    double scale;    /* about the total power */
+    double limit; /* of m^(1+q) P_m in units of the lattice; negative if unknown, infinite if there is none */
+    double scale; /* about the total power */
 } lb_fit;
 
 /* Rates at some modes, which ascend. */

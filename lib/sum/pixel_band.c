@@ -90,18 +90,21 @@ static void add_teeth(void *context, const lb_teeth *teeth) {
 
 /* The replicates of a direction follow each other, so that they share the kernel's lanes. Their seeds come
  * from the direction, and so do not depend on the block that it is in. */
-static void draw_combs(const lb_band *band, double lattice, const lb_ray *directions, size_t count, lb_ray *rays) {
+static void draw_combs(const lb_band *band, double lattice, const lb_ray *directions, size_t count,
+                       lb_ray *rays) {
     for (const lb_ray *direction = directions; direction < directions + count; direction++) {
         uint64_t state = lb_random_branch(lb_random_branch(0, direction->theta), direction->phi);
         state = lb_random_branch(state, band->low);
 
         for (size_t r = 0; r < band->replicates; r++)
-            *rays++ = (lb_ray){direction->theta, direction->phi, 1, lb_band_first_tooth(band, lattice, lb_random(&state))};
+            *rays++ = (lb_ray){direction->theta, direction->phi, 1,
+                               lb_band_first_tooth(band, lattice, lb_random(&state))};
     }
 }
 
-int lb_pixel_band_evaluate(const lb_comb_runner *runner, const lb_loop *loop, const lb_bands *bands, bool with_ldot,
-                           const lb_ray *directions, size_t count, lb_rates *flux, lb_report *report) {
+int lb_pixel_band_evaluate(const lb_comb_runner *runner, const lb_loop *loop, const lb_bands *bands,
+                           bool with_ldot, const lb_ray *directions, size_t count, lb_rates *flux,
+                           lb_report *report) {
     const double lattice = lb_loop_lattice(loop);
     LB_OWNED lb_estimate *estimate = calloc(count, sizeof *estimate);
     LB_OWNED lb_ray *rays = calloc(count * LB_REPLICATES, sizeof *rays);
@@ -117,7 +120,8 @@ int lb_pixel_band_evaluate(const lb_comb_runner *runner, const lb_loop *loop, co
             sums[i] = (lb_rates){0};
 
         summing s = {&comb, band->stride / lattice / (double)replicates, sums};
-        LB_TRY(runner->run(runner->context, &comb, rays, count * replicates, &(lb_teeth_taker){add_teeth, &s}, report));
+        LB_TRY(runner->run(runner->context, &comb, rays, count * replicates, &(lb_teeth_taker){add_teeth, &s},
+                           report));
 
         const double lever = lb_ldot_error(1, lb_loop_extent(loop), band->low);
         for (size_t i = 0; with_ldot && i < count * replicates; i++) {

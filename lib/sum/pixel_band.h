@@ -8,7 +8,8 @@
 enum { LB_PIXEL_REPLICATES = 8 };
 
 /* Only the directions' angles are read. */
-int lb_pixel_band_evaluate(const lb_comb_runner *runner, const lb_loop *loop, const lb_bands *bands, bool with_ldot,
-                           const lb_ray *directions, size_t count, lb_rates *flux, lb_report *report) LB_MUST_USE;
+int lb_pixel_band_evaluate(const lb_comb_runner *runner, const lb_loop *loop, const lb_bands *bands,
+                           bool with_ldot, const lb_ray *directions, size_t count, lb_rates *flux,
+                           lb_report *report) LB_MUST_USE;
 
 #endif

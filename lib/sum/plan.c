@@ -33,13 +33,15 @@ static void describe_sky(lb_job *job, const lb_doubles *angles) {
         job->goal = LB_OF_SUM;
 
     if (job->sky == LB_SKY_HEALPIX)
-        job->by_direction = lb_loop_is_smooth(&job->loop) && lb_modes_dense(job->modes.item, job->modes.count);
+        job->by_direction =
+            lb_loop_is_smooth(&job->loop) && lb_modes_dense(job->modes.item, job->modes.count);
 
     if (job->sky == LB_SKY_NAMED) {
         job->by_direction = true;
         job->directions = (int64_t)angles->count / 2;
         job->directions_hash = XXH3_64bits(angles->item, angles->count * sizeof(double));
-        job->goal = (double)job->directions * (double)job->modes.count <= LB_FEW_VALUES ? LB_OF_VALUE : LB_OF_PEAK;
+        job->goal =
+            (double)job->directions * (double)job->modes.count <= LB_FEW_VALUES ? LB_OF_VALUE : LB_OF_PEAK;
     }
 }
 
@@ -84,9 +86,10 @@ static int deal_patches(const lb_plan *plan, lb_dealer *dealer, lb_report *repor
     return LB_OK;
 }
 
-static int deal_piece(const lb_plan *plan, const lb_piece *piece, lb_ray *rays, lb_dealer *dealer, lb_report *report) {
-    lb_band_draw(&plan->job->bands.item[piece->band], &plan->sampling.skies.item[piece->band], plan->shape.lattice,
-                 piece, rays);
+static int deal_piece(const lb_plan *plan, const lb_piece *piece, lb_ray *rays, lb_dealer *dealer,
+                      lb_report *report) {
+    lb_band_draw(&plan->job->bands.item[piece->band], &plan->sampling.skies.item[piece->band],
+                 plan->shape.lattice, piece, rays);
 
     double *const *column = dealer->block.column;
     for (size_t row = 0; row < piece->count; row++) {
@@ -105,7 +108,8 @@ static int deal_piece(const lb_plan *plan, const lb_piece *piece, lb_ray *rays, 
 
 static int deal_band(const lb_plan *plan, size_t b, lb_ray *rays, lb_dealer *dealer, lb_report *report) {
     const lb_band *band = &plan->job->bands.item[b];
-    const size_t directions = lb_band_is_exact(band) ? plan->sampling.skies.item[b].rings.count : band->directions;
+    const size_t directions =
+        lb_band_is_exact(band) ? plan->sampling.skies.item[b].rings.count : band->directions;
     const double ray_seconds = band->seconds / (double)(directions * band->replicates);
 
     const double pieces = ceil((double)directions * lb_max(ray_seconds / PIECE_SECONDS, 1.0 / LB_PIECE_RAYS));
@@ -217,7 +221,8 @@ static int deal_surveyed(lb_plan *plan, lb_dealer *dealer, lb_report *report) {
 
     const lb_settings settings = {.tolerance = job->tolerance, .goal = job->goal, .simd = plan->simd};
     LB_TRY(lb_survey_init(&s.survey, &plan->shape, &settings, threads, report));
-    return lb_ordered_run(&(lb_ordered_steps){take_mode, survey_mode, deal_mode}, &s, s.shared ? 1 : threads, report);
+    return lb_ordered_run(&(lb_ordered_steps){take_mode, survey_mode, deal_mode}, &s, s.shared ? 1 : threads,
+                          report);
 }
 
 int lb_plan_deal(lb_plan *plan, lb_block_taker taker, lb_report *report) {

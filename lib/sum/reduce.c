@@ -12,7 +12,8 @@ int lb_reducer_init(lb_reducer *reducer, const lb_job *job, lb_report *report) {
     if (!reducer->tally || !reducer->seen)
         return LB_NO_MEMORY(report);
 
-    if (job->sky == LB_SKY_BANDS && !lb_binned_init(&reducer->binned, &job->bands, &job->loop, job->all_modes))
+    if (job->sky == LB_SKY_BANDS &&
+        !lb_binned_init(&reducer->binned, &job->bands, &job->loop, job->all_modes))
         return LB_NO_MEMORY(report);
     return LB_OK;
 }
@@ -58,7 +59,8 @@ static void add_bin(lb_reducer *reducer, const lb_block *block, lb_cursor at) {
     const size_t replicate = (size_t)block->column[LB_REPLICATE][at.row];
 
     const lb_rates flux = lb_row_flux(reducer->job, block, at, &reducer->compass);
-    lb_rates_add(lb_binned_at(&reducer->binned, band, replicate, mode), block->column[LB_WEIGHT][at.row], &flux);
+    lb_rates_add(lb_binned_at(&reducer->binned, band, replicate, mode), block->column[LB_WEIGHT][at.row],
+                 &flux);
     reducer->seen[band][replicate] = true;
 }
 
@@ -94,12 +96,14 @@ static int check_complete(const lb_reducer *reducer, lb_report *report) {
     for (size_t b = 0; job->sky == LB_SKY_BANDS && b < job->bands.count; b++)
         for (size_t r = 0; r < job->bands.item[b].replicates; r++)
             if (!reducer->seen[b][r])
-                return LB_REFUSE(report, "the sum needs the rows of replicate %zu from m = %.0f on, and they are missing",
-                                 r, job->bands.item[b].low);
+                return LB_REFUSE(
+                    report, "the sum needs the rows of replicate %zu from m = %.0f on, and they are missing",
+                    r, job->bands.item[b].low);
 
     for (size_t i = 0; lb_job_has_fit(job) && i < job->modes.count; i++)
         if (reducer->tally[i].rows == 0)
-            return LB_REFUSE(report, "the sum over all modes needs the rows with m = %.0f, and they are missing",
+            return LB_REFUSE(report,
+                             "the sum over all modes needs the rows with m = %.0f, and they are missing",
                              job->modes.item[i]);
 
     if (job->time_domain && reducer->tally[job->modes.count].rows == 0)
@@ -121,14 +125,18 @@ static void warn_of_gaps(const lb_reducer *reducer, lb_spectrum *spectrum, const
     if (unseen > 0)
         lb_notice(report, "warning: %.0f UNSEEN or NaN pixels are left out", unseen);
     if (covered != 1)
-        lb_notice(report, "warning: the rows cover %.6g%% of the sky, so these are partial sums", 100 * covered);
+        lb_notice(report, "warning: the rows cover %.6g%% of the sky, so these are partial sums",
+                  100 * covered);
     else if (job->edited)
-        lb_notice(report, "warning: the data were edited on their way here; these are the sums of the rows that came");
+        lb_notice(
+            report,
+            "warning: the data were edited on their way here; these are the sums of the rows that came");
 }
 
 static int describe_spectrum(const lb_job *job, lb_spectrum *spectrum, lb_report *report) {
     const bool first = spectrum->modes.count == 0;
-    const bool promised = (job->sky == LB_SKY_QUADRATURE || job->sky == LB_SKY_BANDS) && job->method == LB_AUTO;
+    const bool promised =
+        (job->sky == LB_SKY_QUADRATURE || job->sky == LB_SKY_BANDS) && job->method == LB_AUTO;
     if (promised && (first || spectrum->tolerance > 0))
         spectrum->tolerance = lb_max(spectrum->tolerance, job->tolerance);
     else

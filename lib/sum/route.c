@@ -35,8 +35,8 @@ static const double MOST_ROWS_FOR_EACH_MODE = 4e6;
 
 static lb_sampling_request sampling_request(const lb_plan *plan) {
     const lb_job *job = plan->job;
-    lb_sampling_request request = {&plan->shape, 1, INFINITY, job->tolerance, 0, !job->best_effort, plan->simd,
-                                   plan->request.threads};
+    lb_sampling_request request = {
+        &plan->shape, 1, INFINITY, job->tolerance, 0, !job->best_effort, plan->simd, plan->request.threads};
     request.seconds = lb_plan_effort(plan) * (job->best_effort ? BEST_EFFORT_SECONDS : DEMANDED_SECONDS);
 
     if (job->band_high != 0) {
@@ -68,11 +68,12 @@ static bool suits_fit(const lb_shape *shape) {
            shape->curve[LB_PLUS].mover.count <= MOST_FITTED_HARMONICS;
 }
 
-/* Where the tangent curves touch, or nearly, the spectrum has not reached the cusps' law by the last band that can be
- * sampled. A fit knows the law from the geometry. */
+/* Where the tangent curves touch, or nearly, the spectrum has not reached the cusps' law by the last band
+ * that can be sampled. A fit knows the law from the geometry. */
 static bool has_slow_tail(const lb_shape *shape) {
     static const double SHALLOW_ANGLE = 0.01;
-    for (const lb_cusp *cusp = shape->cusps.item; cusp && cusp < shape->cusps.item + shape->cusps.count; cusp++)
+    for (const lb_cusp *cusp = shape->cusps.item; cusp && cusp < shape->cusps.item + shape->cusps.count;
+         cusp++)
         if (cusp->contact != LB_APART && (cusp->contact != LB_CROSSING || cusp->angle < SHALLOW_ANGLE))
             return true;
     return false;
@@ -142,21 +143,24 @@ static int sample(lb_plan *plan, lb_report *report) {
 
     /* With an --effort of its own, the caller has said how long to work, and skysum judges the result. */
     if (request.insist && needed > request.seconds && plan->request.effort == 0)
-        return LB_FAIL(report,
-                       "the tolerance %g was not reached: by the pilot it would take %.2g seconds of one core. "
-                       "Give --effort %.0f to allow that, or ask for --tol %.1g",
-                       request.tolerance, needed, ceil(1.2 * needed / DEMANDED_SECONDS),
-                       1.5 * plan->sampling.expected_error);
+        return LB_FAIL(
+            report,
+            "the tolerance %g was not reached: by the pilot it would take %.2g seconds of one core. "
+            "Give --effort %.0f to allow that, or ask for --tol %.1g",
+            request.tolerance, needed, ceil(1.2 * needed / DEMANDED_SECONDS),
+            1.5 * plan->sampling.expected_error);
 
     if (lb_min(needed, request.seconds) > NOTABLE_SECONDS && plan->job->shard <= 1)
-        lb_notice(report, "by the pilot, this sum takes about %.0f seconds of one core", lb_min(needed, request.seconds));
+        lb_notice(report, "by the pilot, this sum takes about %.0f seconds of one core",
+                  lb_min(needed, request.seconds));
     return adopt_bands(plan, report);
 }
 
 /* A band with no mode of the lattice is given one that is silent, and so exactly 0. */
 static bool is_silent(const lb_plan *plan) {
     const lb_job *job = plan->job;
-    return job->band_high != 0 && lb_lattice_count(job->modes.item[0], job->band_high, plan->shape.lattice) == 0;
+    return job->band_high != 0 &&
+           lb_lattice_count(job->modes.item[0], job->band_high, plan->shape.lattice) == 0;
 }
 
 static int sum_band(lb_plan *plan, lb_report *report) {
@@ -209,7 +213,8 @@ static bool cut_narrow_bands(lb_bands *bands, double low, double high, double la
         if (last + FEWEST_MODES * lattice / 2 > high)
             last = high;
 
-        const lb_band band = {lattice * ceil(low / lattice), lattice * floor(last / lattice), lattice, .by_mode = true};
+        const lb_band band = {lattice * ceil(low / lattice), lattice * floor(last / lattice), lattice,
+                              .by_mode = true};
         if (band.low <= band.high && !LB_PUSH(bands, band))
             return false;
         low = last + 1;
@@ -228,7 +233,8 @@ int lb_route_list(lb_plan *plan, lb_report *report) {
     const bool dense = high < LB_FIRST_WIDE_BIN && high - low < 4 * (double)job->modes.count;
     if (!dense || plan->request.each_mode)
         return LB_OK;
-    if (!plan->request.summed && (job->modes.count < LB_LANES || rows_for_each_mode(job) < MOST_ROWS_FOR_EACH_MODE))
+    if (!plan->request.summed &&
+        (job->modes.count < LB_LANES || rows_for_each_mode(job) < MOST_ROWS_FOR_EACH_MODE))
         return LB_OK;
 
     if (!cut_narrow_bands(&plan->sampling.bands, low, high, plan->shape.lattice))

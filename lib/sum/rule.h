@@ -21,7 +21,7 @@ typedef struct {
 
     lb_rings rings;
     double lit_nodes; /* of any rings, over the product of their degrees */
-    lb_band band; /* of the one mode, if it is sampled */
+    lb_band band;     /* of the one mode, if it is sampled */
     lb_band_sky band_sky;
     lb_cells cells;
     double fineness; /* of a multi-order map */

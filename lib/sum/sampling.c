@@ -13,7 +13,8 @@ static const double FEWEST_DIRECTIONS = 48;
 /* Where each mode is a bin, a replicate meets each this often at least. */
 static const double FEWEST_FOR_A_MODE = 6;
 /* A pilot grows by this factor at most, until it is this share of the sum. A larger share costs time; with a
- * smaller one the lattice's gain over plain sampling is missed, and the sum is made larger than it need be. */
+ * smaller one the lattice's gain over plain sampling is missed, and the sum is made larger than it need be.
+ */
 static const double PILOT_GROWTH = 8;
 static const double PILOT_SHARE = 0.07;
 enum { MOST_PILOTS = 10 };
@@ -40,8 +41,8 @@ static const double BEST_EFFORT_INTEGRALS = 2e-5;
 static const double OVERTIME = 3;
 
 /* A sum over all modes goes past LB_MAX_MODE, a decade at a time, while the last decade holds more than this
- * many times the tolerance. The tail's error is a twentieth of that decade once the spectrum has reached its law,
- * and as large as the decade before. */
+ * many times the tolerance. The tail's error is a twentieth of that decade once the spectrum has reached its
+ * law, and as large as the decade before. */
 static const double TAIL_IN_TOLERANCES = 0.15;
 /* Up to here a smooth mover's table of points stays small, and a direction's rounding is far below the beam's
  * width. For kinks, the closest tangents that we take radiate up to about 10^21. */
@@ -96,8 +97,8 @@ static int build_sky(void *context, size_t item, int thread, lb_report *report) 
     lb_sampling *sampling = job->sampling;
     const size_t b = sampling->bands.count - 1 - item;
 
-    const bool built =
-        lb_band_sky_build(&sampling->skies.item[b], &sampling->bands.item[b], job->shape, sampling->tolerance);
+    const bool built = lb_band_sky_build(&sampling->skies.item[b], &sampling->bands.item[b], job->shape,
+                                         sampling->tolerance);
     return built ? LB_OK : LB_NO_MEMORY(report);
 }
 
@@ -176,8 +177,8 @@ static void digest_pilot(const planner *p, size_t b) {
     pilot->power = estimate.sum.power;
     pilot->variance = variance * pilot->directions;
     pilot->seconds = seconds * lb_comb_ldot_cost(&comb) / pilot->directions;
-    pilot->exact_seconds =
-        lb_band_exact_seconds(band, shape, p->sampling->tolerance, seconds / pilot->directions / LB_REPLICATES);
+    pilot->exact_seconds = lb_band_exact_seconds(band, shape, p->sampling->tolerance,
+                                                 seconds / pilot->directions / LB_REPLICATES);
 }
 
 /* Runs the pilot of each band that wants one. */

@@ -25,7 +25,8 @@ typedef struct {
     lb_doubles power;           /* of each band, by the pilot; 0 if there was none */
 } lb_sampling;
 
-int lb_sampling_plan(lb_sampling *sampling, const lb_sampling_request *request, lb_report *report) LB_MUST_USE;
+int lb_sampling_plan(lb_sampling *sampling, const lb_sampling_request *request,
+                     lb_report *report) LB_MUST_USE;
 void lb_sampling_free(lb_sampling *sampling);
 
 /* Makes each of sampling->bands exact, if together they then cost at most request->seconds. */

@@ -13,6 +13,7 @@ void lb_job_free_but_loop(lb_job *job);
 int lb_solve(lb_job *job, const lb_request *request, lb_block_taker taker, lb_report *report) LB_MUST_USE;
 
 /* The same for a sum over the sky. The spectrum comes closed, and not yet judged. */
-int lb_solve_sums(lb_job *job, const lb_request *request, lb_spectrum *spectrum, lb_report *report) LB_MUST_USE;
+int lb_solve_sums(lb_job *job, const lb_request *request, lb_spectrum *spectrum,
+                  lb_report *report) LB_MUST_USE;
 
 #endif

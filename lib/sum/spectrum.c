@@ -39,7 +39,8 @@ int lb_spectrum_close(lb_spectrum *spectrum, lb_report *report) {
         spectrum->sorted_mode[i] = index.item[i].mode;
         spectrum->sorted_rates[i] = spectrum->rates.item[index.item[i].place];
         if (i && index.item[i].mode == index.item[i - 1].mode)
-            return LB_REFUSE(report, "mode %.0f is repeated: it is in more than one file", index.item[i].mode);
+            return LB_REFUSE(report, "mode %.0f is repeated: it is in more than one file",
+                             index.item[i].mode);
     }
     return LB_OK;
 }
@@ -55,7 +56,8 @@ static void add_share_of_miss(const lb_spectrum *spectrum, double from, double t
     const double first_sampled = binned->bands.item[first].low;
     const lb_rates all = lb_binned_sum(binned, 0, INFINITY);
     const double sampled = lb_binned_sum(binned, first_sampled, INFINITY).power;
-    const double in_range = to < first_sampled ? 0 : lb_binned_sum(binned, lb_max(from, first_sampled), to).power;
+    const double in_range =
+        to < first_sampled ? 0 : lb_binned_sum(binned, lb_max(from, first_sampled), to).power;
 
     lb_rates miss = spectrum->total;
     lb_rates_add(&miss, -1, &all);
@@ -152,7 +154,8 @@ static double first_to_reach(threshold *t) {
     return floor(lb_bisect(reached_by, t, before, after, 0.5));
 }
 
-void lb_spectrum_fraction(const lb_spectrum *spectrum, lb_quantity quantity, double fraction, double mode[3]) {
+void lb_spectrum_fraction(const lb_spectrum *spectrum, lb_quantity quantity, double fraction,
+                          double mode[3]) {
     static const double errors[3] = {0, 1, -1};
     const lb_rates total = lb_spectrum_sum(spectrum, 0, INFINITY);
     const double size = lb_rates_size(&total, quantity);
@@ -193,9 +196,10 @@ int lb_spectrum_judge(const lb_spectrum *spectrum, bool of_total, lb_report *rep
     if (error <= tolerance)
         return LB_OK;
 
-    lb_describe(report, "the tolerance %g was not reached: for %s, %s_err is %.2g of P; give centers %s", tolerance,
-                place, worst_quantity(spectrum, &worst), error,
-                spectrum->best_effort ? "a --tol, and it will work for longer" : "a looser --tol or more --effort");
+    lb_describe(report, "the tolerance %g was not reached: for %s, %s_err is %.2g of P; give centers %s",
+                tolerance, place, worst_quantity(spectrum, &worst), error,
+                spectrum->best_effort ? "a --tol, and it will work for longer"
+                                      : "a looser --tol or more --effort");
     if (error > FAR_MISS * tolerance)
         return LB_FAILED;
 

@@ -7,7 +7,8 @@
 
 /* Start from {0}. */
 typedef struct {
-    /* The single modes that are known, in the order given. A band's map has one, which stands for the band. */
+    /* The single modes that are known, in the order given. A band's map has one, which stands for the band.
+     */
     lb_doubles modes;
     LB_LIST(lb_rates) rates;
     bool modes_unknown;
@@ -53,9 +54,10 @@ typedef struct {
 } lb_mode_range;
 typedef LB_LIST(lb_mode_range) lb_mode_ranges;
 
-/* Logarithmic bins up to `end`, or to the last mode if that is 0. A sum over all modes has one more, which runs
- * to infinity. False: out of memory. */
-bool lb_spectrum_bins(const lb_spectrum *spectrum, double in_a_decade, double end, lb_mode_ranges *bins) LB_MUST_USE;
+/* Logarithmic bins up to `end`, or to the last mode if that is 0. A sum over all modes has one more, which
+ * runs to infinity. False: out of memory. */
+bool lb_spectrum_bins(const lb_spectrum *spectrum, double in_a_decade, double end,
+                      lb_mode_ranges *bins) LB_MUST_USE;
 
 /* The least mode by which `fraction` of the total is radiated, and then the least and the greatest that the
  * errors allow. All three are 0 if the total is 0 within its error. */

@@ -31,7 +31,8 @@ static const double BEAM_DEGREE = 1.9;
 static const double FIRST_BEAMED_MODE = 32;
 static const double DEGREE_FOR_A_MODE = 2.2;
 
-/* Directions in each replicate of a sampled rule's pilot, and the share of the tolerance that it plans for. */
+/* Directions in each replicate of a sampled rule's pilot, and the share of the tolerance that it plans for.
+ */
 enum { PILOT_DIRECTIONS = 64 };
 static const double SAMPLED_SHARE = 0.6;
 /* Sampling gains little from a longer run, so a rule that will miss its tolerance anyway takes only this
@@ -79,7 +80,8 @@ static int count_node(void *count, const lb_node *node, lb_report *report) {
     return LB_OK;
 }
 
-/* Counts the lit nodes of rings that are far coarser than a sum's, but fine enough to follow the beam's edge. */
+/* Counts the lit nodes of rings that are far coarser than a sum's, but fine enough to follow the beam's edge.
+ */
 static int measure_lit_sky(lb_rule *rule, lb_report *report) {
     static const double LEAST_DEGREE = 40;
     static const double DEGREE_FOR_A_BEAM = 4;
@@ -90,7 +92,8 @@ static int measure_lit_sky(lb_rule *rule, lb_report *report) {
         degree = lb_clamp(DEGREE_FOR_A_BEAM * cbrt(rule->reach.mode), degree, 10 * degree);
 
     double nodes = 0;
-    LB_TRY(lb_rings_visit(&rule->reach, &(lb_rings){{degree, degree}, 1}, &(lb_visitor){count_node, &nodes, report}));
+    LB_TRY(lb_rings_visit(&rule->reach, &(lb_rings){{degree, degree}, 1},
+                          &(lb_visitor){count_node, &nodes, report}));
     rule->lit_nodes = nodes / (degree * degree);
     return LB_OK;
 }
@@ -129,7 +132,8 @@ static int fit_rings(lb_trial *trial, lb_mode_request request, double limit, lb_
                      lb_report *report) {
     /* In a total, a mode that is fainter than a hundredth of the cusps' law needs fewer digits. */
     const lb_shape *shape = trial->survey->shape;
-    const double faint = trial->survey->settings.power_scale * pow(request.mode / shape->lattice, -4. / 3) / 100;
+    const double faint =
+        trial->survey->settings.power_scale * pow(request.mode / shape->lattice, -4. / 3) / 100;
     const double lever = lb_lever_arm(shape->loop);
     uint64_t state = lb_random_branch(0, request.mode);
     lb_rates earlier[2] = {{0}, {0}};
@@ -158,7 +162,8 @@ static int fit_rings(lb_trial *trial, lb_mode_request request, double limit, lb_
     return LB_OK;
 }
 
-static int try_replicates(lb_trial *trial, lb_rule *rule, uint64_t seed, lb_rates *scatter, lb_report *report) {
+static int try_replicates(lb_trial *trial, lb_rule *rule, uint64_t seed, lb_rates *scatter,
+                          lb_report *report) {
     lb_rates share[LB_REPLICATES];
     for (size_t r = 0; r < LB_REPLICATES; r++) {
         const lb_visitor visitor = lb_trial_begin(trial, report);
@@ -240,7 +245,8 @@ int lb_survey_sum(lb_survey *survey, int thread, lb_mode_request request, lb_rul
         LB_TRY(guess_rings(rule, request.seconds, &rule->rings, report));
         const double first_seconds = rings_seconds(rule, &rule->rings);
         bool agreed = false;
-        if (lb_square(WORTH_OF_TRIALS) * first_seconds < lb_min(exact_seconds * (request.must_try ? 2 : 1), request.seconds))
+        if (lb_square(WORTH_OF_TRIALS) * first_seconds <
+            lb_min(exact_seconds * (request.must_try ? 2 : 1), request.seconds))
             LB_TRY(fit_rings(trial, request, enough, rule, &agreed, report));
         if (agreed)
             return LB_OK;
@@ -261,7 +267,8 @@ int lb_survey_sum(lb_survey *survey, int thread, lb_mode_request request, lb_rul
     return request.rings_only ? LB_OK : sample_rule(trial, request, rule, report);
 }
 
-int lb_survey_multiorder(lb_survey *survey, int thread, double mode, bool of_band, lb_rule *rule, lb_report *report) {
+int lb_survey_multiorder(lb_survey *survey, int thread, double mode, bool of_band, lb_rule *rule,
+                         lb_report *report) {
     if (of_band) {
         LB_TRY(start_rule(survey, thread, mode, rule, report));
         rule->kind = LB_RULE_MULTIORDER;
@@ -271,7 +278,8 @@ int lb_survey_multiorder(lb_survey *survey, int thread, double mode, bool of_ban
 
     LB_SCOPED(lb_rule_free) lb_rule reference = {0};
     const double tolerance = lb_max(survey->settings.tolerance, MAP_TOLERANCE / 10);
-    LB_TRY(lb_survey_sum(survey, thread, (lb_mode_request){mode, tolerance, REFERENCE_SECONDS, true}, &reference, report));
+    LB_TRY(lb_survey_sum(survey, thread, (lb_mode_request){mode, tolerance, REFERENCE_SECONDS, true},
+                         &reference, report));
 
     LB_TRY(start_rule(survey, thread, mode, rule, report));
     LB_OWNED lb_trial *trial = lb_trial_create(survey, thread, mode);
@@ -281,8 +289,10 @@ int lb_survey_multiorder(lb_survey *survey, int thread, double mode, bool of_ban
     rule->kind = LB_RULE_MULTIORDER;
     for (rule->fineness = LEAST_FINENESS;; rule->fineness *= 2) {
         LB_TRY(try_rule(trial, rule, report));
-        const double apart = worst_distance(&rule->trial, &reference.trial, lb_lever_arm(survey->shape->loop));
-        if (apart <= lb_max(MAP_TOLERANCE * rule->trial.power, reference.trial.power_err) || trial->nodes >= MOST_CELLS)
+        const double apart =
+            worst_distance(&rule->trial, &reference.trial, lb_lever_arm(survey->shape->loop));
+        if (apart <= lb_max(MAP_TOLERANCE * rule->trial.power, reference.trial.power_err) ||
+            trial->nodes >= MOST_CELLS)
             break;
     }
 
@@ -305,7 +315,8 @@ int lb_survey_time_domain(lb_survey *survey, double seconds, lb_rule *rule, lb_r
     const lb_cells_goal goal = {CELLS_SHARE * tolerance, lb_lever_arm(loop),
                                 seconds / (3 * lb_time_domain_seconds(loop, tolerance))};
     lb_rates sum;
-    LB_TRY(lb_cells_adapt(&rule->cells, &rule->reach, &(lb_probe){lb_survey_probe_time_domain, survey}, goal, &sum, report));
+    LB_TRY(lb_cells_adapt(&rule->cells, &rule->reach, &(lb_probe){lb_survey_probe_time_domain, survey}, goal,
+                          &sum, report));
 
     rule->trial = sum;
     lb_rates_clear_errors(&rule->trial);

@@ -17,9 +17,10 @@ typedef struct {
 int lb_survey_sum(lb_survey *survey, int thread, lb_mode_request request, lb_rule *rule,
                   lb_report *report) LB_MUST_USE;
 
-/* A multi-order map, whose error is its distance from a sum by lb_survey_sum. The map `of_band` is laid out for
- * the beam of this mode, with no trials. */
-int lb_survey_multiorder(lb_survey *survey, int thread, double mode, bool of_band, lb_rule *rule, lb_report *report) LB_MUST_USE;
+/* A multi-order map, whose error is its distance from a sum by lb_survey_sum. The map `of_band` is laid out
+ * for the beam of this mode, with no trials. */
+int lb_survey_multiorder(lb_survey *survey, int thread, double mode, bool of_band, lb_rule *rule,
+                         lb_report *report) LB_MUST_USE;
 
 /* The sum over all modes of a kinked loop, on adaptive cells. */
 int lb_survey_time_domain(lb_survey *survey, double seconds, lb_rule *rule, lb_report *report) LB_MUST_USE;

@@ -34,7 +34,8 @@ static tile_size choose_size(const lb_job *job, int64_t directions) {
     return (tile_size){depth, between(1, 4 * directions / LEAST_BLOCKS, widest)};
 }
 
-static void fill_tile(const lb_plan *plan, const double *modes, size_t first, size_t directions, lb_block *block) {
+static void fill_tile(const lb_plan *plan, const double *modes, size_t first, size_t directions,
+                      lb_block *block) {
     const lb_job *job = plan->job;
     double *const *column = block->column;
 

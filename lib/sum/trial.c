@@ -132,8 +132,9 @@ static int probe_part(void *context, size_t part, int thread, lb_report *report)
     return LB_OK;
 }
 
-int lb_survey_probe_time_domain(void *survey, const lb_node *nodes, size_t count, lb_rates *flux, lb_rates *bias,
-                                lb_report *report) {
+int lb_survey_probe_time_domain(void *survey, const lb_node *nodes, size_t count, lb_rates *flux,
+                                lb_rates *bias, lb_report *report) {
     probe_job job = {survey, nodes, count, flux, bias};
-    return lb_parallel_for((count + LB_TRIAL_PART - 1) / LB_TRIAL_PART, job.survey->threads, probe_part, &job, report);
+    return lb_parallel_for((count + LB_TRIAL_PART - 1) / LB_TRIAL_PART, job.survey->threads, probe_part, &job,
+                           report);
 }

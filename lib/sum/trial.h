@@ -52,8 +52,8 @@ lb_visitor lb_trial_begin(lb_trial *trial, lb_report *report);
 int lb_trial_finish(lb_trial *trial, lb_report *report) LB_MUST_USE;
 
 /* An lb_probe for the flux of all modes together; its context is a survey. */
-int lb_survey_probe_time_domain(void *survey, const lb_node *nodes, size_t count, lb_rates *flux, lb_rates *bias,
-                                lb_report *report);
+int lb_survey_probe_time_domain(void *survey, const lb_node *nodes, size_t count, lb_rates *flux,
+                                lb_rates *bias, lb_report *report);
 
 /* Nominal seconds for one direction of a trial. It sets budgets, so it is a formula and no measurement. */
 double lb_trial_node_seconds(const lb_loop *loop);

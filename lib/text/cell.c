@@ -131,8 +131,8 @@ static double scan_sum(scanner *s) {
 
 /* With no name in it, 2024-01-02 is a date and (1.5) an accountant's negative, so neither is worked out. */
 static bool read_expression(const char *cell, double *value) {
-    if (!strcasestr(cell, "pi") && !strstr(cell, "Degree") && !strcasestr(cell, "sqrt") && !strpbrk(cell, "[^") &&
-        !strstr(cell, "float64"))
+    if (!strcasestr(cell, "pi") && !strstr(cell, "Degree") && !strcasestr(cell, "sqrt") &&
+        !strpbrk(cell, "[^") && !strstr(cell, "float64"))
         return false;
 
     scanner s = {cell, 0};
@@ -175,7 +175,8 @@ bool lb_cell_looks_numeric(const char *cell) {
         return true;
 
     const char *bare = cell + strspn(cell, "+-");
-    static const char *const failures[] = {"nan", "inf", "infinity", "indeterminate", "complexinfinity", "na"};
+    static const char *const failures[] = {"nan", "inf", "infinity", "indeterminate", "complexinfinity",
+                                           "na"};
     for (size_t i = 0; i < LB_COUNT(failures); i++)
         if (!strcasecmp(bare, failures[i]))
             return true;

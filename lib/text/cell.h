@@ -1,6 +1,6 @@
 /* One cell of a user's table as a number. Beyond what an option takes, a cell may have a decimal comma, an
- * exponent as Fortran writes it when it has three digits (1.5-120), or an exact expression as Mathematica writes
- * it: (2*Pi)/3, -1/2*Sqrt[3], (1 + Sqrt[5])/4. */
+ * exponent as Fortran writes it when it has three digits (1.5-120), or an exact expression as Mathematica
+ * writes it: (2*Pi)/3, -1/2*Sqrt[3], (1 + Sqrt[5])/4. */
 #ifndef LB_TEXT_CELL_H
 #define LB_TEXT_CELL_H
 

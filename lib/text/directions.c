@@ -38,7 +38,10 @@ static const char *vector_fault(const double *row) {
 
 enum { POLAR, LATITUDE, COSINE, VECTOR };
 static const lb_table_form FORMS[] = {
-    [POLAR] = {2, {"theta|colatitude|colat|zenith", "phi|azimuth"}, .angles = true, .check = lb_direction_fault},
+    [POLAR] = {2,
+               {"theta|colatitude|colat|zenith", "phi|azimuth"},
+               .angles = true,
+               .check = lb_direction_fault},
     [LATITUDE] = {2,
                   {"ra|right ascension|raj2000|lon|long|longitude|glon|elon|l|az|azimuth|alpha|phi",
                    "dec|declination|de|dej2000|lat|latitude|glat|elat|b|el|elevation|alt|altitude|delta"},
@@ -58,12 +61,14 @@ static int find_latitude_unit(const char *path, const lb_table *table, double *u
 
     *unit = too_large ? M_PI / 180 : 1;
     if (table->has_unit && too_large)
-        return LB_REFUSE(report, "%.200s: a longitude or latitude is out of range for the header's unit", path);
+        return LB_REFUSE(report, "%.200s: a longitude or latitude is out of range for the header's unit",
+                         path);
     if (!table->has_unit)
-        lb_notice(report,
-                  "%.200s: the header gives no unit, and the angles are taken as %s; write ra (deg) and dec (deg), "
-                  "or (rad), to be sure",
-                  path, too_large ? "degrees, being too large for radians" : "radians");
+        lb_notice(
+            report,
+            "%.200s: the header gives no unit, and the angles are taken as %s; write ra (deg) and dec (deg), "
+            "or (rad), to be sure",
+            path, too_large ? "degrees, being too large for radians" : "radians");
     return LB_OK;
 }
 

@@ -8,7 +8,8 @@
 /* Fortran's fixed widths leave no blank before a minus sign: 5.0E-01-8.6E-01. Both numbers have a point,
  * which tells this from an exponent. */
 static bool starts_next_number(const char *field, const char *at) {
-    if (*at != '-' || at == field || !isdigit((unsigned char)at[-1]) || !memchr(field, '.', (size_t)(at - field)))
+    if (*at != '-' || at == field || !isdigit((unsigned char)at[-1]) ||
+        !memchr(field, '.', (size_t)(at - field)))
         return false;
     return at[1 + strspn(at + 1, "0123456789")] == '.';
 }

@@ -22,7 +22,8 @@ void lb_fields_split(lb_fields *fields, const char *line, char separator);
 /* How many of them pass lb_cell_looks_numeric. */
 size_t lb_fields_numeric(const lb_fields *fields);
 
-/* Rewrites a nested list, {{1, 2}, {3, 4}} or [[1, 2], [3, 4]], with one row to a line. Other text is left. */
+/* Rewrites a nested list, {{1, 2}, {3, 4}} or [[1, 2], [3, 4]], with one row to a line. Other text is left.
+ */
 void lb_unfold_nested_list(char *text);
 
 #endif

@@ -12,15 +12,24 @@ static const char *segment_fault(const double *row) {
 /* Each form has the advice for those who give it in place of another. */
 enum { SEGMENTS, FOURIER, POSITIONS, TANGENTS, SNAPSHOT, FORMS };
 static const lb_table_form TABLES[FORMS] = {
-    [SEGMENTS] = {4, {"tx", "ty", "tz", "dsigma"}, .check = segment_fault,
+    [SEGMENTS] = {4,
+                  {"tx", "ty", "tz", "dsigma"},
+                  .check = segment_fault,
                   .advice = "for tangents with their lengths, use loopgen segments"},
-    [FOURIER] = {7, {"n", "cx", "cy", "cz", "sx", "sy", "sz"}, .check = lb_harmonic_fault,
+    [FOURIER] = {7,
+                 {"n", "cx", "cy", "cz", "sx", "sy", "sz"},
+                 .check = lb_harmonic_fault,
                  .advice = "for harmonics, use loopgen fourier"},
-    [POSITIONS] = {3, {"x", "y", "z"},
-                   .advice = "for a mover's corners, use loopgen vertices; for points of a smooth one, loopgen samples; "
-                             "for its unit tangents tx ty tz, loopgen tangents"},
+    [POSITIONS] =
+        {3,
+         {"x", "y", "z"},
+         .advice =
+             "for a mover's corners, use loopgen vertices; for points of a smooth one, loopgen samples; "
+             "for its unit tangents tx ty tz, loopgen tangents"},
     [TANGENTS] = {3, {"tx", "ty", "tz"}, .advice = "for unit tangents at even steps, use loopgen tangents"},
-    [SNAPSHOT] = {6, {"x", "y", "z", "vx", "vy", "vz"}, .advice = "for positions with velocities, use loopgen snapshot"},
+    [SNAPSHOT] = {6,
+                  {"x", "y", "z", "vx", "vy", "vz"},
+                  .advice = "for positions with velocities, use loopgen snapshot"},
 };
 
 static const size_t TABLE_OF_ROWS[LB_ROW_FORMS] = {SEGMENTS, FOURIER, POSITIONS, POSITIONS, TANGENTS};
@@ -47,7 +56,8 @@ int lb_import_movers(const lb_row_form form[2], const char *const path[2], lb_re
     lb_rows rows[2];
 
     for (int side = 0; side < 2; side++) {
-        LB_TRY(lb_table_read(path[side], forms_for(TABLE_OF_ROWS[form[side]], forms[side]), &tables[side], report));
+        LB_TRY(lb_table_read(path[side], forms_for(TABLE_OF_ROWS[form[side]], forms[side]), &tables[side],
+                             report));
         rows[side] = (lb_rows){form[side], tables[side].numbers.item, tables[side].rows, path[side]};
     }
     return lb_loop_of_rows(loop, rows, reading, report);
@@ -81,7 +91,8 @@ int lb_import_snapshot(const char *path, lb_reading reading, lb_loop *loop, lb_r
         const double *row = lb_table_at(&table, j);
         points[j] = (lb_string_point){lb_vec_at(row), lb_vec_at(row + 3)};
         if (lb_table_has(&table, TIME) && row[TIME] != lb_table_at(&table, 0)[TIME])
-            return LB_REFUSE(report, "%.200s: row %zu is at another time than the first; a snapshot has one", name, j + 1);
+            return LB_REFUSE(report, "%.200s: row %zu is at another time than the first; a snapshot has one",
+                             name, j + 1);
     }
     return lb_within(report, lb_loop_of_snapshot(loop, points, table.rows, reading, report), name);
 }

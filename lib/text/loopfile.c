@@ -5,13 +5,13 @@
 
 #include "base/limits.h"
 #include "base/number.h"
-#include "text/decode.h"
-#include "text/heading.h"
-#include "loop/rows.h"
-#include "text/tufts.h"
-#include "text/input.h"
 #include "loop/fourier.h"
 #include "loop/repair.h"
+#include "loop/rows.h"
+#include "text/decode.h"
+#include "text/heading.h"
+#include "text/input.h"
+#include "text/tufts.h"
 
 enum { VERSION = 1 };
 

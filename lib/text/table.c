@@ -34,7 +34,8 @@ static void note_decimal_mark(lb_table_parser *p, const char *cell) {
 
     /* A mark of thousands has one to three digits before it, not starting with 0, and three after. */
     const char *digits = cell + (*cell == '-' || *cell == '+');
-    const bool may_mark_thousands = *digits != '0' && comma > digits && comma - digits <= 3 && strlen(comma) == 4;
+    const bool may_mark_thousands =
+        *digits != '0' && comma > digits && comma - digits <= 3 && strlen(comma) == 4;
     if (!p->sure_comma_line && (p->separator == ';' || !may_mark_thousands))
         p->sure_comma_line = p->line;
 }
@@ -46,7 +47,8 @@ static int read_value(lb_table_parser *p, size_t column, double *value, lb_repor
         return LB_OK;
 
     const char *cell = p->fields.field[layout->place[column]];
-    if (layout->form->open_ended && column == 1 && (!strcasecmp(cell, "inf") || !strcasecmp(cell, "infinity"))) {
+    if (layout->form->open_ended && column == 1 &&
+        (!strcasecmp(cell, "inf") || !strcasecmp(cell, "infinity"))) {
         *value = INFINITY;
         return LB_OK;
     }
@@ -64,7 +66,8 @@ static int read_value(lb_table_parser *p, size_t column, double *value, lb_repor
 
 static int check_index(lb_table_parser *p, lb_report *report) {
     double index;
-    const bool counts = lb_cell_read(p->fields.field[0], &index) && (p->table->rows == 0 || index == p->last_index + 1);
+    const bool counts =
+        lb_cell_read(p->fields.field[0], &index) && (p->table->rows == 0 || index == p->last_index + 1);
     if (!counts)
         return lb_table_refuse_width(p, p->layout.width, p->layout.width - 1, NULL, report);
 
@@ -79,10 +82,11 @@ static int check_numbered_first_row(const lb_table_parser *p, const char *line, 
 
     LB_OWNED lb_buffer names = {0};
     lb_form_print(p->layout.form, &names);
-    return LB_REFUSE(report,
-                     "line %zu may be a row, or the header that pandas gives to columns with no names; if it is a "
-                     "header, replace it by the names %s, and if it is a row, put those above it",
-                     p->numbered_line, lb_buffer_text(&names));
+    return LB_REFUSE(
+        report,
+        "line %zu may be a row, or the header that pandas gives to columns with no names; if it is a "
+        "header, replace it by the names %s, and if it is a row, put those above it",
+        p->numbered_line, lb_buffer_text(&names));
 }
 
 static int check_layout(const lb_table_parser *p, lb_report *report) {
@@ -90,11 +94,13 @@ static int check_layout(const lb_table_parser *p, lb_report *report) {
     if (layout->form->advice) {
         LB_OWNED lb_buffer names = {0};
         lb_form_print(layout->form, &names);
-        return LB_REFUSE(report, "the header names the columns %s; %s", lb_buffer_text(&names), layout->form->advice);
+        return LB_REFUSE(report, "the header names the columns %s; %s", lb_buffer_text(&names),
+                         layout->form->advice);
     }
 
     if (isnan(layout->unit))
-        return LB_REFUSE(report, "line %zu: the header must give all angles in degrees, or all in radians", p->line);
+        return LB_REFUSE(report, "line %zu: the header must give all angles in degrees, or all in radians",
+                         p->line);
     return LB_OK;
 }
 
@@ -110,7 +116,8 @@ static int take_row(lb_table_parser *p, const char *line, lb_report *report) {
     if (p->fields.copy.failed || !LB_RESERVE(&table->numbers, (table->rows + 1) * form->columns))
         return LB_NO_MEMORY(report);
     if (p->fields.count != p->layout.width)
-        return LB_REFUSE(report, "line %zu has %zu fields where %zu are wanted", p->line, p->fields.count, p->layout.width);
+        return LB_REFUSE(report, "line %zu has %zu fields where %zu are wanted", p->line, p->fields.count,
+                         p->layout.width);
     if (table->rows == LB_MAX_TABLE_ROWS)
         return LB_REFUSE(report, "line %zu: more than the limit of %d rows", p->line, LB_MAX_TABLE_ROWS);
     if (p->layout.indexed)
@@ -153,7 +160,8 @@ static char *cut_comment(char *line) {
 /* #N/A or #DIV/0! is a failed cell and no comment. */
 static bool is_spreadsheet_error(const char *comment) {
     const size_t letters = strspn(comment, "ABCDEFGHIJKLMNOPQRSTUVWXYZ/0");
-    return !strncmp(comment, "N/A", 3) || (letters > 0 && (comment[letters] == '!' || !strncmp(comment, "NAME?", 5)));
+    return !strncmp(comment, "N/A", 3) ||
+           (letters > 0 && (comment[letters] == '!' || !strncmp(comment, "NAME?", 5)));
 }
 
 /* A comment above the data may be their header, as numpy writes it, or as our own --bare does. */
@@ -212,8 +220,9 @@ static int check_end(lb_table_parser *p, lb_report *report) {
         return LB_REFUSE(report, "line %zu: a comma there may mark decimals or thousands; use decimal points",
                          p->comma_line);
     if (p->stated_rows >= 0 && p->stated_rows != (double)rows)
-        return LB_REFUSE(report, "line %zu may be a count of %.0f rows, but %zu follow; if it is a title, start it with #",
-                         p->count_line, p->stated_rows, rows);
+        return LB_REFUSE(
+            report, "line %zu may be a count of %.0f rows, but %zu follow; if it is a title, start it with #",
+            p->count_line, p->stated_rows, rows);
     if (p->layout.indexed && rows == 1) /* one row shows no counting */
         return lb_table_refuse_width(p, p->layout.width, p->layout.width - 1, NULL, report);
     return LB_OK;

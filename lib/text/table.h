@@ -21,8 +21,8 @@ typedef struct {
     const char *advice;
 } lb_table_form;
 
-/* A header chooses among the forms. With none, the table has the first form's required columns in their order,
- * unless it `needs_header`. */
+/* A header chooses among the forms. With none, the table has the first form's required columns in their
+ * order, unless it `needs_header`. */
 typedef struct {
     const lb_table_form *form;
     size_t count;
@@ -42,7 +42,8 @@ typedef struct {
 void lb_table_free(lb_table *table);
 
 /* Messages name the line. */
-int lb_table_parse(const char *bytes, size_t size, lb_table_forms forms, lb_table *table, lb_report *report) LB_MUST_USE;
+int lb_table_parse(const char *bytes, size_t size, lb_table_forms forms, lb_table *table,
+                   lb_report *report) LB_MUST_USE;
 int lb_table_read(const char *path, lb_table_forms forms, lb_table *table, lb_report *report) LB_MUST_USE;
 
 static inline const double *lb_table_at(const lb_table *table, size_t row) {

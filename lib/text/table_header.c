@@ -65,10 +65,12 @@ static double unit_of_angle(const char *words) {
 
 /* Between blanks, a unit in brackets is a field of its own but no column. */
 static bool is_loose_unit(const lb_fields *fields, size_t i, char separator) {
-    return separator == ' ' && i < fields->count && (fields->field[i][0] == '(' || fields->field[i][0] == '[');
+    return separator == ' ' && i < fields->count &&
+           (fields->field[i][0] == '(' || fields->field[i][0] == '[');
 }
 
-static bool match_form(const lb_table_form *form, const lb_fields *fields, char separator, lb_table_layout *layout) {
+static bool match_form(const lb_table_form *form, const lb_fields *fields, char separator,
+                       lb_table_layout *layout) {
     *layout = (lb_table_layout){.form = form};
     for (size_t c = 0; c < LB_TABLE_MAX_COLUMNS; c++)
         layout->place[c] = SIZE_MAX;
@@ -123,7 +125,8 @@ bool lb_header_layout(lb_table_forms forms, const char *line, lb_fields *fields,
         lb_fields_split(fields, line, *separator);
         for (size_t f = 0; f < forms.count && (fields->count > 1 || *separator == ' '); f++) {
             lb_table_layout candidate;
-            if (match_form(&forms.form[f], fields, *separator, &candidate) && is_better(&candidate, &best, fields))
+            if (match_form(&forms.form[f], fields, *separator, &candidate) &&
+                is_better(&candidate, &best, fields))
                 best = candidate;
         }
     }

@@ -9,7 +9,7 @@ typedef struct {
     const lb_table_form *form;
     size_t width; /* fields in a row */
     size_t place[LB_TABLE_MAX_COLUMNS];
-    double unit; /* of angles, in radians; 0 if none is named, NaN if it is unknown or mixed */
+    double unit;  /* of angles, in radians; 0 if none is named, NaN if it is unknown or mixed */
     bool indexed; /* the first field counts the rows, and no header says so */
 } lb_table_layout;
 

@@ -17,7 +17,8 @@ int lb_table_refuse_width(const lb_table_parser *p, size_t fields, size_t wanted
         lb_buffer_print(&text, "; %s", other_form);
     if (advice)
         lb_buffer_print(&text, "; %s", advice);
-    return LB_REFUSE(report, "line %zu has %zu fields where %zu are wanted%s", p->line, fields, wanted, lb_buffer_text(&text));
+    return LB_REFUSE(report, "line %zu has %zu fields where %zu are wanted%s", p->line, fields, wanted,
+                     lb_buffer_text(&text));
 }
 
 static bool is_whole_number(const char *cell) {
@@ -77,8 +78,8 @@ static int judge_title(lb_table_parser *p, lb_report *report) {
         return LB_REFUSE(report, "line %zu names the column '%.40s' out of its place, and not all of %s",
                          p->title_line, misplaced, lb_buffer_text(&wanted));
 
-    lb_notice(report, "line %zu, '%.60s', does not name the columns %s; they are taken in that order", p->title_line,
-              p->title, lb_buffer_text(&wanted));
+    lb_notice(report, "line %zu, '%.60s', does not name the columns %s; they are taken in that order",
+              p->title_line, p->title, lb_buffer_text(&wanted));
     return LB_OK;
 }
 
@@ -93,7 +94,8 @@ static int try_as_data(lb_table_parser *p, const char *line, bool strictly, lb_r
         return LB_OK;
 
     const lb_table_layout plain = lb_plain_layout(p->forms.form);
-    if (!try_layout(p, plain, line, strictly) && !(strictly && try_layout(p, lb_indexed_layout(plain), line, true)))
+    if (!try_layout(p, plain, line, strictly) &&
+        !(strictly && try_layout(p, lb_indexed_layout(plain), line, true)))
         return LB_OK;
 
     if (!p->title && is_numbering(&p->fields, 0))
@@ -129,9 +131,11 @@ static bool take_count(lb_table_parser *p, const char *line) {
     for (const char *separator = LB_SEPARATORS; *separator && p->stated_rows < 0; separator++) {
         lb_fields_split(&p->fields, line, *separator);
         const lb_fields *f = &p->fields;
-        const bool with_width = f->count == 2 && is_whole_number(f->field[1]) && strtoul(f->field[1], NULL, 10) == width;
+        const bool with_width =
+            f->count == 2 && is_whole_number(f->field[1]) && strtoul(f->field[1], NULL, 10) == width;
 
-        if ((f->count == 1 || with_width) && is_whole_number(f->field[0]) && lb_cell_read(f->field[0], &p->stated_rows)) {
+        if ((f->count == 1 || with_width) && is_whole_number(f->field[0]) &&
+            lb_cell_read(f->field[0], &p->stated_rows)) {
             p->count_line = p->line;
             return true;
         }
@@ -150,7 +154,8 @@ static int refuse_if_numeric(lb_table_parser *p, const char *line, lb_report *re
             continue;
 
         if (p->forms.needs_header && !p->header.form)
-            return LB_REFUSE(report, "line %zu: no line above it names columns that this tool knows", p->line);
+            return LB_REFUSE(report, "line %zu: no line above it names columns that this tool knows",
+                             p->line);
 
         const char *advice = NULL;
         if (numeric < count)

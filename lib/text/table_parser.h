@@ -1,5 +1,5 @@
-/* What the two halves of the table reader share: table_opening.c finds where the data begin, and table.c reads
- * their rows. */
+/* What the two halves of the table reader share: table_opening.c finds where the data begin, and table.c
+ * reads their rows. */
 #ifndef LB_TEXT_TABLE_PARSER_H
 #define LB_TEXT_TABLE_PARSER_H
 
@@ -24,7 +24,8 @@ typedef struct {
     size_t numbered_line; /* a first row of 0, 1, 2 ..., which may be a header */
     double last_index;
 
-    /* The first line with a decimal point, with a decimal comma, and with a comma that cannot mark thousands. */
+    /* The first line with a decimal point, with a decimal comma, and with a comma that cannot mark thousands.
+     */
     size_t point_line, comma_line, sure_comma_line;
 } lb_table_parser;
 

@@ -33,20 +33,25 @@ static bool is_count(double value) {
 bool lb_tufts_recognise(const char *bytes, size_t size) {
     if (size < sizeof(double) || !memmem(bytes, sizeof(double), "\0\0\0\0", 4))
         return false;
-    return is_count(number_at(&(doubles){bytes, 1, 0, false}, 0)) || is_count(number_at(&(doubles){bytes, 1, 0, true}, 0));
+    return is_count(number_at(&(doubles){bytes, 1, 0, false}, 0)) ||
+           is_count(number_at(&(doubles){bytes, 1, 0, true}, 0));
 }
 
 static int read_mover(doubles *file, int side, lb_mover *mover, lb_report *report) {
     const double stated = file->at < file->count ? number_at(file, 0) : 0;
     if (file->at < file->count && !is_count(stated))
-        return LB_REFUSE(report, "not a Tufts loop file: the %s mover does not start with a count", lb_side_name(side));
+        return LB_REFUSE(report, "not a Tufts loop file: the %s mover does not start with a count",
+                         lb_side_name(side));
 
     const size_t count = (size_t)stated;
     if (file->at + 5 * count + 2 > file->count)
-        return LB_REFUSE(report, "the Tufts loop file is cut short or damaged: the %s mover's %zu segments do not fit in it",
-                         lb_side_name(side), count);
+        return LB_REFUSE(
+            report,
+            "the Tufts loop file is cut short or damaged: the %s mover's %zu segments do not fit in it",
+            lb_side_name(side), count);
     if (number_at(file, 4 * count + 1) != stated)
-        return LB_REFUSE(report, "the Tufts loop file is damaged: the %s mover's two counts differ", lb_side_name(side));
+        return LB_REFUSE(report, "the Tufts loop file is damaged: the %s mover's two counts differ",
+                         lb_side_name(side));
 
     LB_OWNED double *rows = calloc(4 * count + 1, sizeof *rows);
     if (!rows)

@@ -166,10 +166,10 @@ static void sweep(void) {
 
 #define BEST_TIME(seconds, repeats, statement)                                                               \
     for (int run = 0; run < 5; run++) {                                                                      \
-        const double start = lb_clock();                                                                \
+        const double start = lb_clock();                                                                     \
         for (int repeat = 0; repeat < (repeats); repeat++)                                                   \
             (statement);                                                                                     \
-        (seconds) = lb_min(run ? (seconds) : INFINITY, (lb_clock() - start) / (repeats));               \
+        (seconds) = lb_min(run ? (seconds) : INFINITY, (lb_clock() - start) / (repeats));                    \
     }
 
 static void print_rate(const char *name, double items, double flops, double seconds, double peak) {

@@ -5,14 +5,14 @@
 #include <unistd.h>
 
 #include "base/number.h"
-#include "stage/sums.h"
-#include "text/directions.h"
-#include "text/tufts.h"
-#include "text/loopfile.h"
-#include "text/table.h"
 #include "loop/repair.h"
 #include "stage/assemble.h"
 #include "stage/skysum.h"
+#include "stage/sums.h"
+#include "text/directions.h"
+#include "text/loopfile.h"
+#include "text/table.h"
+#include "text/tufts.h"
 
 static void require(bool holds) {
     if (!holds)
@@ -45,8 +45,7 @@ static void fuzz_loop(const char *bytes, size_t size, bool tufts) {
     LB_SCOPED(lb_loop_free) lb_loop loop = {0};
     LB_SCOPED(lb_loop_free) lb_loop again = {0};
     LB_OWNED lb_buffer text = {0};
-    if (tufts ? lb_tufts_parse(bytes, size, &loop, &report) ||
-                    lb_loop_check(&loop, &report)
+    if (tufts ? lb_tufts_parse(bytes, size, &loop, &report) || lb_loop_check(&loop, &report)
               : lb_loopfile_parse(bytes, size, &loop, NULL, &report))
         return;
     lb_loopfile_print(&loop, "", &text);
@@ -60,7 +59,8 @@ static void fuzz_table(const char *bytes, size_t size) {
     for (size_t i = 0; i < LB_COUNT(forms); i++) {
         lb_report report = {0};
         LB_SCOPED(lb_table_free) lb_table table = {0};
-        require(lb_table_parse(bytes, size, (lb_table_forms){forms + i, LB_COUNT(forms) - i}, &table, &report) != LB_OK ||
+        require(lb_table_parse(bytes, size, (lb_table_forms){forms + i, LB_COUNT(forms) - i}, &table,
+                               &report) != LB_OK ||
                 (table.rows && table.numbers.count == table.rows * table.form->columns));
     }
 }
@@ -78,7 +78,8 @@ static void fuzz_stream(const char *bytes, size_t size, lb_format format) {
     LB_OWNED lb_buffer history = {0};
     int status = lb_read_sums(&path, 1, 1, &spectrum, &history, &report);
     if (status == LB_OK)
-        status = lb_stage_skysum(&(lb_skysum_job){.total = true, .path = "/dev/null", .history = ""}, &spectrum, &report);
+        status = lb_stage_skysum(&(lb_skysum_job){.total = true, .path = "/dev/null", .history = ""},
+                                 &spectrum, &report);
     require(status == LB_OK || *report.message);
     LB_SCOPED(lb_source_close) lb_source source = {.maps = &lb_fits_reading};
     LB_SCOPED(lb_block_free) lb_block block = {0};

@@ -5,8 +5,8 @@
 #include <stdio.h>
 
 #include "base/random.h"
-#include "method/engine.h"
 #include "loop/families.h"
+#include "method/engine.h"
 
 static int failures;
 static lb_report report;

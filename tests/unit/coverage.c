@@ -1,10 +1,12 @@
-/* Do the stated errors cover the truth? Each trial turns a loop at random, which changes every grid and no scalar.
+/* Do the stated errors cover the truth? Each trial turns a loop at random, which changes every grid and no
+ * scalar.
  *
  * Usage: coverage totals|modes TRIALS
  *
- * The truth of a total is a closed form, or comes from a fit or the time domain, which sample nothing; for a loop that
- * has neither, from a sum ten times as tight as the tightest trial. The truth of a mode is a plain product grid that
- * resolves every fringe. It fails if over 1% of the errors miss, beyond chance, or if one misses by a factor of 2. */
+ * The truth of a total is a closed form, or comes from a fit or the time domain, which sample nothing; for a
+ * loop that has neither, from a sum ten times as tight as the tightest trial. The truth of a mode is a plain
+ * product grid that resolves every fringe. It fails if over 1% of the errors miss, beyond chance, or if one
+ * misses by a factor of 2. */
 #include <string.h>
 
 #include "base/gauss.h"
@@ -110,7 +112,8 @@ static void try_totals(int trials, score *s) {
         must(lb_radiated_total(&loop, &(lb_options){make_kind(kind, &loop, &state)}, &truth, &report));
         if (kind == 3) {
             truth.power = gv_power(loop.parameter[0].value);
-            truth = (lb_rates){truth.power, .ldot = {truth.ldot[0], truth.ldot[1], truth.ldot[2]}, .ldot_err = truth.ldot_err};
+            truth = (lb_rates){truth.power, .ldot = {truth.ldot[0], truth.ldot[1], truth.ldot[2]},
+                               .ldot_err = truth.ldot_err};
         }
 
         for (int i = 0; i < for_each_loop; i++) {
@@ -159,11 +162,18 @@ static void try_sky(const lb_loop *loop, double mode, int sky, const lb_rates *t
         const char *name;
         lb_sky sky;
         double tolerance;
-    } skies[] = {{"tol 1e-2", LB_SKY_QUADRATURE, 1e-2}, {"tol 1e-4", LB_SKY_QUADRATURE, 1e-4}, {"tol 1e-7", LB_SKY_QUADRATURE, 1e-7},
-                 {"nside 32", LB_SKY_HEALPIX, 1e-9},    {"multiorder", LB_SKY_MULTIORDER, 1e-9}};
+    } skies[] = {{"tol 1e-2", LB_SKY_QUADRATURE, 1e-2},
+                 {"tol 1e-4", LB_SKY_QUADRATURE, 1e-4},
+                 {"tol 1e-7", LB_SKY_QUADRATURE, 1e-7},
+                 {"nside 32", LB_SKY_HEALPIX, 1e-9},
+                 {"multiorder", LB_SKY_MULTIORDER, 1e-9}};
 
     LB_SCOPED(lb_job_free_but_loop)
-    lb_job job = {.loop = *loop, .sky = skies[sky].sky, .nside = 32, .tolerance = skies[sky].tolerance, .moments = true};
+    lb_job job = {.loop = *loop,
+                  .sky = skies[sky].sky,
+                  .nside = 32,
+                  .tolerance = skies[sky].tolerance,
+                  .moments = true};
     LB_SCOPED(lb_spectrum_free) lb_spectrum spectrum = {0};
     must(LB_PUSH(&job.modes, mode) ? LB_OK : LB_NO_MEMORY(&report));
     must(lb_solve_sums(&job, &(lb_request){.threads = 2}, &spectrum, &report));
@@ -181,7 +191,8 @@ static void try_modes(int trials, score *s) {
     for (int n = 0; s->trials < trials; n++) {
         LB_SCOPED(lb_loop_free) lb_loop loop = {0};
         make_kind(n % KINDS, &loop, &state);
-        const double mode = lb_loop_lattice(&loop) * ceil(pow(highest, sqrt(lb_random(&state))) / lb_loop_lattice(&loop));
+        const double mode =
+            lb_loop_lattice(&loop) * ceil(pow(highest, sqrt(lb_random(&state))) / lb_loop_lattice(&loop));
         lb_rates truth = plain_sum(&loop, (int64_t)mode);
 
         for (int sky = 0; sky < 5; sky++) {
@@ -203,8 +214,8 @@ int main(int argc, char **argv) {
     else
         try_modes(trials, &s);
 
-    printf("%s: %d trials; %d of %d errors miss, the worst by %.2f; %d exceed their tolerance\n", argv[1], s.trials,
-           s.misses, s.errors, s.worst, s.over_tolerance);
+    printf("%s: %d trials; %d of %d errors miss, the worst by %.2f; %d exceed their tolerance\n", argv[1],
+           s.trials, s.misses, s.errors, s.worst, s.over_tolerance);
     const double expected = 0.01 * s.errors;
     CHECK(s.misses <= expected + (trials < 200 ? 2 * sqrt(expected) : 0), "too many");
     CHECK(s.worst < 2, "%g", s.worst);

@@ -96,11 +96,12 @@ static void segments_match_quadrature(const subject *s, double offset, uint64_t 
     CHECK(gap(&sum, r.side, 0, 12) < 3e-14, "offset %g: %g", offset, gap(&sum, r.side, 0, 12));
 }
 
-/* The spectrum takes up its law only once the mode resolves the delays between kinks, and the beam of a smooth
- * mover has shrunk past the direction. */
+/* The spectrum takes up its law only once the mode resolves the delays between kinks, and the beam of a
+ * smooth mover has shrunk past the direction. */
 static bool reaches_its_law(const subject *s, lb_vec k, double mode) {
     if (!lb_loop_is_polygon(&s->loop))
-        return lb_shape_distance(&s->shape, LB_PLUS, k) > 0.3 && lb_shape_distance(&s->shape, LB_MINUS, k) > 0.3;
+        return lb_shape_distance(&s->shape, LB_PLUS, k) > 0.3 &&
+               lb_shape_distance(&s->shape, LB_MINUS, k) > 0.3;
 
     LB_OWNED lb_doubles times = {0};
     const lb_waveform waveform = {&s->loop, lb_frame_along(k)};
