@@ -97,7 +97,7 @@ static int survey_mode(void *context, size_t item, int thread, lb_report *report
     const size_t place = p->modes.count - 1 - item; /* the costliest first */
     const lb_mode_request request = {p->modes.item[place], MODE_SHARE * p->request->tolerance,
                                      MODE_TIME_SHARE * p->request->seconds, .must_try = true,
-                                     .rings_only = true};
+                                     .in_a_fit = true};
     return lb_survey_sum(&p->survey, thread, request, &p->rules.item[place], report);
 }
 

@@ -14,7 +14,8 @@ static const double ROUNDING = 1e-14;
 /* Coarser rings are tried three at a time, each turned at random and this much finer than the last. They
  * pass if the last differs from the one before by under a tenth of the tolerance, and from the first by under
  * a third; and they state FITTED_RINGS_SHARE of it. Where fringes alias, the trials are independent noise,
- * and all these differences are then small by luck in under 1% of the cases that matter. */
+ * and all these differences are then small by luck in under 1% of the cases that matter. Two trials serve in
+ * a fit, where the errors of dozens of modes add, and one that was lucky shows as noise in its panel. */
 static const double REFINEMENT = 1.1;
 static const double LATE_REFINEMENT = 1.25;
 static const double LAST_CHANGE_FACTOR = 10;
@@ -146,8 +147,11 @@ static int fit_rings(lb_trial *trial, lb_mode_request request, double limit, lb_
         /* No finer grid can mend the errors of the integrals. */
         const lb_rates *last = &rule->trial;
         const double allowed = lb_max(request.tolerance * lb_max(last->power, faint), last->power_err / 2);
-        *agreed = pass >= 2 && LAST_CHANGE_FACTOR * worst_distance(last, &earlier[1], lever) <= allowed &&
-                  EARLIER_CHANGE_FACTOR * worst_distance(last, &earlier[0], lever) <= allowed;
+        const bool settled =
+            pass >= 1 && LAST_CHANGE_FACTOR * worst_distance(last, &earlier[1], lever) <= allowed;
+        const bool confirmed =
+            pass >= 2 && EARLIER_CHANGE_FACTOR * worst_distance(last, &earlier[0], lever) <= allowed;
+        *agreed = settled && (confirmed || request.in_a_fit);
         if (*agreed) {
             const double error = FITTED_RINGS_SHARE * allowed + ROUNDING * last->power;
             set_errors(rule, &(lb_rates){.power_err = error, .pdot_err = error, .ldot_err = lever * error});
@@ -254,7 +258,7 @@ int lb_survey_sum(lb_survey *survey, int thread, lb_mode_request request, lb_rul
 
     /* Sampling to the tolerance takes about 20 / tolerance^2 directions, and as many again in its trial. */
     const double sampled_seconds = 40 / lb_square(request.tolerance) * lb_trial_node_seconds(loop);
-    if (exact_seconds <= lb_min(request.seconds, request.rings_only ? INFINITY : sampled_seconds)) {
+    if (exact_seconds <= lb_min(request.seconds, request.in_a_fit ? INFINITY : sampled_seconds)) {
         rule->rings = exact;
         rule->trial = (lb_rates){0};
         if (request.must_try)
@@ -264,7 +268,7 @@ int lb_survey_sum(lb_survey *survey, int thread, lb_mode_request request, lb_rul
     }
 
     rule->missed = true;
-    return request.rings_only ? LB_OK : sample_rule(trial, request, rule, report);
+    return request.in_a_fit ? LB_OK : sample_rule(trial, request, rule, report);
 }
 
 int lb_survey_multiorder(lb_survey *survey, int thread, double mode, bool of_band, lb_rule *rule,

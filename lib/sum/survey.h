@@ -11,7 +11,7 @@ typedef struct {
     double tolerance; /* relative to the power */
     double seconds;   /* nominal, of one core, before the rule settles for less */
     bool must_try;    /* even a rule that is known to be enough */
-    bool rings_only;  /* a rule that misses is of no use, so nothing is spent on sampling */
+    bool in_a_fit;    /* where a rule that misses is of no use, so nothing is spent on sampling */
 } lb_mode_request;
 
 int lb_survey_sum(lb_survey *survey, int thread, lb_mode_request request, lb_rule *rule,
