@@ -1,27 +1,62 @@
 #!/usr/bin/env bats
-# The errors of sums over all modes, against runs at a hundredth of the tolerance.
+# Stated errors against the truth.
+# Single quotes hold awk, and bats sets output, stderr and status.
+# shellcheck disable=SC2016,SC2154
 load helper
 
-covers() { # a loose tolerance, a tight one, then loopgen's arguments
-    loopgen "${@:3}" >loop
-    for tol in "$1" "$2"; do total loop --tol "$tol" --effort 1 | get "${RATES[@]}" P_err pdot_err Ldot_err; done | paste -s |
-        holds "\$8 <= $1 * \$1 && abs(\$1 - \$11) <= \$8 && (\$2 - \$12)^2 + (\$3 - \$13)^2 + (\$4 - \$14)^2 <= \$9^2 &&
-            (\$5 - \$15)^2 + (\$6 - \$16)^2 + (\$7 - \$17)^2 <= \$10^2"
+# covered 'VALUE ERROR' TRUTH [ITS_ERROR]
+covered() { holds "abs(\$1 - $2) <= \$2 + ${3:-0}" <<<"$1"; }
+
+@test "errors of totals cover the truth on seeded loops" { "$LOOPBEAM_BUILD/unit/coverage" totals 40; }
+@test "errors of single modes cover the truth on every sky" { "$LOOPBEAM_BUILD/unit/coverage" modes 60; }
+
+@test "skies that alias a mode's fringes say so in their errors" {
+    covered "$(loopgen aco | sums --modes 98 --nside 32 | get P P_err)" 0.00816898079 1e-11
+    covered "$(loopgen aco | sums --modes 202 --multiorder | get Ldot_z Ldot_err)" 1.92673022e-4 1e-12
+    loopgen turok --alpha 0.6 --phi 0.3 -o loop
+    covered "$(sums loop --modes 912 --multiorder | get P P_err)" 0.00501470759 1e-11
+    covered "$(sums loop --modes 1601 | get P P_err)" 2.6026418789e-3 5e-14
+    covered "$(spectrum turok --alpha 0.15 --phi -18pi/25 --modes 732 --tol 1e-4 | get P P_err)" 7.94626440e-3 1e-11
 }
 
-@test "on 30 seeded loops the error covers the distance to a tighter run" {
-    for seed in $(seq 1 "$([[ -n ${LOOPBEAM_SANITIZED-} ]] && echo 1 || echo 30)"); do
-        case $((seed % 5)) in
-        0) covers 1e-2 1e-4 random --seed "$seed" ;;
-        1 | 2) covers 3e-3 3e-5 turok --alpha "$((seed * 37 % 97))/97" --phi "$((seed * 53 % 61))/10" ;;
-        *) covers 3e-3 3e-5 vv --alpha "$((seed * 37 % 97))/97" --phi "$((seed * 53 % 61))/10" ;;
-        esac
-    done
-}
-
-@test "hard loops: a tiny crossing angle, a late pseudocusp, curves that touch" {
+@test "nearly degenerate loops: a total, far bins, and a spectrum that jumps from mode to mode" {
     unless_sanitized "long sums"
-    covers 1e-3 1e-5 turok --alpha 1/5 --phi 3pi/20
-    covers 1e-3 1e-5 turok --alpha 3/20 --phi -18pi/25
-    covers 1e-3 1e-5 turok --alpha 3/20 --phi -2.3461938234056494
+    total gv --angle 1e-7 --tol 1e-2 | get P P_err | holds 'abs($1 - 553.96) <= $2 + 0.005 && $2 < 1e-2 * $1'
+
+    loopgen gv --angle 0.01 | centers --modes all --tol 2e-3 | integrate | assemble -o all.lb
+    skysum --bins 1 all.lb | get m_low P P_err >bins
+    awk '$1 == 1e7' bins | holds 'abs($2 - 0.1015) <= $3 + 2e-4 && $3 < 0.1 * $2'
+    awk '$1 == 1e11' bins | holds 'abs($2 - 2.09e-5) <= $3 + 1e-7 && $3 < 0.1 * $2'
+    skysum --fraction 0.999 all.lb | get m_P m_P_low m_P_high | holds 'abs($1 / 6e6 - 1) < 0.2 && $2 < 6e6 && $3 > 6e6'
+
+    covered "$(total vv --alpha 0.98 --phi 0.1 --tol 1e-3 --bins 200 | get m_low P P_err | awk '$1 == 286 { print $2, $3 }')" 0.18587855
+}
+
+@test "totals and decades of P and pdot match values sampled apart from loopbeam" {
+    unless_sanitized "long sums"
+    grep -v '^#' "$ROOT/tests/reference/totals.tsv" | tail -n +2 >reference
+    while read -r -a loop; do
+        loopgen "${loop[@]}" | centers --modes all --tol 3e-3 | integrate | assemble -o all.lb
+        {
+            skysum --total all.lb | get P pdot_x pdot_y pdot_z P_err pdot_err | sed 's/^/1\tinf\t/'
+            skysum --bins 1 all.lb | get m_low m_high P pdot_x pdot_y pdot_z P_err pdot_err
+        } >ours
+
+        # Our eight columns, then the reference's.
+        awk -F '\t' -v loop="${loop[*]}" 'NR == FNR { ours[$1 + 0, $2 == "inf"] = $0; next }
+            $1 == loop { $1 = ""; print ours[$2 + 0, $3 == "inf"], $0 }' ours reference |
+            holds 'NF == 16 && abs($3 - $11) <= $7 + 4 * $15 &&
+                max(max(abs($4 - $12), abs($5 - $13)), abs($6 - $14)) <= $8 + 4 * $16'
+    done < <(cut -f 1 reference | uniq)
+}
+
+@test "a waveform's error holds next to a segment's own direction" {
+    # The line of the aco loop lies along z. Turned, the same waveform is computed with other roundings.
+    loopgen aco -o straight.loop
+    loopgen aco --rotate 0,1,0,1 -o turned.loop
+    for offset in 1e-3 1e-6 1e-9; do
+        waveform --dir "$offset,0" --samples 16 --from 0.01 --errors straight.loop | get hplus hcross h_err >straight
+        waveform --dir "$(calc "1 + $offset"),0" --samples 16 --from 0.01 --errors turned.loop | get hplus hcross h_err >turned
+        paste straight turned | holds 'sqrt(($1 - $4)^2 + ($2 - $5)^2) <= $3 + $6 && $6 < 1e-3'
+    done
 }

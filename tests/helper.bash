@@ -40,6 +40,12 @@ calc() { awk "BEGIN { pi = atan2(0, -1); printf \"%.17g\", $1 }"; }
 sums() { centers "$@" | integrate | assemble | skysum; }
 RATES=(P pdot_x pdot_y pdot_z Ldot_x Ldot_y Ldot_z)
 
+# same COMMAND COMMAND: both succeed, and write the same bytes, of which there are some.
+same() {
+    bash -o pipefail -c "$1" >"$BATS_TEST_TMPDIR/.first" && bash -o pipefail -c "$2" >"$BATS_TEST_TMPDIR/.second" &&
+        [[ -s $BATS_TEST_TMPDIR/.first ]] && cmp "$BATS_TEST_TMPDIR/.first" "$BATS_TEST_TMPDIR/.second"
+}
+
 # refuses STATUS PATTERN COMMAND: the command ends with this status, a matching message, and no data.
 refuses() {
     run --separate-stderr bash -o pipefail -c "$3"

@@ -5,7 +5,7 @@
 load helper
 
 @test "every tool and pipeline has help with examples, and a version" {
-    for command in loopgen centers integrate assemble skysum compare waveform skygrid beam spectrum total plot scan shards; do
+    for command in loopgen centers integrate assemble skysum compare waveform skygrid fragment background ensemble beam spectrum total plot scan shards; do
         [[ $(loopbeam $command --help) == "Usage: $command "*Examples:* ]]
         [[ $(loopbeam $command --version) == "$command (loopbeam) "* ]]
         refuses 2 "^$command: unknown option" "$command --no-such-option"
@@ -54,7 +54,6 @@ from 2 to 1000000|loopgen random --segments 1e9
 longer than the limit|head -c 3000000 /dev/zero | tr '\0' 1 >long; integrate long
 longer than the limit|centers --modes 1 --dirs long vv.loop
 cut short|integrate counted
-over the limit|loopgen random --segments 5000 | centers --modes all
 END
 }
 

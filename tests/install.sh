@@ -35,7 +35,7 @@ use() ( # name, prefix
     PATH=$(loopbeam path):$PATH
     loopgen vv --alpha 1/2 --phi pi/4 | centers --modes 1:50 | integrate | assemble | skysum --total | grep '^53\.8142706' >/dev/null
 
-    [[ $(completions "$prefix" sky) == "skygrid skysum" && $(completions "$prefix" loopgen v) == vv ]]
+    [[ $(completions "$prefix" sky) == "skygrid skysum" && $(completions "$prefix" loopgen v) == "vertices vv" ]]
     [[ $(completions "$prefix" total --fra) == --fraction && $(completions "$prefix" integrate --method s) == "single-point small-angle" ]]
     for command in $(completions "$prefix" ''); do
         [[ $command != path && $command != -* ]] || continue
@@ -43,11 +43,17 @@ use() ( # name, prefix
         [[ ! -s warnings ]] && grep -q "loopbeam $command" page && grep -q EXAMPLES page || exit 1
     done
 
+    libraries=$(dirname -- "$(find "$prefix" -name libloopbeam.so.0)")
+    examples=$prefix/share/doc/loopbeam/examples
     # read, without -r, undoes pkg-config's backslashes.
     # shellcheck disable=SC2162
-    read -a flags < <(PKG_CONFIG_PATH=$(dirname -- "$(find "$prefix" -name loopbeam.pc)") pkg-config "${@:3}" --cflags --libs loopbeam)
-    cc "$prefix/share/doc/loopbeam/examples/library.c" "${flags[@]}" -o library
-    ./library | grep '^P = 0\.71571754' >/dev/null
+    read -a flags < <(PKG_CONFIG_PATH=$libraries/pkgconfig pkg-config "${@:3}" --cflags --libs loopbeam)
+    cc "$examples/library.c" "${flags[@]}" -o shared
+    cc "$examples/library.c" "${flags[@]/#-lloopbeam/-l:libloopbeam.a}" -o static
+    readelf -d shared | grep 'NEEDED.*libloopbeam\.so\.0' >/dev/null
+    ./shared | grep '^P = 0\.71571754' >/dev/null
+    ./static | grep '^P = 0\.71571754' >/dev/null
+    LD_LIBRARY_PATH=$libraries /usr/bin/python3 "$examples/notebook.py" | grep '^44\.' >/dev/null
     echo "ok: installed from the $1"
 )
 

@@ -75,10 +75,12 @@ verified() { fitsverify "$1" | grep -q 'found 0 warning(s) and 0 error(s)'; }
 }
 
 @test "a multi-order map resolves the beam, and flattening keeps its sum" {
-    for loop in vv.loop "turok --alpha 3/20 --phi -18pi/25"; do
+    for loop in "file vv.loop" "turok --alpha 3/20 --phi -18pi/25"; do
         for m in 300 1e9; do
             # shellcheck disable=SC2086
-            beam $loop --modes $m --multiorder -o fine.fits && exact=$(spectrum $loop --modes $m --tol 1e-6 | get P)
+            loopgen $loop -o loop
+            beam loop --modes $m --multiorder -o fine.fits
+            exact=$(spectrum loop --modes $m --tol 1e-6 | get P)
             (($(stat -c %s fine.fits) < 50000000))
             skysum fine.fits | get P P_err | holds "abs(\$1 / $exact - 1) < 1e-3 && abs(\$1 - $exact) <= \$2"
             assemble --flatten 16 fine.fits -o flat.fits

@@ -26,9 +26,12 @@ load helper
     total vv.loop --tol 1e-2 --bins 1 | plot -o 4.pdf
     waveform --dir 1,1 --samples 32 --bare vv.loop | plot -o 5.png
     waveform --dir 1,1 --samples 32 --spectrum vv.loop | plot -o 6.png
-    for picture in *.png; do [[ $(head -c 4 "$picture" | tail -c 3) == PNG ]] && (($(stat -c %s "$picture") > 10000)); done
+    for picture in *.png; do
+        [[ $(head -c 4 "$picture" | tail -c 3) == PNG ]]
+        (($(stat -c %s "$picture") > 10000))
+    done
     for picture in *.pdf; do [[ $(head -c 4 "$picture") == %PDF ]]; done
-    refuses 2 "of the kind 'loop'" "plot vv.loop -o 7.png"
+    refuses 2 "centers" "centers --modes 1 vv.loop | plot -o 7.png"
     refuses 2 "no mode 3" "plot map.fits --mode 3 -o 7.png"
     [[ ! -e 7.png ]]
 }
@@ -56,6 +59,25 @@ load helper
     shards vv.loop --shards 3 --modes 1:6 --total | cmp - <(spectrum vv.loop --modes 1:6 --total)
     refuses 3 "a task failed" "shards aco --shards 2 --modes 1 --method fft -o failed.tsv"
     [[ ! -e failed.tsv ]]
+}
+
+@test "a scan of over 1000 points fits a default Slurm, and another 'parallel' is named" {
+    mkdir mock
+    cat >mock/sbatch <<'END'
+#!/bin/sh
+echo "$@" >>"$SUBMITTED"
+echo 7
+END
+    printf '#!/bin/sh\necho "parallel: invalid option" >&2; exit 1\n' >mock/parallel
+    printf '#!/bin/sh\necho "MaxArraySize = 1001"\n' >mock/scontrol
+    chmod +x mock/*
+
+    SUBMITTED=$PWD/submitted PATH=$PWD/mock:$PATH scan vv --alpha 0.1:0.9:40 --phi 0:3:30 --slurm -o grid.tsv
+    grep -q -e '--array 1-1000 ' submitted
+    grep -q -e '--dependency afterok:7' submitted
+    [[ $(cat grid.tsv.work/missing.* | wc -l) == 1200 ]]
+
+    refuses 3 "GNU" "PATH=$PWD/mock:\$PATH scan gv --angle 1:2:2"
 }
 
 @test "the examples of other tools run, and agree with skysum" {

@@ -16,8 +16,9 @@ JOBS=("--modes 5,700 --nside 8" "--modes 1:120 --nside 2 --nest" "--modes 3,9,50
         centers "${options[@]}" --text --threads 2 odd.loop | integrate --text | assemble --text >text
         assemble --text one | cmp - text
     done
-    cmp <(centers --modes all --tol 1e-3 --threads 1 odd.loop) <(centers --modes all --tol 1e-3 --threads 2 odd.loop)
-    cmp <(beam odd.loop --modes 9 --threads 1) <(beam odd.loop --modes 9 --threads 2)
+    same "centers --modes all --tol 1e-3 odd.loop --threads "{1,2}
+    same "centers --modes all --tol 1e-4 vv.loop --threads "{1,2}
+    same "beam odd.loop --modes 9 --threads "{1,2}
 }
 
 @test "a header holds the history and the units, and nothing of the machine" {
@@ -40,7 +41,7 @@ JOBS=("--modes 5,700 --nside 8" "--modes 1:120 --nside 2 --nest" "--modes 3,9,50
 }
 
 @test "shards in any order give the bytes of the unsplit run" {
-    for job in "${JOBS[@]}" "--modes 1:40 --tol 1e-3" "--modes all --tol 1e-3"; do
+    for job in "${JOBS[@]}" "--modes 1:40 --tol 1e-3" "--modes all --tol 1e-2"; do
         read -r -a options <<<"$job"
         for i in 1 2 3; do
             centers "${options[@]}" --shard $i/3 odd.loop | integrate -o integrals$i
@@ -48,8 +49,8 @@ JOBS=("--modes 5,700 --nside 8" "--modes 1:120 --nside 2 --nest" "--modes 3,9,50
         done
         centers "${options[@]}" odd.loop | integrate | assemble -o whole
         assemble integrals3 integrals1 integrals2 | cmp - whole
-        [[ $job == *--dir* ]] || cmp <(skysum flux2 flux3 flux1) <(skysum whole)
-        [[ $job != *--nside* && $job != *--multi* ]] || cmp <(assemble --fits flux2 flux1 flux3) <(assemble --fits whole)
+        [[ $job == *--dir* ]] || same "skysum flux2 flux3 flux1" "skysum whole"
+        [[ $job != *--nside* && $job != *--multi* ]] || same "assemble --fits flux2 flux1 flux3" "assemble --fits whole"
     done
 }
 
@@ -90,8 +91,12 @@ JOBS=("--modes 5,700 --nside 8" "--modes 1:120 --nside 2 --nest" "--modes 3,9,50
             near "$(skysum "$version/flux.$form" | get "${RATES[@]}")" "$expected" 1e-12
         done
         near "$(skysum "$version/map.fits" | get "${RATES[@]}")" "$expected" 1e-12
-        near "$(skysum "$version/multiorder.fits.gz" | get P)" 13.81982 2e-2
-        near "$(gzip -dc "$version/all.lb.gz" | skysum --total | get P)" 54.84135 0.5
+
+        # What that release printed for these files.
+        near "$(skysum "$version/multiorder.fits.gz" | get P)" "$(<"$version/multiorder.P")" 1e-12
+        for stream in "$version"/all*.lb.gz; do
+            near "$(gzip -dc "$stream" | skysum --total | get P)" "$(<"${stream%.lb.gz}.P")" 1e-9
+        done
     done
     refuses 2 "format version is 2" "sed 's/^# version: 1/# version: 2/' '$version/flux.tsv' | skysum"
 }

@@ -9,6 +9,7 @@ load helper
 @test "the approximations converge at their orders" { "$LOOPBEAM_BUILD/unit/approximate"; }
 @test "each vector path matches the portable one" { "$LOOPBEAM_BUILD/unit/kernels"; }
 @test "the fluxes are the paper's, and kinked loops match plain sums" { "$LOOPBEAM_BUILD/unit/flux"; }
+@test "the public library gives closed forms and reference values" { "$LOOPBEAM_BUILD/unit/library"; }
 @test "cusps, centres and bounds match brute force" { "$LOOPBEAM_BUILD/unit/geometry"; }
 
 @test "every stream cut at any length, or damaged in any byte, is caught" {
@@ -20,6 +21,15 @@ load helper
     beam vv.loop --modes 1e3 --nside 1 -o map.fits
     centers --modes 1e4 --nside 1 vv.loop | integrate --power-only -o dark
     "$LOOPBEAM_BUILD/unit/damage" centers* integrals* flux* dark map.fits
+}
+
+@test "the shared library exports just what its header declares, and Python calls it" {
+    unless_sanitized "Python cannot load a sanitized library"
+    nm -D --defined-only "$LOOPBEAM_BUILD/libloopbeam.so" | awk '{ print $3 }' | sort >exported
+    cc -E -P "$ROOT/lib/loopbeam.h" | grep -o 'lb_[a-z_]*(' | tr -d '(' | sort | cmp - exported
+
+    "$PYTHON" "$ROOT/examples/notebook.py" "$LOOPBEAM_BUILD/libloopbeam.so" |
+        holds 'abs($1 - 64 * log(2)) <= $2 && $2 < 0.05 && abs($3 - 25.487929) < 0.02'
 }
 
 @test "the fuzzers' seeds and findings pass" {

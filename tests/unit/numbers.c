@@ -34,11 +34,16 @@ static void numbers_as_typed(void) {
 static void printed_numbers_read_back(void) {
     uint64_t state = 1;
     for (int i = 0; i < 5000; i++) {
-        const double value = (lb_random(&state) - 0.5) * pow(10, 600 * lb_random(&state) - 300);
+        const double value = (lb_random(&state) - 0.5) * pow(10, (i % 2 ? 600 : 40) * (lb_random(&state) - 0.5));
         LB_OWNED lb_buffer text = {0};
         double read;
         lb_buffer_number(&text, value);
         CHECK(lb_number_is(text.data, &read) && read == value, "%s", text.data);
+
+        char expected[32];
+        for (int digits = 15; digits == 15 || strtod(expected, NULL) != value; digits++)
+            snprintf(expected, sizeof expected, "%.*g", digits, value);
+        CHECK(!strcmp(text.data, expected), "%s for %s", text.data, expected);
     }
 }
 
