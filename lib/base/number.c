@@ -136,7 +136,7 @@ static int parse_range(char *text, lb_doubles *values, lb_report *report) {
         return LB_REFUSE(report, "a range needs its count: FROM:TO:20, or FROM:TO:log20");
 
     const bool logarithmic = !strncmp(text, "log", 3);
-    int64_t count;
+    int64_t count = 0;
     LB_TRY(lb_within(report,
                      lb_integer_parse(text + (logarithmic ? 3 : 0), 2, LB_MAX_MODE_COUNT, &count, report),
                      "count"));

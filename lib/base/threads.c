@@ -144,7 +144,8 @@ int lb_parallel_for(size_t count, int threads, lb_work work, void *context, lb_r
         return LB_NO_MEMORY(report);
 
     shared_items items = {count, work, context, 0};
-    for (int t = 0; t < wanted; t++)
+    workers[0] = (worker){.items = &items, .report = *report};
+    for (int t = 1; t < wanted; t++)
         workers[t] = (worker){.items = &items, .number = t, .report = *report};
 
     /* This thread is worker 0. If the system grants fewer threads, those there are do all the work. */

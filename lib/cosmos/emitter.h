@@ -31,7 +31,7 @@ int lb_emitter_of_power_law(lb_emitter *emitter, double exponent, double gamma,
                             lb_report *report) LB_MUST_USE;
 
 /* The bins may come in any order. Between rows of single modes that leave a gap, P_m is interpolated. */
-int lb_emitter_of_bins(lb_emitter *emitter, const lb_power_bin *bins, size_t count,
+int lb_emitter_of_bins(lb_emitter *emitter, const lb_power_bin *given, size_t count,
                        lb_report *report) LB_MUST_USE;
 
 #endif

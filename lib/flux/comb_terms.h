@@ -19,7 +19,7 @@ typedef double real;
 
 /* A batch has this many vectors of sources: its tables then stay in the first-level cache. */
 enum {
-    SOURCES_IN_A_VECTOR = sizeof(double) / sizeof(real),
+    SOURCES_IN_A_VECTOR = 8 / sizeof(real),
     VECTORS = 48,
     BATCH = VECTORS * SOURCES_IN_A_VECTOR
 };

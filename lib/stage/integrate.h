@@ -12,7 +12,7 @@ typedef struct {
     lb_meter meter;
 } lb_integrate_job;
 
-int lb_stage_integrate(const lb_integrate_job *job, lb_source *source, const lb_destination *to,
+int lb_stage_integrate(const lb_integrate_job *request, lb_source *source, const lb_destination *to,
                        lb_report *report) LB_MUST_USE;
 
 #endif

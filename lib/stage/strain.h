@@ -26,7 +26,7 @@ double lb_strain_time_unit(const lb_strain_job *job);
 
 /* Sets the direction and the origin to those of a burst, numbered from 1 as centers --cusps lists them. The
  * observer is `offset` from it, at the position angle `bearing` from greater theta towards greater phi. */
-int lb_strain_aim(lb_strain_job *job, const lb_loop *loop, int64_t burst, double offset, double bearing,
+int lb_strain_aim(lb_strain_job *job, const lb_loop *loop, int64_t number, double offset, double bearing,
                   lb_report *report) LB_MUST_USE;
 
 int lb_stage_strain(const lb_strain_job *job, const lb_loop *loop, const char *history,

@@ -233,7 +233,7 @@ static int measure_scale(const lb_fit_request *request, double *scale, lb_report
 /* The rules are all rings, which own no memory, so they are simply copied. */
 static bool keep_panels(const planner *p, lb_schedule *schedule) {
     for (size_t panel = 0; panel + 1 < p->edges.count; panel++) {
-        double mode[MOST_PANEL_MODES];
+        double mode[MOST_PANEL_MODES] = {0};
         const size_t count = panel_modes(p, panel, mode);
 
         for (size_t i = panel ? 1 : 0; i < count; i++)

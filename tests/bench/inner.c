@@ -1,13 +1,14 @@
 /* The parts of `make bench` that are measured inside the library, on one thread.
  *
  * Usage: inner methods | high-modes | sweep | kernels */
-#include "cli/progress.h"
 #include <stdio.h>
 #include <string.h>
 
 #include "base/random.h"
+#include "cli/progress.h"
 #include "integral/exact.h"
 #include "loop/families.h"
+#include "method/engine.h"
 #include "sky/healpix.h"
 
 static lb_report report;

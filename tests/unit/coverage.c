@@ -146,7 +146,7 @@ static lb_rates plain_sum(const lb_loop *loop, int64_t mode) {
         for (size_t j = ring * points; j < (ring + 1) * points; j++) {
             theta[j] = theta[ring * points];
             weight[j] = weight[ring * points];
-            phi[j] = LB_TAU * (double)(j % points) / (double)points;
+            phi[j] = LB_TAU * (double)(j - ring * points) / (double)points;
         }
     }
     must(lb_band_beam(loop, mode, mode, points * rings, theta, phi, NULL, flux, &report));
