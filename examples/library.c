@@ -4,10 +4,14 @@
 #include <stdio.h>
 
 int main(void) {
-    const double pi = 3.14159265358979323846, burden[] = {1, 1, pi / 2}, theta = pi / 2, phi = 0;
+    const double pi = 3.14159265358979323846;
+    const double burden[] = {1, 1, pi / 2};
+    const double theta = pi / 2;
+    const double phi = 0;
     lb_report report = {0};
     lb_loop *loop;
-    lb_rates sky, beam;
+    lb_rates sky;
+    lb_rates beam;
     int status = lb_loop_create(&loop, "burden", burden, 3, &report);
     if (status == LB_OK)
         status = lb_radiated(loop, 10, 1e-9, &sky, &report);

@@ -60,6 +60,7 @@ static int name_directions(order *o, size_t count, const double *theta, const do
         if (!LB_PUSH(&o->request.angles, theta[i]) || !LB_PUSH(&o->request.angles, phi[i]))
             return LB_NO_MEMORY(report);
     }
+
     return LB_OK;
 }
 
@@ -127,6 +128,7 @@ int lb_beam(const lb_loop *loop, int64_t mode, size_t count, const double *theta
                             rates + done, report));
         done += some;
     } while (done < count);
+
     return LB_OK;
 }
 

@@ -46,7 +46,8 @@ static const char *const LISTINGS[LB_LISTINGS] = {"cusps",        "tangents", "l
                                                   "phase-curves", "saddles",  "path"};
 
 static int choose_sky(const lb_call *call, lb_request *job, lb_job *h, lb_report *report) {
-    const bool patch = lb_option_text(call, "patch"), named = lb_options_given(call, "dir dirs");
+    const bool patch = lb_option_text(call, "patch");
+    const bool named = lb_options_given(call, "dir dirs");
     LB_TRY(lb_options_exclusive(call, "multiorder patch nest", report));
     LB_TRY(lb_options_exclusive(call, "multiorder nside", report));
     LB_TRY(lb_options_need(call, "nside multiorder patch", !named, "no --dir or --dirs", report));
@@ -54,11 +55,18 @@ static int choose_sky(const lb_call *call, lb_request *job, lb_job *h, lb_report
     LB_TRY(lb_options_need(call, "nest patch", (h->nside || patch) && !(h->nside & (h->nside - 1)),
                            "an --nside that is a power of two", report));
     h->nested = lb_option_text(call, "nest");
-    h->sky = named                                ? LB_SKY_NAMED
-             : patch                              ? LB_SKY_PATCH
-             : h->nside                           ? LB_SKY_HEALPIX
-             : lb_option_text(call, "multiorder") ? LB_SKY_MULTIORDER
-                                                  : LB_SKY_QUADRATURE;
+
+    if (named)
+        h->sky = LB_SKY_NAMED;
+    else if (patch)
+        h->sky = LB_SKY_PATCH;
+    else if (h->nside)
+        h->sky = LB_SKY_HEALPIX;
+    else if (lb_option_text(call, "multiorder"))
+        h->sky = LB_SKY_MULTIORDER;
+    else
+        h->sky = LB_SKY_QUADRATURE;
+
     LB_TRY(lb_option_numbers(call, "patch", job->patch, 3, report));
     if (patch && (lb_direction_fault(job->patch) || !(job->patch[2] > 0 && job->patch[2] <= M_PI &&
                                                       job->patch[2] * (double)h->nside <= 4 * LB_MAX_NSIDE)))
@@ -66,11 +74,13 @@ static int choose_sky(const lb_call *call, lb_request *job, lb_job *h, lb_report
                          lb_direction_fault(job->patch)
                              ? lb_direction_fault(job->patch)
                              : "the radius must be in (0, pi], and at most 131072 / nside");
+
     for (const lb_given *g = call->given.item; g && g < call->given.item + call->given.count; g++)
         if (!strcmp(g->name, "dir"))
             LB_TRY(lb_about_option("dir", lb_direction_parse(g->value, &job->angles, report), report));
         else if (!strcmp(g->name, "dirs"))
             LB_TRY(lb_directions_read(g->value, &job->angles, report));
+
     return LB_OK;
 }
 

@@ -21,15 +21,19 @@ static void close_both(lb_source (*source)[2]) {
 static int run(const lb_call *call, lb_report *report) {
     lb_compare_job job = {
         .bare = lb_option_text(call, "bare"), .command = call->command.data, .path = call->output};
-    double limit = INFINITY, worst;
+    double limit = INFINITY;
+    double worst;
+
     LB_TRY(lb_option_number(call, "max-mrd", &limit, report));
     LB_TRY(lb_options_need(call, "max-mrd", limit >= 0, "a number that is not negative", report));
     LB_TRY(lb_option_column(call, &job.column, report));
     if (call->words.count != 2 || (!strcmp(call->words.item[0], "-") && !strcmp(call->words.item[1], "-")))
         return LB_REFUSE(report, "give two files, EXACT and OTHER; one may be - for standard input");
+
     LB_SCOPED(close_both) lb_source source[2] = {{.maps = &lb_fits_reading}, {.maps = &lb_fits_reading}};
     for (int i = 0; i < 2; i++)
         LB_TRY(lb_source_open(&source[i], call->words.item + i, 1, report));
+
     LB_TRY(lb_stage_compare(&job, source, &worst, report));
     lb_describe(report, "the relative difference reaches %.3g, over the limit of %g", worst, limit);
     return worst > limit ? LB_DIFFERENT : LB_OK;

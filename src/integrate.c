@@ -22,6 +22,7 @@ static int run(const lb_call *call, lb_report *report) {
                             .threads = call->threads};
     const char *method = lb_option_text(call, "method");
     int64_t order = job.options.order;
+
     if (method)
         LB_TRY(lb_about_option("method", lb_method_find(method, &job.method, report), report));
     LB_TRY(lb_options_need(call, "order", job.method == LB_ASYMPTOTIC, "--method asymptotic", report));
@@ -30,8 +31,10 @@ static int run(const lb_call *call, lb_report *report) {
     LB_TRY(lb_option_integer(call, "fft-n", 2, 1 << 26, &job.options.fft_points, report));
     LB_TRY(lb_option_integer(call, "oversample", 1, 1 << 16, &job.options.oversampling, report));
     job.options.order = (int)order;
+
     lb_progress progress;
     lb_progress_start(&progress, &job.meter, call->tool->name, call->output);
+
     LB_SCOPED(lb_source_close) lb_source source = {0};
     LB_TRY(lb_source_open(&source, call->words.item, call->words.count, report));
     lb_history_add(&source.header.history, call->command.data);
@@ -44,9 +47,11 @@ int main(int argc, char **argv) {
     lb_buffer_print(&methods, "Methods:\n");
     for (lb_method_id id = LB_AUTO; id < LB_METHODS; id++)
         lb_buffer_print(&methods, "  %-13s %s\n", lb_method_of(id)->name, lb_method_of(id)->summary);
+
     lb_buffer_print(
         &methods,
         "Every value comes with its error. LOOPBEAM_SIMD=portable|avx2|avx512 forces a vector path.");
+
     const lb_tool tool = {"integrate",
                           "[OPTION]... [CENTERS]",
                           "Compute the two movers' integrals I and M in each direction.",

@@ -50,6 +50,7 @@ static int from_family(const lb_call *call, const lb_family *family, lb_loop *lo
             return LB_REFUSE(report, "%s needs --%s", family->name, family->parameter[i]);
         LB_TRY(lb_option_number(call, family->parameter[i], &values[i], report));
     }
+
     return lb_family_build(family, values, loop, report);
 }
 

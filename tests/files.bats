@@ -97,7 +97,8 @@ END
         "fragment large.loop" "background --power-law 4/3 --gmu 1e-10")
     for job in "${jobs[@]}"; do
         for cap in 12000 20000 45000 70000; do
-            run --separate-stderr bash -c "ulimit -v $cap; $job --threads 2 >/dev/null"
+            status=0
+            stderr=$(bash -c "ulimit -v $cap; $job --threads 2" 2>&1 >/dev/null) || status=$?
             [[ $status == 0 || ($status == 3 && $stderr == *memory*) || $stderr == *"shared libraries"* ]] ||
                 { echo "$job under $cap kB: status $status: $stderr" && false; }
         done

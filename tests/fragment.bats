@@ -34,7 +34,7 @@ load helper
 }
 
 @test "degenerate loops get a reason" {
-    refuses 3 "collapses" "loopgen burden --m 1 --n 1 --psi pi | fragment"
+    refuses 3 "degenerate: near t = 0.5" "loopgen burden --m 1 --n 1 --psi pi | fragment"
 }
 
 @test "an ensemble has each loop's total and their mean spectrum, and leaves out a bad file by name" {

@@ -11,14 +11,17 @@
 bool lb_grow(void *address, size_t *capacity, size_t count, size_t item_size) {
     if (count <= *capacity)
         return true;
+
     const size_t wanted = count > 2 * *capacity ? count : 2 * *capacity;
     if (wanted > SIZE_MAX / 2 / item_size)
         return false;
+
     void *items;
     memcpy(&items, address, sizeof items);
     items = realloc(items, wanted * item_size);
     if (!items)
         return false;
+
     memcpy(address, &items, sizeof items);
     *capacity = wanted;
     return true;
@@ -42,12 +45,14 @@ void lb_buffer_print(lb_buffer *buffer, const char *format, ...) {
     for (size_t room = 64; make_room(buffer, room);) {
         va_list args;
         va_start(args, format);
+
         const size_t size = (size_t)vsnprintf(buffer->data + buffer->size, room + 1, format, args);
         va_end(args);
         if (size <= room) {
             buffer->size += size;
             return;
         }
+
         room = size;
     }
 }
@@ -71,18 +76,22 @@ void lb_buffer_numbers(lb_buffer *buffer, const double *values, size_t count, ch
 }
 
 void lb_buffer_word(lb_buffer *buffer, const char *word) {
-    bool plain = *word != 0, printable = true;
+    bool plain = *word != 0;
+    bool printable = true;
     for (const unsigned char *c = (const unsigned char *)word; *c; c++) {
         printable = printable && *c >= ' ' && *c < 0x7f && *c != '\'';
         plain = plain && *c < 0x7f && (isalnum(*c) || strchr("+-./:,=_", *c));
     }
+
     if (printable) {
         lb_buffer_print(buffer, plain ? "%s" : "'%s'", word);
         return;
     }
+
     lb_buffer_print(buffer, "$'");
     for (const unsigned char *c = (const unsigned char *)word; *c; c++)
         lb_buffer_print(buffer, *c >= ' ' && *c < 0x7f && *c != '\'' && *c != '\\' ? "%c" : "\\%03o", *c);
+
     lb_buffer_print(buffer, "'");
 }
 

@@ -57,5 +57,9 @@ size_t lb_power_of_two(size_t size) {
 
 size_t lb_fft_good_size(size_t size) {
     const size_t eighth = lb_power_of_two(size < 16 ? 16 : size) / 8;
-    return eighth * (size <= 5 * eighth ? 5 : size <= 6 * eighth ? 6 : 8);
+    if (size <= 5 * eighth)
+        return 5 * eighth;
+    if (size <= 6 * eighth)
+        return 6 * eighth;
+    return 8 * eighth;
 }

@@ -8,8 +8,12 @@
 static void asymptotic_node(size_t n, size_t i, double *theta, double *weight) {
     double zero = gsl_sf_bessel_zero_J0((unsigned)i + 1);
     zero += j0(zero) / j1(zero);
-    const double rho = (double)n + 0.5, psi = zero / rho, small = 1 / (8 * rho * rho);
+
+    const double rho = (double)n + 0.5;
+    const double psi = zero / rho;
+    const double small = 1 / (8 * rho * rho);
     *theta = psi + small * (1 / tan(psi) - 1 / psi);
+
     const double slope = 1 + small * (1 / (psi * psi) - 1 / lb_square(sin(psi)));
     *weight = 2 * sin(*theta) * slope / (rho * zero * lb_square(j1(zero)));
 }
@@ -18,13 +22,17 @@ static void asymptotic_node(size_t n, size_t i, double *theta, double *weight) {
  * digits near the poles. */
 static double refine_node(size_t n, double *theta, double *weight) {
     const double drop = -2 * lb_square(sin(*theta / 2));
-    double value = 1 + drop, change = drop;
+    double value = 1 + drop;
+    double change = drop;
+
     for (size_t k = 1; k < n; k++) {
         const double inverse = 1 / (double)(k + 1);
         change = (2 - inverse) * drop * value + (1 - inverse) * change;
         value += change;
     }
-    const double slope = (double)n * (change + drop * value) / sin(*theta), step = value / slope;
+
+    const double slope = (double)n * (change + drop * value) / sin(*theta);
+    const double step = value / slope;
     *theta -= step;
     *weight = 2 / lb_square(slope * (1 + step / tan(*theta)));
     return step;
@@ -36,6 +44,7 @@ void lb_gauss_node(size_t n, size_t i, double *theta, double *weight) {
     for (int pass = 0; n < 600 && pass < 6; pass++)
         if (fabs(refine_node(n, theta, weight)) * (double)n < 1e-8)
             break;
+
     if (mirror < i)
         *theta = M_PI - *theta;
 }

@@ -52,7 +52,8 @@ static int parse_range(char *text, lb_doubles *modes, lb_report *report) {
             lb_within(report, lb_integer_parse(text + 3, 2, LB_MAX_MODE_COUNT, &logs, report), "log count"));
     else if (text)
         LB_TRY(lb_within(report, lb_integer_parse(text, 1, LB_MAX_MODE, &step, report), "step"));
-    const int64_t span = (last - first) / step + 1, count = logs && logs < span ? logs : span;
+    const int64_t span = (last - first) / step + 1;
+    const int64_t count = logs && logs < span ? logs : span;
     if ((size_t)count + modes->count > LB_MAX_MODE_COUNT)
         return LB_REFUSE(
             report,
@@ -74,13 +75,16 @@ int lb_modes_drop_repeats(lb_doubles *modes, lb_report *report) {
     LB_OWNED lb_mode_index index = {0};
     if (!lb_mode_index_build(&index, modes))
         return LB_NO_MEMORY(report);
+
     for (size_t i = 1; i < index.count; i++)
         if (index.item[i].mode == index.item[i - 1].mode)
             modes->item[index.item[i].place] = 0;
+
     size_t kept = 0;
     for (size_t i = 0; i < modes->count; i++)
         if (modes->item[i] != 0)
             modes->item[kept++] = modes->item[i];
+
     modes->count = kept;
     return LB_OK;
 }
@@ -100,6 +104,7 @@ void lb_modes_print(const lb_doubles *modes, lb_buffer *text) {
         const double step = first + 1 < modes->count ? mode[first + 1] - mode[first] : 0;
         for (last = first; step > 0 && last + 1 < modes->count && mode[last + 1] - mode[last] == step;)
             last++;
+
         if (last < first + 2)
             last = first;
         lb_buffer_print(text, first ? ",%.0f" : "%.0f", mode[first]);
@@ -109,21 +114,25 @@ void lb_modes_print(const lb_doubles *modes, lb_buffer *text) {
 }
 
 static int by_mode(const void *left, const void *right) {
-    const lb_mode_place *a = left, *b = right;
+    const lb_mode_place *a = left;
+    const lb_mode_place *b = right;
     return (a->mode > b->mode) - (a->mode < b->mode);
 }
 
 static int by_mode_and_place(const void *left, const void *right) {
-    const lb_mode_place *a = left, *b = right;
+    const lb_mode_place *a = left;
+    const lb_mode_place *b = right;
     return a->mode != b->mode ? by_mode(a, b) : (a->place > b->place) - (a->place < b->place);
 }
 
 bool lb_mode_index_build(lb_mode_index *index, const lb_doubles *modes) {
     if (!LB_RESERVE(index, modes->count + 1))
         return false;
+
     index->count = modes->count;
     for (size_t i = 0; i < modes->count; i++)
         index->item[i] = (lb_mode_place){modes->item[i], i};
+
     qsort(index->item, index->count, sizeof *index->item, by_mode_and_place);
     return true;
 }

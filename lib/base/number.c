@@ -26,7 +26,8 @@ static const char *start_of_exponent(const char *text) {
 }
 
 const char *lb_decimal_scan(const char *text, double *value) {
-    size_t size = strspn(text, DIGITS), digits = size;
+    size_t size = strspn(text, DIGITS);
+    size_t digits = size;
     if (text[size] == '.') {
         digits += strspn(text + size + 1, DIGITS);
         size = digits + 1;
@@ -41,7 +42,8 @@ const char *lb_decimal_scan(const char *text, double *value) {
 
     const char *exponent = start_of_exponent(rest);
     if (exponent) {
-        const size_t sign = *exponent == '-' || *exponent == '+', length = strspn(exponent + sign, DIGITS);
+        const size_t sign = *exponent == '-' || *exponent == '+';
+        const size_t length = strspn(exponent + sign, DIGITS);
         if (length > 0 && length < 10) {
             plain[size++] = 'e';
             memcpy(plain + size, exponent, sign + length);
@@ -83,10 +85,12 @@ const char *lb_number_scan(const char *text, double *value) {
             return NULL;
         *value = divide ? *value / factor : *value * factor;
     }
+
     if (text && !strncmp(text, "deg", 3)) {
         *value = *value / 180 * M_PI;
         text += 3;
     }
+
     if (negative)
         *value = -*value;
     return text && isfinite(*value) ? text : NULL;
@@ -110,6 +114,7 @@ int lb_integer_parse(const char *text, int64_t low, int64_t high, int64_t *value
         number > (double)high)
         return LB_REFUSE(report, "'%.60s' is not a whole number from %" PRId64 " to %" PRId64, text, low,
                          high);
+
     *value = (int64_t)number;
     return LB_OK;
 }
@@ -121,6 +126,7 @@ int lb_numbers_parse(const char *text, double *values, size_t count, lb_report *
         if (!rest || *rest++ != (i + 1 < count ? ',' : 0))
             return LB_REFUSE(report, "'%.80s' is not %zu finite numbers between commas", text, count);
     }
+
     return LB_OK;
 }
 
@@ -191,7 +197,8 @@ bool lb_time_is(const char *text, double *seconds) {
 
 int lb_length_parse(const char *text, double *metres, lb_report *report) {
     /* The IAU's definitions of the astronomical unit, the parsec and the (Julian) light year. */
-    const double au = 149597870700.0, pc = au * 648000 / M_PI;
+    const double au = 149597870700.0;
+    const double pc = au * 648000 / M_PI;
     const struct {
         const char *name;
         double metres;
@@ -200,11 +207,13 @@ int lb_length_parse(const char *text, double *metres, lb_report *report) {
                  {"pc", pc},       {"kpc", 1e3 * pc}, {"Mpc", 1e6 * pc},
                  {"Gpc", 1e9 * pc}};
     const char *unit = lb_number_scan(text, metres);
+
     for (size_t i = 0; unit && i < LB_COUNT(units); i++)
         if (!strcmp(unit + strspn(unit, " "), units[i].name) && *metres > 0 && *metres < 1e200) {
             *metres *= units[i].metres;
             return LB_OK;
         }
+
     return LB_REFUSE(
         report, "'%.60s' is not a positive length with a unit (m, km, s, au, ly, pc, kpc, Mpc, Gpc)", text);
 }

@@ -41,6 +41,7 @@ static bool wait_for_slot(queue *q, int thread, size_t *slot) {
             pthread_cond_wait(&q->moved, &q->lock);
             *slot = first;
         }
+
     const bool good = q->status == LB_OK;
     pthread_mutex_unlock(&q->lock);
     return good;
@@ -52,12 +53,14 @@ static bool take(queue *q, size_t slot, lb_report *report) {
     pthread_mutex_lock(&q->lock);
     if (status != LB_OK)
         record(q, status, report);
+
     q->ended = q->ended || q->status != LB_OK;
     const bool taken = !q->ended;
     if (taken) {
         q->state[slot] = BUSY;
         q->order[q->taken++ % q->slots] = slot;
     }
+
     pthread_mutex_unlock(&q->lock);
     pthread_mutex_unlock(&q->input);
     return taken;
@@ -67,6 +70,7 @@ static void finish(queue *q, size_t slot, int status, lb_report *report) {
     pthread_mutex_lock(&q->lock);
     q->state[slot] = READY;
     record(q, status, report);
+
     while (q->status == LB_OK && !q->giving && q->given < q->taken &&
            q->state[q->order[q->given % q->slots]] == READY) {
         const size_t head = q->order[q->given % q->slots];
@@ -79,6 +83,7 @@ static void finish(queue *q, size_t slot, int status, lb_report *report) {
         q->given++;
         record(q, status, report);
     }
+
     pthread_mutex_unlock(&q->lock);
 }
 
@@ -103,6 +108,7 @@ int lb_ordered_run(const lb_ordered_steps *steps, void *context, int threads, lb
     LB_OWNED server *servers = calloc((size_t)threads, sizeof *servers);
     if (!order || !state || !servers)
         return LB_NO_MEMORY(report);
+
     queue q = {.steps = steps,
                .context = context,
                .report = report,
@@ -113,12 +119,15 @@ int lb_ordered_run(const lb_ordered_steps *steps, void *context, int threads, lb
                .order = order,
                .state = state};
     servers[0] = (server){&q, 0, *report};
+
     for (int t = 1; t < threads; t++)
         servers[t] = (server){&q, t, *report};
+
     /* This thread is server 0. If the system grants fewer threads, those there are do all the work. */
     int started = 1;
     while (started < threads && lb_thread_start(&servers[started].thread, serve, &servers[started]))
         started++;
+
     serve(&servers[0]);
     for (int t = 1; t < started; t++)
         pthread_join(servers[t].thread, NULL);

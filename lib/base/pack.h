@@ -69,7 +69,9 @@ LB_INLINE lb_pack lb_pack_add_dot(lb_pack start, lb_pack3 k, lb_vec a) {
 }
 
 LB_INLINE lb_pack lb_pack_distance2(lb_pack3 k, lb_vec a) {
-    const lb_pack x = k.x - a.x, y = k.y - a.y, z = k.z - a.z;
+    const lb_pack x = k.x - a.x;
+    const lb_pack y = k.y - a.y;
+    const lb_pack z = k.z - a.z;
     return x * x + y * y + z * z;
 }
 
@@ -95,10 +97,13 @@ LB_INLINE void lb_pack_exp2(lb_pack *x) {
     static const double series[] = {
         1. / 479001600, 1. / 39916800, 1. / 3628800, 1. / 362880, 1. / 40320, 1. / 5040, 1. / 720,
         1. / 120,       1. / 24,       1. / 6,       1. / 2,      1,          1};
-    lb_pack rest[LB_CHAINS], sum[LB_CHAINS];
+    lb_pack rest[LB_CHAINS];
+    lb_pack sum[LB_CHAINS];
+
     LB_EACH_CHAIN (c)
         rest[c] = lb_pack_fraction(x[c]) * M_LN2;
     lb_pack_polynomial(series, 13, rest, sum);
+
     LB_EACH_CHAIN (c)
         x[c] = (lb_pack)(((lb_bits)sum[c] + ((lb_bits)(x[c] + LB_ROUNDER) << 52)) & (lb_bits)(x[c] > -900));
 }
@@ -117,18 +122,25 @@ LB_INLINE void lb_pack_turn(const lb_pack *turns, lb_pack *cosine, lb_pack *sine
                                                  1. / 12,
                                                  -1,
                                                  2};
-    lb_pack angle[LB_CHAINS], square[LB_CHAINS], s[LB_CHAINS], twice_c[LB_CHAINS];
+    lb_pack angle[LB_CHAINS];
+    lb_pack square[LB_CHAINS];
+    lb_pack s[LB_CHAINS];
+    lb_pack twice_c[LB_CHAINS];
+
     LB_EACH_CHAIN (c) {
         angle[c] = lb_pack_fraction(turns[c]) * M_PI_2;
         square[c] = angle[c] * angle[c];
     }
+
     lb_pack_polynomial(sine_series, 8, square, s);
     LB_EACH_CHAIN (c)
         s[c] *= angle[c];
+
     lb_pack_polynomial(twice_cosine_series, 9, square, twice_c);
     LB_EACH_CHAIN (c) {
-        const lb_pack half_sine = s[c] * twice_c[c], half_cosine = 1 - (s[c] + s[c]) * s[c],
-                      twice = half_sine + half_sine;
+        const lb_pack half_sine = s[c] * twice_c[c];
+        const lb_pack half_cosine = 1 - (s[c] + s[c]) * s[c];
+        const lb_pack twice = half_sine + half_sine;
         sine[c] = twice * half_cosine;
         cosine[c] = 1 - twice * half_sine;
     }

@@ -22,6 +22,7 @@ void lb_describe(lb_report *report, const char *format, ...) {
 void lb_notice(const lb_report *report, const char *format, ...) {
     if (!report->notice)
         return;
+
     char text[sizeof report->message];
     va_list args;
     va_start(args, format);

@@ -20,6 +20,7 @@ int lb_simd_choose(lb_simd *path, lb_report *report) {
     *path = lb_simd_best();
     if (!forced || !*forced)
         return LB_OK;
+
     for (lb_simd p = LB_SIMD_PORTABLE; p < LB_SIMD_PATHS; p++)
         if (!strcmp(forced, lb_simd_name(p))) {
             if (p > *path)
@@ -28,5 +29,6 @@ int lb_simd_choose(lb_simd *path, lb_report *report) {
             *path = p;
             return LB_OK;
         }
+
     return LB_REFUSE(report, "LOOPBEAM_SIMD=%.40s: the paths are portable, avx2 and avx512", forced);
 }

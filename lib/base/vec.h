@@ -8,6 +8,8 @@
 #include <stddef.h>
 
 #define LB_TAU (2 * M_PI)
+/* Added to a divisor that may be 0. It is far enough above underflow for the quotient to stay finite. */
+#define LB_TINY 1e-300
 
 typedef struct {
     double x, y, z;
@@ -51,7 +53,9 @@ static inline double lb_angle(lb_vec a, lb_vec b) {
     return atan2(lb_norm(lb_cross(a, b)), lb_dot(a, b));
 }
 static inline double lb_component(lb_vec a, int i) {
-    return i == 0 ? a.x : i == 1 ? a.y : a.z;
+    if (i == 0)
+        return a.x;
+    return i == 1 ? a.y : a.z;
 }
 
 /* Rotates by `angle`, right-handed about the unit vector `axis`. */
@@ -102,8 +106,10 @@ static inline double complex lb_project(const double complex a[3], lb_vec b) {
 
 /* exp(2 pi i turns), exact at quarter turns. */
 static inline double complex lb_turn(double turns) {
-    const double quarters = rint(4 * turns), rest = LB_TAU * (turns - quarters / 4);
-    const double c = cos(rest), s = sin(rest);
+    const double quarters = rint(4 * turns);
+    const double rest = LB_TAU * (turns - quarters / 4);
+    const double c = cos(rest);
+    const double s = sin(rest);
     const long long quadrant = (long long)quarters;
     const double complex half = quadrant & 1 ? lb_complex(-s, c) : lb_complex(c, s);
     return quadrant & 2 ? -half : half;

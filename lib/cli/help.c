@@ -10,16 +10,23 @@ static void print_options(const lb_option *option, lb_buffer *text) {
     for (; option->name; option++) {
         const size_t start = text->size;
         lb_buffer_print(text, "  --%s %s", option->name, option->argument ? option->argument : "");
+
         size_t column = text->size - start;
         lb_buffer_print(text, "%*s", column < INDENT ? (int)(INDENT - column) : 1, "");
         column = INDENT;
+
         for (const char *word = option->help; *word; word += strspn(word, " ")) {
             const size_t size = strcspn(word, " ");
-            if (column + size > WIDTH)
-                lb_buffer_print(text, "\n%*s", INDENT, ""), column = INDENT;
+            if (column + size > WIDTH) {
+                lb_buffer_print(text, "\n%*s", INDENT, "");
+                column = INDENT;
+            }
+
             lb_buffer_print(text, " %.*s", (int)size, word);
-            word += size, column += size + 1;
+            word += size;
+            column += size + 1;
         }
+
         lb_buffer_print(text, "\n");
     }
 }

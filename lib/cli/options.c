@@ -56,6 +56,7 @@ static const char *nth_given(const lb_call *call, const char *names, size_t n) {
                 break;
             }
     }
+
     return NULL;
 }
 

@@ -36,37 +36,56 @@ static void record(lb_buffer *command, const char *word) {
     lb_buffer_word(command, word);
 }
 
+/* The option's name, with any "=value" after it. */
+static const char *long_name(const char *word) {
+    if (word[1] == 'o')
+        return "output";
+    if (!strcmp(word, "-h"))
+        return "help";
+    return word[1] == '-' ? word + 2 : "";
+}
+
 /* Options are never abbreviated, so that a new one cannot break a script. */
 static int parse_option(lb_call *call, char **argv, int *at, lb_buffer *recorded, lb_report *report) {
-    const char *word = argv[*at], *name = word[1] == 'o'        ? "output"
-                                          : !strcmp(word, "-h") ? "help"
-                                          : word[1] == '-'      ? word + 2
-                                                                : "";
+    const char *word = argv[*at];
+    const char *name = long_name(word);
     const size_t size = strcspn(name, "=");
-    const char *value = name[size] ? name + size + 1 : word[1] == 'o' && word[2] ? word + 2 : NULL;
+    const char *value = NULL;
+    if (name[size])
+        value = name + size + 1;
+    else if (word[1] == 'o' && word[2])
+        value = word + 2;
+
     const lb_option *option = find_option(call->tool->options, name, size);
-    option = option ? option : find_option(lb_common_options, name, size);
+    if (!option)
+        option = find_option(lb_common_options, name, size);
     if (!option)
         return LB_REFUSE(report, "unknown option '%.60s'; see --help, or put -- before a file's name", word);
-    if (option->argument && !value && !(value = argv[++*at]))
+
+    if (option->argument && !value)
+        value = argv[++*at];
+    if (option->argument && !value)
         return LB_REFUSE(report, "--%s needs a value, %s", option->name, option->argument);
     if (!option->argument && value)
         return LB_REFUSE(report, "--%s takes no value", option->name);
     if (option->argument && !(option->traits & LB_REPEATABLE) && lb_option_text(call, option->name))
         return LB_REFUSE(report, "--%s is given twice", option->name);
+
     if (!(option->traits & LB_UNRECORDED)) {
         lb_buffer_print(recorded, " --%s", option->name);
         if (value)
             record(recorded, value);
     }
-    return LB_PUSH(&call->given, ((lb_given){option->name, value ? value : ""})) ? LB_OK
-                                                                                 : LB_NO_MEMORY(report);
+
+    const lb_given given = {option->name, value ? value : ""};
+    return LB_PUSH(&call->given, given) ? LB_OK : LB_NO_MEMORY(report);
 }
 
 static int parse(lb_call *call, int argc, char **argv, lb_report *report) {
     lb_buffer_print(&call->command, "%s", call->tool->name);
     LB_OWNED lb_buffer recorded = {0};
     bool options = true;
+
     for (int at = 1; at < argc; at++)
         if (options && !strcmp(argv[at], "--")) {
             options = false;
@@ -78,6 +97,7 @@ static int parse(lb_call *call, int argc, char **argv, lb_report *report) {
             if (!LB_PUSH(&call->words, argv[at]))
                 return LB_NO_MEMORY(report);
         }
+
     lb_buffer_print(&call->command, "%s", lb_buffer_text(&recorded));
     int64_t threads = lb_default_threads();
     LB_TRY(lb_option_integer(call, "threads", 1, LB_MAX_THREADS, &threads, report));

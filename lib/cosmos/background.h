@@ -10,8 +10,7 @@ typedef struct {
 } lb_background_grid;
 
 /* values[gmu][frequency]. A table that stops short of the modes that matter gets a notice. */
-int lb_background_compute(const lb_emitter *emitter, const lb_universe *given,
-                          const lb_background_grid *grid, int threads, lb_background_value *values,
-                          lb_report *report) LB_MUST_USE;
+int lb_background_compute(const lb_emitter *emitter, const lb_universe *given, const lb_background_grid *grid,
+                          int threads, lb_background_value *values, lb_report *report) LB_MUST_USE;
 
 #endif

@@ -202,6 +202,7 @@ static int check_bins(const lb_power_bin *bins, size_t count, lb_report *report)
             return LB_REFUSE(report, "the power or its error at m = %.0f is negative or not finite",
                              bin->m_low);
     }
+
     return LB_OK;
 }
 

@@ -49,7 +49,8 @@ static void integer_key(draft *d, const char *name, int64_t value, const char *c
 }
 
 static void real_key(draft *d, const char *name, double value, const char *comment) {
-    char text[FLEN_VALUE], card[FLEN_CARD];
+    char text[FLEN_VALUE];
+    char card[FLEN_CARD];
     for (int digits = 14; digits <= 16 && (digits == 14 || strtod(text, NULL) != value); digits++)
         snprintf(text, sizeof text, "%.*E", digits, value);
     fits_make_key(name, text, comment, card, &d->status);
@@ -67,13 +68,16 @@ static void parameter_key(draft *d, const lb_loop *loop, size_t i) {
         {"psi", "PSI"},          {"angle", "ANGLE"}, {"seed", "SEED"},  {"harmonics", "HARMONIC"},
         {"segments", "SEGMENTS"}};
     char name[FLEN_KEYWORD];
+
     snprintf(name, sizeof name, "PARAM%zu", i + 1);
     bool repeated = false;
     for (size_t j = 0; j < i; j++)
         repeated = repeated || !strcmp(loop->parameter[j].name, loop->parameter[i].name);
+
     for (size_t n = 0; !repeated && n < LB_COUNT(known); n++)
         if (!strcmp(loop->parameter[i].name, known[n][0]))
             snprintf(name, sizeof name, "%s", known[n][1]);
+
     real_key(d, name, loop->parameter[i].value, loop->parameter[i].name);
 }
 
@@ -85,6 +89,7 @@ static void history_keys(draft *d, const char *history) {
         size_t size = left > ROOM ? ROOM : left;
         for (size_t blank = size; left > ROOM && blank > ROOM / 2 && size == ROOM; blank--)
             size = history[blank - 1] == ' ' ? blank : size;
+
         char card[FLEN_CARD];
         snprintf(card, sizeof card, "HISTORY %.*s%s", (int)size, history, size < left ? "\\" : "");
         fits_write_record(d->file, card, &d->status);
@@ -245,6 +250,7 @@ int lb_fits_map_header(const lb_fits_writer *writer, lb_buffer *cards, lb_report
     begin(&d);
     create_table(&d, writer);
     text_key(&d, "PIXTYPE", "HEALPIX", NULL);
+
     const char *ordering = h->nested ? "NESTED" : "RING";
     text_key(&d, "ORDERING", uniq ? "NUNIQ" : ordering, NULL);
     text_key(&d, "INDXSCHM", uniq ? "EXPLICIT" : "IMPLICIT", NULL);
@@ -256,11 +262,13 @@ int lb_fits_map_header(const lb_fits_writer *writer, lb_buffer *cards, lb_report
         integer_key(&d, "FIRSTPIX", 0, NULL);
         integer_key(&d, "LASTPIX", lb_healpix_count(h->nside) - 1, NULL);
     }
+
     text_key(&d, "COORDSYS", "C", "nominal: the axes are the loop's own");
     if (!h->modes_unknown)
         integer_key(&d, "MODE", (int64_t)writer->mode, "harmonic m; the frequency is 2m / l");
     if (h->band_high != 0)
         integer_key(&d, "MODEHIGH", (int64_t)h->band_high, "the map sums the modes from MODE to this");
+
     text_key(&d, "METHOD", lb_method_of(h->method)->name, "of integration");
     real_key(&d, "TOL", h->tolerance, "tolerance asked for");
     real_key(&d, "P_ERR", writer->power_err, "sky integral of the error of POWER");
@@ -268,6 +276,7 @@ int lb_fits_map_header(const lb_fits_writer *writer, lb_buffer *cards, lb_report
         real_key(&d, "LDOT_ERR", writer->ldot_err, "sky integral of the error of LDOT");
     if (lb_layout_has(&writer->layout, LB_SKY_ERR))
         real_key(&d, "SKY_ERR", writer->sky_err, "relative error of the sum over pixels");
+
     text_key(&d, "PIXVALUE", h->averaged ? "MEAN" : "CENTER", "value at the pixel's centre, or mean over it");
     comment(&d, "Units: loop length l = 1; power in G mu^2, angular momentum rate in");
     comment(&d, "G mu^2 l. theta and phi are on the loop's own axes, not the sky's.");
@@ -275,6 +284,7 @@ int lb_fits_map_header(const lb_fits_writer *writer, lb_buffer *cards, lb_report
         comment(&d, "With u = e_phi and v = -e_theta: Q > 0 for h+ = (h_uu - h_vv) / 2,");
         comment(&d, "U > 0 for h+ = hx = h_uv, V > 0 for a pattern that turns from u to v.");
     }
+
     provenance_keys(&d, h);
     return finish(&d, (data_unit){2, writer->rows, writer->sum}, cards, report);
 }

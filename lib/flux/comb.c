@@ -27,7 +27,8 @@ static const double GROUP_WIDTH = 1;
 /* Points are selected for a disc this much wider, in reaches, so that the next few groups can use them. */
 static const double SELECTION_MARGIN = 0.5;
 
-/* It has three more sums, with their coefficients and their own step from tooth to tooth. */
+/* It has three more sums, with their coefficients and their own step from tooth to tooth. The shares of the
+ * two are fitted, like the costs above. */
 double lb_comb_ldot_cost(const lb_comb *comb) {
     if (!comb->ldot_spacing)
         return 1;

@@ -18,11 +18,7 @@ typedef double real;
 #endif
 
 /* A batch has this many vectors of sources: its tables then stay in the first-level cache. */
-enum {
-    SOURCES_IN_A_VECTOR = 8 / sizeof(real),
-    VECTORS = 48,
-    BATCH = VECTORS * SOURCES_IN_A_VECTOR
-};
+enum { SOURCES_IN_A_VECTOR = 8 / sizeof(real), VECTORS = 48, BATCH = VECTORS * SOURCES_IN_A_VECTOR };
 
 typedef real one_source __attribute__((vector_size(sizeof(real) * LB_WIDTH), may_alias));
 typedef real terms __attribute__((vector_size(sizeof(lb_pack))));

@@ -31,19 +31,25 @@ lb_vec lb_flux_ldot(const double complex *minus, const double complex *plus, con
     const projection p[2] = {project(minus, frame), project(plus, frame)};
     const double omega = 2 * LB_TAU * mode;
     lb_vec ldot = {0, 0, 0};
+
     for (int helicity = -1; helicity < 2; helicity += 2) {
-        double complex e[2], ee[2], mixed[2];
+        double complex e[2];
+        double complex ee[2];
+        double complex mixed[2];
+
         for (int s = 0; s < 2; s++) {
             e[s] = p[s].u + helicity * lb_times_i(p[s].v);
             ee[s] = p[s].uu - p[s].vv + helicity * lb_times_i(p[s].uv + p[s].vu);
             mixed[s] = p[s].uu + p[s].vv + helicity * lb_times_i(p[s].vu - p[s].uv);
         }
+
         const double complex weight = conj(e[0] * e[1]) * (omega / 2);
         const double complex along_e = weight * omega * (e[0] * ee[1] + e[1] * ee[0]);
         const double complex along_conj_e = weight * (12 * lb_times_i(e[0] * p[1].k + e[1] * p[0].k) -
                                                       3 * omega * (e[0] * mixed[1] + e[1] * mixed[0]));
         ldot = lb_add(ldot, lb_flux_torque(along_e, along_conj_e, helicity, frame));
     }
+
     return ldot;
 }
 

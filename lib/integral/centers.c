@@ -2,6 +2,13 @@
 
 #include "loop/fourier.h"
 
+/* Below this bound on phase'''' the direction is along the axis of a plane mover, and no point stands out. */
+static const double FLAT_PHASE = 1e-6;
+/* A derivative of the phase below this is 0, and is held here as a divisor. */
+static const double VANISHING = 1e-30;
+/* A farther centre stops counting towards m_low once it is this many times fainter than the nearest. */
+static const double FAINT_CENTER = 100;
+
 /* Finds the zeros of phase'' by bisection of the period, with `bound` on phase'''' proving that an
  * interval holds none or just one. Minima closer than FINEST are one. */
 static const double FINEST = 1e-5;
@@ -33,10 +40,12 @@ static probe probe_at(const search *s, double z) {
 }
 
 static bool add_center(const search *s, double z) {
-    lb_center c = {.z = fabs(remainder(z, 1)) < 1e-15 ? 0 : z};
+    const bool at_start = fabs(remainder(z, 1)) < 1e-15; /* to rounding */
+    lb_center c = {.z = at_start ? 0 : z};
     for (size_t i = 0; i < s->centers->count; i++)
         if (fabs(remainder(s->centers->item[i].z - z, 1)) < 2 * FINEST)
             return true;
+
     lb_fourier_jet(s->mover, c.z, 5, c.jet);
     c.phase[0] = c.z - lb_dot(s->k, c.jet[0]);
     c.phase[1] = lb_distance2(s->k, c.jet[1]) / 2;
@@ -46,24 +55,23 @@ static bool add_center(const search *s, double z) {
     return LB_PUSH(s->centers, c);
 }
 
-static bool bisect(const search *s, probe left, probe right) {
+/* Adds the minima of phase' between two probes. False: out of memory. */
+static bool search_between(const search *s, probe left, probe right) {
     const double width = right.z - left.z;
     if (left.value * right.value > 0 &&
         lb_min(fabs(left.value), fabs(right.value)) > s->bound * width * width / 8)
         return true;
+
     if (width > FINEST && fabs(left.slope + right.slope) <= s->bound * width) {
         const probe middle = probe_at(s, left.z + width / 2);
-        return bisect(s, left, middle) && bisect(s, middle, right);
+        return search_between(s, left, middle) && search_between(s, middle, right);
     }
+
     if (!(left.value <= 0 && right.value > 0))
         return true;
+
     const double guess = left.z + width * left.value / (left.value - right.value);
     return add_center(s, lb_solve_increasing(second_derivative, s, left.z, right.z, guess));
-}
-
-static int by_z(const void *left, const void *right) {
-    const lb_center *a = left, *b = right;
-    return (a->z > b->z) - (a->z < b->z);
 }
 
 bool lb_centers_find(const lb_mover *mover, lb_vec k, lb_centers *centers) {
@@ -73,18 +81,22 @@ bool lb_centers_find(const lb_mover *mover, lb_vec k, lb_centers *centers) {
         const lb_harmonic *h = &mover->harmonic[n - 1];
         s.bound += lb_square(lb_square(LB_TAU * (double)n)) * hypot(lb_dot(k, h->cosine), lb_dot(k, h->sine));
     }
-    if (s.bound < 1e-6) /* along the axis of a plane mover */
+
+    if (s.bound < FLAT_PHASE)
         return true;
+
     if (mover->count == 1) { /* a circle, whose one centre is where k.a' is greatest */
         const lb_harmonic *h = mover->harmonic;
         const double z = atan2(-lb_dot(k, h->cosine), lb_dot(k, h->sine)) / LB_TAU;
         return add_center(&s, z < 0 ? z + 1 : z);
     }
+
     const probe start = probe_at(&s, 0);
-    if (!bisect(&s, start, (probe){1, start.value, start.slope}))
+    if (!search_between(&s, start, (probe){1, start.value, start.slope}))
         return false;
+
     if (centers->count > 1)
-        qsort(centers->item, centers->count, sizeof *centers->item, by_z);
+        qsort(centers->item, centers->count, sizeof *centers->item, lb_ascending);
     return true;
 }
 
@@ -95,11 +107,13 @@ double complex lb_center_turn(const lb_center *center, lb_vec k, double mode) {
 
 lb_validity lb_center_validity(const lb_center *c) {
     const double cubic = fabs(c->phase[3]);
-    if (cubic < 1e-30)
+    if (cubic < VANISHING)
         return (lb_validity){INFINITY, INFINITY, INFINITY};
+
     /* The width u at which |a'''| u^2 / 2 = |a' + a'' u|, set equal to A^(-1/3). */
-    const double bend2 = lb_dot(c->jet[2], c->jet[2]), jerk2 = lb_dot(c->jet[3], c->jet[3]);
-    const double inverse_width2 = jerk2 / (2 * (bend2 + sqrt(bend2 * bend2 + jerk2)) + 1e-300);
+    const double bend2 = lb_dot(c->jet[2], c->jet[2]);
+    const double jerk2 = lb_dot(c->jet[3], c->jet[3]);
+    const double inverse_width2 = jerk2 / (2 * (bend2 + sqrt(bend2 * bend2 + jerk2)) + LB_TINY);
     return (lb_validity){3 / (64 * M_PI) * pow(fabs(c->phase[4]) / cubic, 3) / cubic,
                          3 / (8 * M_PI) * pow(fabs(c->phase[5]) / (5 * cubic), 1.5) / cubic,
                          6 * pow(inverse_width2, 1.5) / (LB_TAU * cubic)};
@@ -107,22 +121,25 @@ lb_validity lb_center_validity(const lb_center *c) {
 
 double lb_center_depth(const lb_center *c) {
     /* The saddle's height by the cubic term, or by the fifth where the cubic is small. */
-    const double cubic = 2. / 3 * sqrt(2 * c->phase[1] / lb_max(c->phase[3], 1e-30));
-    return c->phase[1] * lb_min(cubic, 0.8 * sqrt(sqrt(24 * c->phase[1] / (fabs(c->phase[5]) + 1e-30))));
+    const double cubic = 2. / 3 * sqrt(2 * c->phase[1] / lb_max(c->phase[3], VANISHING));
+    return c->phase[1] * lb_min(cubic, 0.8 * sqrt(sqrt(24 * c->phase[1] / (fabs(c->phase[5]) + VANISHING))));
 }
 
 double lb_centers_m_low(const lb_centers *centers) {
     const lb_center *nearest = centers->item;
     for (size_t i = 1; i < centers->count; i++)
-        nearest = centers->item[i].phase[1] < nearest->phase[1] ? &centers->item[i] : nearest;
+        if (centers->item[i].phase[1] < nearest->phase[1])
+            nearest = &centers->item[i];
+
     double m_low = centers->count ? 0 : INFINITY;
     for (size_t i = 0; i < centers->count; i++) {
         const lb_center *c = &centers->item[i];
         const lb_validity v = lb_center_validity(c);
-        /* A farther centre stops mattering once it is a hundredth of the nearest. */
+
         const double matters_to =
-            log(100) / (LB_TAU * lb_max(lb_center_depth(c) - lb_center_depth(nearest), 1e-300));
+            log(FAINT_CENTER) / (LB_TAU * lb_max(lb_center_depth(c) - lb_center_depth(nearest), LB_TINY));
         m_low = lb_max(m_low, lb_min(lb_max(lb_max(v.fourth, v.fifth), v.prefactor), matters_to));
     }
+
     return m_low;
 }

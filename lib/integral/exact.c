@@ -3,7 +3,12 @@
 #include "base/modes.h"
 #include "integral/power.h"
 
+/* Up to this many neighbouring directions share one search of the tangent curves. */
 enum { PATCH = 128 };
+/* Directions share a focus while they span less than 1 / FOCUS_SPREAD of the lines' reach, for up to
+ * MOST_PACKS_IN_FOCUS calls of the kernel. A wider focus brings in points that are dead for most of them. */
+static const double FOCUS_SPREAD = 8;
+static const double MOST_PACKS_IN_FOCUS = 4;
 
 void lb_exact_free(lb_exact *exact) {
     for (int side = 0; side < 2; side++) {
@@ -48,17 +53,19 @@ static void sum_polygon(const lb_exact *exact, const lb_mover *mover, double mod
     const int count = k->count;
     lb_sums sums;
     exact->kernels->polygon(mover, mode, exact->values, k, &sums);
+
     /* Each segment's turn is rounded, and passed on to the segments after it. */
     const double rounding = 16 * DBL_EPSILON * sqrt((double)mover->count);
-    const double doubt =
+    const double phase_error =
         lb_phase_error(mover, mode) + LB_TAU * mode * 4 * DBL_EPSILON / sqrt((double)mover->count);
+
     for (int lane = 0; lane < count; lane++) {
         lb_sums_lane(&sums, lane, exact->values, out[lane]->value);
         /* A segment's share across k is at most its length times min(angle, 1 / (m length angle)). */
         const double across = lb_min(sums.mass[lane], sqrt((double)mover->count * sums.mass[lane] / mode));
         out[lane]->err_across = rounding * sums.mass[lane];
-        out[lane]->err_fringe = doubt * across;
-        out[lane]->err = (rounding + doubt) * sums.mass[lane];
+        out[lane]->err_fringe = phase_error * across;
+        out[lane]->err = (rounding + phase_error) * sums.mass[lane];
     }
 }
 
@@ -80,10 +87,12 @@ static void sum_side(const pair *p, int side, const lb_lanes *k, lb_result *out)
         integral[lane]->method = LB_EXACT_METHOD;
         integral[lane]->flag = LB_FLAG_OK;
     }
+
     if (!curve)
         sum_polygon(p->exact, &p->exact->shape->loop->mover[side], p->mode, k, integral);
     if (!curve || !p->line[side])
         return;
+
     lb_line_sum(p->line[side], p->exact->kernels, k, integral);
     for (int lane = 0; lane < k->count; lane++)
         lb_integral_unreduce(integral[lane], curve->repeat, p->exact->values);
@@ -96,8 +105,10 @@ static bool darken(const pair *p, const double bound[2], size_t count, lb_result
     for (lb_result *r = out; dark && r < out + count; r++) {
         r->flag = LB_FLAG_DARK;
         r->power = 0;
-        r->power_err = r->moment_err = most;
+        r->power_err = most;
+        r->moment_err = most;
     }
+
     return dark;
 }
 
@@ -113,63 +124,87 @@ static double enclose(const lb_vec *k, size_t count, lb_vec *middle) {
 static void focus(const pair *p, const lb_vec *k, size_t count, double bound[2]) {
     lb_vec middle;
     const double radius = enclose(k, count, &middle);
-    for (int side = 0; side < 2; side++)
-        bound[side] = p->line[side]
-                          ? lb_min(1, lb_line_focus(p->line[side], middle, radius) + p->line[side]->cut)
-                          : !lb_shape_curve(p->exact->shape, side);
+
+    for (int side = 0; side < 2; side++) {
+        if (p->line[side])
+            bound[side] = lb_min(1, lb_line_focus(p->line[side], middle, radius) + p->line[side]->cut);
+        else if (lb_shape_curve(p->exact->shape, side))
+            bound[side] = 0; /* silent */
+        else
+            bound[side] = 1; /* kinked */
+    }
 }
 
 /* Directions that are in focus, with the bounds found there. */
-static void do_lanes(const pair *p, const double focused[2], const lb_vec *k, size_t count, lb_result *out) {
+static void sum_lanes(const pair *p, const double focused[2], const lb_vec *k, size_t count, lb_result *out) {
     double bound[2] = {focused[0], focused[1]};
     lb_lanes lanes = {.count = (int)count};
     for (size_t lane = 0; lane < LB_LANES; lane++) {
         const lb_vec direction = k[lane < count ? lane : 0];
-        lanes.x[lane] = direction.x, lanes.y[lane] = direction.y, lanes.z[lane] = direction.z;
+        lanes.x[lane] = direction.x;
+        lanes.y[lane] = direction.y;
+        lanes.z[lane] = direction.z;
     }
+
     /* The fainter mover goes first: its true size is well below its bound, and may show that all is dark. */
     const int first = bound[1] < bound[0];
     sum_side(p, first, &lanes, out);
     bound[first] = 0;
+
     for (size_t lane = 0; p->floor > 0 && lane < count; lane++) {
         const lb_integral *integral = &out[lane].side[first];
         bound[first] = lb_max(bound[first], lb_length_across(integral->value, k[lane]) +
                                                 integral->err_across + integral->err_fringe);
     }
+
     if (darken(p, bound, count, out))
         return;
+
     sum_side(p, !first, &lanes, out);
     for (size_t lane = 0; lane < count; lane++)
         out[lane].flag = LB_FLAG_OK;
 }
 
-static void do_group(const pair *p, const lb_vec *k, size_t count, lb_result *out) {
+static void sum_group(const pair *p, const lb_vec *k, size_t count, lb_result *out) {
     double bound[2];
     focus(p, k, count, bound);
     if (darken(p, bound, count, out))
         return;
     for (size_t first = 0; first < count; first += LB_LANES)
-        do_lanes(p, bound, k + first, count - first < LB_LANES ? count - first : LB_LANES, out + first);
+        sum_lanes(p, bound, k + first, lb_fewer(count - first, LB_LANES), out + first);
 }
 
-static bool do_patch(const pair *p, const lb_vec *k, size_t count, lb_result *out) {
+static bool sum_patch(const pair *p, const lb_vec *k, size_t count, lb_result *out) {
     lb_vec middle;
     const double radius = enclose(k, count, &middle);
     for (int side = 0; side < 2; side++)
         if (p->line[side] && !lb_line_select(p->line[side], middle, radius))
             return false;
+
     /* Directions that lie close together have the same live points, and can share a focus. */
-    const double close = (double)count * p->width / (8 * radius + 1e-300);
-    const size_t group = LB_LANES * (size_t)lb_min(lb_max(close / LB_LANES, 1), 4);
+    const double close = (double)count * p->width / (FOCUS_SPREAD * radius + LB_TINY);
+    const size_t group = LB_LANES * (size_t)lb_clamp(close / LB_LANES, 1, MOST_PACKS_IN_FOCUS);
     if (count > group && p->floor > 0) {
         double bound[2];
         focus(p, k, count, bound);
         if (darken(p, bound, count, out))
             return true;
     }
+
     for (size_t first = 0; first < count; first += group)
-        do_group(p, k + first, count - first < group ? count - first : group, out + first);
+        sum_group(p, k + first, lb_fewer(count - first, group), out + first);
     return true;
+}
+
+/* How many of the directions lie within `width` of the first, in whole calls of the kernel if more follow. */
+static size_t patch_size(const lb_vec *k, size_t count, double width) {
+    size_t size = 1;
+    while (size < lb_fewer(count, PATCH) && lb_distance2(k[0], k[size]) < lb_square(width))
+        size++;
+
+    if (size > LB_LANES && size < count)
+        size -= size % LB_LANES;
+    return size;
 }
 
 bool lb_exact_mode(lb_exact *exact, double mode, const lb_vec *k, size_t count, double floor,
@@ -177,6 +212,7 @@ bool lb_exact_mode(lb_exact *exact, double mode, const lb_vec *k, size_t count, 
     lb_line *lines = lines_for(exact, mode);
     if (!lines)
         return false;
+
     pair p = {exact, mode, floor, 2, {NULL, NULL}};
     for (int side = 0; side < 2; side++) {
         const lb_curve *curve = lb_shape_curve(exact->shape, side);
@@ -185,15 +221,13 @@ bool lb_exact_mode(lb_exact *exact, double mode, const lb_vec *k, size_t count, 
             p.width = lb_min(p.width, lines[side].table[0].reach);
         }
     }
+
     for (size_t first = 0, size; first < count; first += size) {
-        for (size = 1; size < PATCH && first + size < count &&
-                       lb_distance2(k[first], k[first + size]) < lb_square(p.width);)
-            size++;
-        if (size > LB_LANES && first + size < count)
-            size -= size % LB_LANES;
-        if (!do_patch(&p, k + first, size, out + first))
+        size = patch_size(k + first, count - first, p.width);
+        if (!sum_patch(&p, k + first, size, out + first))
             return false;
     }
+
     return true;
 }
 
@@ -204,6 +238,7 @@ bool lb_exact_sweep(lb_exact *exact, double top, lb_vec k) {
             return false;
         lb_sweep_run(&exact->sweep[side], exact->kernels, k);
     }
+
     return true;
 }
 

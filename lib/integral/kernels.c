@@ -33,39 +33,52 @@ LB_INLINE void weigh_points(const lb_point *const *point, size_t count, const lb
 /* Short loops over a batch overlap better than one long loop over the points. */
 static void line(const lb_run *run, const lb_lanes *lanes, lb_sums *sums) {
     clear(sums, run->values);
-    const double damping = run->damping, stride = run->stride;
+    const double damping = run->damping;
+    const double stride = run->stride;
+
     for (int lane = 0; lane < lanes->count; lane += LB_WIDTH) {
         const lb_pack3 k = lb_pack3_load(lanes->x, lanes->y, lanes->z, (size_t)lane);
-        lb_pack mass = {0}, phase = run->point[0]->turns -
-                                    lb_pack_fraction(lb_pack_add_dot(mass, k, run->point[0]->position));
+        lb_pack mass = {0};
+        lb_pack phase =
+            run->point[0]->turns - lb_pack_fraction(lb_pack_add_dot(mass, k, run->point[0]->position));
+
         for (size_t done = 0; done < run->count; done += BATCH) {
             const lb_point *const *point = run->point + done;
             const size_t count = run->count - done < BATCH ? run->count - done : BATCH;
-            lb_pack re[BATCH], im[BATCH], size[BATCH];
+            lb_pack re[BATCH];
+            lb_pack im[BATCH];
+            lb_pack size[BATCH];
+
             for (size_t j = 0; j < count; j++) {
                 const lb_pack d = lb_pack_distance2(k, point[j]->tangent);
                 size[j] = lb_pack_add_dot(-damping * d, k, point[j]->gain);
                 re[j] = phase;
                 phase -= lb_pack_add_dot(-stride * d, k, point[j]->lag);
             }
+
             phase = lb_pack_fraction(phase);
             for (size_t j = count; j % LB_CHAINS; j++)
                 size[j] = (re[j] = (lb_pack){0}) - 1000;
+
             for (size_t j = 0; j < count; j += LB_CHAINS) {
                 lb_pack_exp2(size + j);
                 mass += size[j] + size[j + 1] + (size[j + 2] + size[j + 3]);
             }
+
             for (size_t j = 0; j < count; j += LB_CHAINS) {
-                lb_pack cosine[LB_CHAINS], sine[LB_CHAINS];
+                lb_pack cosine[LB_CHAINS];
+                lb_pack sine[LB_CHAINS];
                 lb_pack_turn(re + j, cosine, sine);
                 LB_EACH_CHAIN (c) {
                     re[j + (size_t)c] = size[j + (size_t)c] * cosine[c];
                     im[j + (size_t)c] = size[j + (size_t)c] * sine[c];
                 }
             }
+
             for (int first = 0; first < run->values; first += 3)
                 weigh_points(point, count, re, im, first, lane, sums);
         }
+
         lb_pack_store(&sums->mass[lane], mass);
     }
 }
@@ -74,7 +87,8 @@ static void line(const lb_run *run, const lb_lanes *lanes, lb_sums *sums) {
  * Returns a bound on the first. */
 LB_INLINE lb_pack sinc(lb_pack x, lb_pack cosine, lb_pack sine, lb_pack *value, lb_pack *slope) {
     const lb_bits small = (lb_bits)(x < 0.25);
-    const lb_pack q = x * x, inverse = 1 / lb_pack_select(small, x + 1, x);
+    const lb_pack q = x * x;
+    const lb_pack inverse = 1 / lb_pack_select(small, x + 1, x);
     *value = lb_pack_select(
         small,
         1 + q * (-1. / 6 + q * (1. / 120 + q * (-1. / 5040 + q * (1. / 362880 - q * (1. / 39916800))))),
@@ -93,33 +107,45 @@ typedef struct {
 /* *cosine and *sine carry the phase from each segment's start to its end. */
 LB_INLINE lb_pack weigh_segments(const lb_segment *segment, size_t count, double mode, lb_pack3 k,
                                  lb_pack *cosine, lb_pack *sine, segment_weights *out) {
-    lb_pack half[BATCH], half_cosine[BATCH], half_sine[BATCH], mass = {0};
+    lb_pack half[BATCH];
+    lb_pack half_cosine[BATCH];
+    lb_pack half_sine[BATCH];
+    lb_pack mass = {0};
+
     for (size_t j = 0; j < count || j % LB_CHAINS; j++)
         half[j] =
             j < count ? (mode * segment[j].length / 4) * lb_pack_distance2(k, segment[j].tangent) : mass;
+
     for (size_t j = 0; j < count; j += LB_CHAINS)
         lb_pack_turn(half + j, half_cosine + j, half_sine + j);
     for (size_t j = 0; j < count; j++) {
-        const lb_pack c = half_cosine[j], s = half_sine[j], re = *cosine * c - *sine * s,
-                      im = *sine * c + *cosine * s;
+        const lb_pack c = half_cosine[j];
+        const lb_pack s = half_sine[j];
+        const lb_pack re = *cosine * c - *sine * s;
+        const lb_pack im = *sine * c + *cosine * s;
+
         *cosine = re * c - im * s;
         *sine = im * c + re * s;
-        lb_pack even, odd;
+
+        lb_pack even;
+        lb_pack odd;
         mass += segment[j].length * sinc(LB_TAU * half[j], c, s, &even, &odd);
         even *= segment[j].length;
         odd *= segment[j].length * segment[j].length / 2;
         out[j] = (segment_weights){re * even, im * even, -im * odd, re * odd};
     }
+
     return mass;
 }
 
 /* Adds the sums of the tangent times component `of` of the position, or for -1 times 1. */
 LB_INLINE void add_segments(const lb_segment *segment, size_t count, const segment_weights *w, const int of,
                             int lane, lb_sums *sums) {
-    lb_pack re[3] = {{0}}, im[3] = {{0}};
+    lb_pack re[3] = {{0}};
+    lb_pack im[3] = {{0}};
     for (const lb_segment *s = segment; s < segment + count; s++, w++) {
-        const double lead = lb_component(s->tangent, of),
-                     middle = lb_component(s->start, of) + s->length / 2 * lead;
+        const double lead = lb_component(s->tangent, of);
+        const double middle = lb_component(s->start, of) + s->length / 2 * lead;
         const lb_pack w_re = of < 0 ? w->even_re : w->even_re * middle + w->odd_re * lead;
         const lb_pack w_im = of < 0 ? w->even_im : w->even_im * middle + w->odd_im * lead;
 #pragma GCC unroll 3
@@ -139,8 +165,10 @@ static void polygon(const lb_mover *mover, double mode, int values, const lb_lan
     clear(sums, values);
     for (int lane = 0; lane < lanes->count; lane += LB_WIDTH) {
         const lb_pack3 k = lb_pack3_load(lanes->x, lanes->y, lanes->z, (size_t)lane);
-        lb_pack mass = {0}, cosine[LB_CHAINS] = {-mode * lb_pack_add_dot(mass, k, mover->segment[0].start)},
-                sine[LB_CHAINS];
+        lb_pack mass = {0};
+        lb_pack cosine[LB_CHAINS] = {-mode * lb_pack_add_dot(mass, k, mover->segment[0].start)};
+        lb_pack sine[LB_CHAINS];
+
         lb_pack_turn(cosine, cosine, sine);
         for (size_t done = 0; done < mover->count; done += BATCH) {
             const size_t count = mover->count - done < BATCH ? mover->count - done : BATCH;
@@ -151,6 +179,7 @@ static void polygon(const lb_mover *mover, double mode, int values, const lb_lan
                 if (of < 0 || values == LB_ALL_VALUES)
                     add_segments(mover->segment + done, count, weights, of, lane, sums);
         }
+
         lb_pack_store(&sums->mass[lane], mass);
     }
 }
@@ -168,13 +197,15 @@ LB_INLINE void spread_rows(const lb_samples *s, const size_t width, lb_vec k, co
     const size_t step = sizeof(row_pack) / sizeof(double);
     for (size_t first = 0; first < s->count; first += LB_WIDTH) {
         const lb_pack place = lb_pack_fraction(sample_phase(s, k, first)) * (double)size;
-        const lb_pack offset = lb_pack_fraction(place - 0.5), row = place - 0.5 - offset;
+        const lb_pack offset = lb_pack_fraction(place - 0.5);
+        const lb_pack row = place - 0.5 - offset;
         double height[LB_TAPS][LB_WIDTH];
         const lb_pack square = offset * offset;
 
 #pragma GCC unroll 8
         for (int t = 0; t < LB_TAPS / 2; t++) { /* the taps are mirror images in pairs */
-            lb_pack even = {0}, odd = {0};
+            lb_pack even = {0};
+            lb_pack odd = {0};
 #pragma GCC unroll 8
             for (int p = LB_TAP_DEGREE; p > 0; p -= 2) {
                 odd = odd * square + taps[p][t];
@@ -211,27 +242,38 @@ LB_INLINE double total(lb_pack pack) {
 }
 
 static void powers(const lb_samples *s, lb_vec k, size_t top, double *work, double complex *out) {
-    const size_t n = lb_padded(s->count), width = s->width;
-    double *const cosine = work, *const sine = work + n, *const re = work + 2 * n, *const im = work + 3 * n;
+    const size_t n = lb_padded(s->count);
+    const size_t width = s->width;
+    double *const cosine = work;
+    double *const sine = work + n;
+    double *const re = work + 2 * n;
+    double *const im = work + 3 * n;
     const double *const value = work + 4 * n;
+
     for (size_t j = 0; j < n; j += LB_WIDTH) {
-        lb_pack c[LB_CHAINS] = {sample_phase(s, k, j)}, d[LB_CHAINS];
+        lb_pack c[LB_CHAINS] = {sample_phase(s, k, j)};
+        lb_pack d[LB_CHAINS];
         lb_pack_turn(c, c, d);
-        lb_pack_store(cosine + j, *c), lb_pack_store(re + j, *c);
-        lb_pack_store(sine + j, *d), lb_pack_store(im + j, *d);
+        lb_pack_store(cosine + j, *c);
+        lb_pack_store(re + j, *c);
+        lb_pack_store(sine + j, *d);
+        lb_pack_store(im + j, *d);
     }
+
     for (size_t m = 0; m < top; m++)
         for (size_t first = 0; first + 3 <= width; first += 3) {
             lb_pack sum[3][2] = {{{0}}};
             for (size_t j = 0; j < n; j += LB_WIDTH) {
-                const lb_pack a = lb_pack_load(re + j), b = lb_pack_load(im + j);
+                const lb_pack a = lb_pack_load(re + j);
+                const lb_pack b = lb_pack_load(im + j);
 #pragma GCC unroll 3
                 for (size_t i = 0; i < 3; i++) {
                     sum[i][0] += a * lb_pack_load(value + (first + i) * n + j);
                     sum[i][1] += b * lb_pack_load(value + (first + i) * n + j);
                 }
                 if (first + 6 > width) { /* this mode's last pass */
-                    const lb_pack c = lb_pack_load(cosine + j), d = lb_pack_load(sine + j);
+                    const lb_pack c = lb_pack_load(cosine + j);
+                    const lb_pack d = lb_pack_load(sine + j);
                     lb_pack_store(re + j, a * c - b * d);
                     lb_pack_store(im + j, a * d + b * c);
                 }
@@ -246,10 +288,12 @@ static double peak(size_t rounds, double *sink) {
     lb_pack chain[CHAINS];
     for (int i = 0; i < CHAINS; i++)
         chain[i] = (lb_pack){0} + *sink * i;
+
     for (size_t round = 0; round < rounds; round++)
 #pragma GCC unroll 12
         for (int i = 0; i < CHAINS; i++)
             chain[i] = chain[i] * 0.999 + 0.001;
+
     for (int i = 0; i < CHAINS; i++)
         *sink += total(chain[i]);
     return 2.0 * CHAINS * LB_WIDTH * (double)rounds;

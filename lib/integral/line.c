@@ -2,6 +2,16 @@
 
 #include "loop/fourier.h"
 
+/* A stretch of more than LONG_STRETCH times the accuracy in points is tried on a line twice as high, with
+ * half the points; at a cusp a stretch has about half as many. That line must keep FEWEST_POINTS in a period,
+ * its top harmonic must not swell (HIGHEST_LIFT), and its growth may use GROWTH_SHARE of the accuracy. */
+static const double LONG_STRETCH = 2.5;
+enum { FEWEST_POINTS = 256 };
+static const double HIGHEST_LIFT = 0.1;
+static const double GROWTH_SHARE = 0.8;
+/* Stretches overshoot by this many points. Finer ends cost more in the search than they save. */
+static const double OVERSHOOT = 8;
+
 enum { MAX_CHUNKS = 4096 }; /* some 20 MB a table */
 
 /* In the beam I is about 0.4 m^(-2/3) across k, while the errors are bounded against 1. Their bound is four
@@ -16,6 +26,7 @@ bool lb_line_init(lb_line *line, const lb_curve *curve, double least_mode, doubl
         lb_point_table_free(&line->table[level]);
     line->accuracy = accuracy;
     line->cut = 4 * exp(-accuracy);
+
     const lb_design design = lb_design_line(curve, mode, accuracy);
     return lb_point_table_init(line->table, curve, least_mode, mode, values, design, accuracy,
                                LB_TAU * mode * lb_curve_rung(curve, design.height).growth);
@@ -37,21 +48,27 @@ static bool level_serves(const lb_line *line, int level, lb_stretch stretch) {
     const lb_point_table *base = line->table;
     const lb_mover *mover = &base->curve->mover;
     const double height = 3 * ldexp(base->design.height, level);
-    if (level == LB_LEVELS || base->design.points >> level < 256 || (double)mover->count * height > 0.1)
+    if (level == LB_LEVELS || base->design.points >> level < FEWEST_POINTS ||
+        (double)mover->count * height > HIGHEST_LIFT)
         return false;
+
     const int samples = 6 + (int)(16 * (double)mover->count * (stretch.to - stretch.from));
     for (int i = 0; i <= samples; i++) {
         const double complex turn = lb_turn(stretch.from + (stretch.to - stretch.from) * i / samples);
         double complex power = turn;
-        lb_vec tangent = {0, 0, 0}, lift = tangent;
+        lb_vec tangent = {0, 0, 0};
+        lb_vec lift = tangent;
+
         for (size_t n = 1; n <= mover->count; n++, power *= turn) {
             const lb_vec odd = lb_harmonic_at(&mover->harmonic[n - 1], lb_times_i(power));
             tangent = lb_step(tangent, LB_TAU * (double)n, odd);
             lift = lb_step(lift, cimag(lb_filter_lift((double)n, height)), odd);
         }
-        if (LB_TAU * base->mode * lb_lift_growth(tangent, lift, height) > 0.8 * line->accuracy)
+
+        if (LB_TAU * base->mode * lb_lift_growth(tangent, lift, height) > GROWTH_SHARE * line->accuracy)
             return false;
     }
+
     return true;
 }
 
@@ -68,13 +85,19 @@ static bool take_points(lb_line *line, int level, lb_stretch stretch) {
     lb_point_table *table = &line->table[level];
     const int64_t first = (int64_t)ceil(stretch.from * (double)table->design.points);
     int64_t count = (int64_t)ceil(stretch.to * (double)table->design.points) - first;
-    count = count < table->design.points ? count : table->design.points;
+    if (count > table->design.points)
+        count = table->design.points;
+
     const lb_span span = {level, line->points.count, (size_t)count};
     if (!LB_RESERVE(&line->points, span.first + span.count) || !LB_PUSH(&line->selected, span))
         return false;
-    for (int64_t j = first; j < first + count; j++)
-        if (!(line->points.item[line->points.count++] = lb_point_table_at(table, j)))
+
+    for (int64_t j = first; j < first + count; j++) {
+        const lb_point *point = lb_point_table_at(table, j);
+        if (!point)
             return false;
+        line->points.item[line->points.count++] = point;
+    }
     return true;
 }
 
@@ -83,19 +106,23 @@ static bool select_in(lb_line *line, int level, lb_vec k, double radius, lb_stre
     const double points = (double)table->design.points;
     lb_stretches *found = &line->stretches;
     const size_t first = found->count;
-    if (!lb_curve_near(table->curve, k, table->reach + radius, 8 / points, range, found))
+    if (!lb_curve_near(table->curve, k, table->reach + radius, OVERSHOOT / points, range, found))
         return false;
+
     if (level == 0 && found->count > 1 && found->item[0].from == 0 && found->item[found->count - 1].to == 1)
         found->item[0].from = found->item[--found->count].from - 1; /* one stretch, through z = 0 */
     for (size_t i = first, end = found->count; i < end; i++) {
         const lb_stretch stretch = found->item[i];
         const double length = stretch.to - stretch.from;
-        const bool raise =
-            length * points > 2.5 * line->accuracy && length < 1 && level_serves(line, level + 1, stretch);
-        if (!(raise ? open_level(line, level + 1) && select_in(line, level + 1, k, radius, stretch)
-                    : take_points(line, level, stretch)))
+        const bool raise = length * points > LONG_STRETCH * line->accuracy && length < 1 &&
+                           level_serves(line, level + 1, stretch);
+
+        if (raise && !(open_level(line, level + 1) && select_in(line, level + 1, k, radius, stretch)))
+            return false;
+        if (!raise && !take_points(line, level, stretch))
             return false;
     }
+
     found->count = first;
     return true;
 }
@@ -104,7 +131,9 @@ bool lb_line_select(lb_line *line, lb_vec k, double radius) {
     for (int level = 0; level < LB_LEVELS; level++)
         if (line->table[level].built.count > MAX_CHUNKS)
             lb_point_table_forget(&line->table[level]);
-    line->stretches.count = line->points.count = line->selected.count = 0;
+    line->stretches.count = 0;
+    line->points.count = 0;
+    line->selected.count = 0;
     return select_in(line, 0, k, radius, (lb_stretch){0, 1}) &&
            LB_RESERVE(&line->live, line->points.count + 1);
 }
@@ -117,13 +146,20 @@ double lb_line_focus(lb_line *line, lb_vec k, double radius) {
         const lb_point_table *table = &line->table[span->level];
         const lb_point *const *point = line->points.item;
         const double limit = lb_square(table->reach + radius);
+
         for (size_t j = span->first, end = j + span->count; j < end; j++) {
             const size_t first = j;
             double nearest = limit;
-            for (double d; j < end && (d = lb_distance2(k, point[j]->tangent)) < limit; j++)
-                nearest = lb_min(nearest, d);
+            for (; j < end; j++) {
+                const double distance2 = lb_distance2(k, point[j]->tangent);
+                if (distance2 >= limit)
+                    break;
+                nearest = lb_min(nearest, distance2);
+            }
+
             if (j == first)
                 continue;
+
             line->live.item[line->live.count++] = (lb_span){span->level, first, j - first};
             const double gap = lb_max(sqrt(nearest) - radius - table->rung.skew, 0);
             const double across =
@@ -133,6 +169,7 @@ double lb_line_focus(lb_line *line, lb_vec k, double radius) {
                      exp(table->gain - table->damping * lb_min(gap * gap, 2));
         }
     }
+
     return bound;
 }
 
@@ -142,6 +179,7 @@ static void sum_span(const lb_line *line, const lb_kernels *kernels, const lb_sp
     const double step = 1 / (double)table->design.points;
     const lb_run run = {line->points.item + span->first, span->count, table->damping * M_LOG2E,
                         table->mode * step / 2, table->values};
+
     kernels->line(&run, k, sums);
     for (int lane = 0; lane < k->count; lane++)
         sums->mass[lane] *= step;
@@ -151,16 +189,22 @@ void lb_line_sum(const lb_line *line, const lb_kernels *kernels, const lb_lanes 
     const lb_point_table *table = line->table;
     const lb_mover *mover = &table->curve->mover;
     const int values = table->values;
-    double mass[LB_LANES] = {0}, size[LB_LANES] = {0}, largest[LB_LANES] = {0};
+    double mass[LB_LANES] = {0};
+    double size[LB_LANES] = {0};
+    double largest[LB_LANES] = {0};
+
     for (int lane = 0; line->live.count == 0 && lane < k->count; lane++)
         for (int i = 0; i < values; i++)
             out[lane]->value[i] = 0;
+
     for (size_t s = 0; s < line->live.count; s++) {
         lb_sums sums;
         sum_span(line, kernels, &line->live.item[s], k, &sums);
         for (int lane = 0; lane < k->count; lane++) {
-            double complex extra[LB_ALL_VALUES], *part = s ? extra : out[lane]->value;
+            double complex extra[LB_ALL_VALUES];
+            double complex *part = s ? extra : out[lane]->value;
             lb_sums_lane(&sums, lane, values, part);
+
             for (int i = 0; s && i < values; i++)
                 out[lane]->value[i] += extra[i];
             const double across = lb_length_across(part, lb_lane(k, lane));
@@ -169,15 +213,17 @@ void lb_line_sum(const lb_line *line, const lb_kernels *kernels, const lb_lanes 
             largest[lane] = lb_max(largest[lane], across);
         }
     }
+
     /* Aliases and dropped points; rounding, with that of the phases along a span; and the rounding of
      * k and the tangents, which moves the direction by a share of the beam's width. */
-    const double doubt = lb_phase_error(mover, table->mode);
+    const double phase_error = lb_phase_error(mover, table->mode);
     const double rounding = 8 * DBL_EPSILON * exp(table->rung.swell);
     const double aim = 3 * (DBL_EPSILON + lb_speed_error(mover)) / table->design.height;
+
     for (int lane = 0; lane < k->count; lane++) {
         out[lane]->err_across =
             line->cut + (rounding + lb_speed_error(mover)) * mass[lane] + aim * size[lane];
-        out[lane]->err_fringe = 2 * doubt * (size[lane] - largest[lane]);
-        out[lane]->err = out[lane]->err_across + (doubt + aim) * mass[lane];
+        out[lane]->err_fringe = 2 * phase_error * (size[lane] - largest[lane]);
+        out[lane]->err = out[lane]->err_across + (phase_error + aim) * mass[lane];
     }
 }

@@ -4,11 +4,17 @@
 
 /* The mean of exp(i angle t) over [0, 1], times cosh(lift), less 1, to full relative precision. */
 static double complex step_excess(double angle, double lift) {
-    double complex mean_excess = 0, term = 1;
-    for (int p = 2; angle < 0.5 && p < 18; p++)
-        mean_excess += term = lb_times_i(term) * (angle / p);
-    if (angle >= 0.5)
+    double complex mean_excess = 0;
+    double complex term = 1;
+
+    if (angle >= 0.5) {
         mean_excess = lb_complex(sin(angle), 1 - cos(angle)) / angle - 1;
+    } else {
+        for (int p = 2; p < 18; p++) { /* the series has reached rounding by then */
+            term = lb_times_i(term) * (angle / p);
+            mean_excess += term;
+        }
+    }
     return mean_excess + 2 * lb_square(sinh(lift / 2)) * (1 + mean_excess);
 }
 
@@ -20,15 +26,22 @@ bool lb_point_table_init(lb_point_table *table, const lb_curve *curve, double le
     table->damping = M_PI * mode * design.height;
     table->gain = growth;
     table->reach = sqrt(((accuracy + table->rung.swell) * (mode / least_mode) + growth) / table->damping);
-    table->reach = table->reach > M_SQRT2 ? 3 : table->reach + table->rung.skew;
+    if (table->reach > M_SQRT2) /* the damping grows no further: every point is live */
+        table->reach = 3;
+    else
+        table->reach += table->rung.skew;
+
     table->multiplier = malloc(curve->mover.count * sizeof *table->multiplier);
     table->chunk = calloc((size_t)design.points / LB_CHUNK + 1, sizeof(lb_point *));
+
     for (size_t n = 1; table->multiplier && n <= curve->mover.count; n++) {
-        const double rate = LB_TAU * (double)n, lift = rate * design.height;
+        const double rate = LB_TAU * (double)n;
+        const double lift = rate * design.height;
         table->multiplier[n - 1] = (lb_multiplier){
             lb_filter_lift((double)n, design.height),
             lb_times_i(step_excess(rate / (double)design.points, lift)) * rate, cosh(lift), sinh(lift)};
     }
+
     return table->multiplier && table->chunk;
 }
 
@@ -53,13 +66,18 @@ static void compute_point(const lb_point_table *table, int64_t j, lb_point *poin
     const int64_t points = table->design.points;
     const double step = 1 / (double)points;
     const double complex turn = lb_turn((double)(2 * j > points ? j - points : j) / (double)points);
-    lb_vec tangent = {0, 0, 0}, lift = tangent, lag = tangent, a_re = mover->mean, a_im = tangent,
-           t_re = tangent, t_im = tangent;
+    lb_vec tangent = {0, 0, 0};
+    lb_vec lift = tangent;
+    lb_vec lag = tangent;
+    lb_vec a_re = mover->mean;
+    lb_vec a_im = tangent;
+    lb_vec t_re = tangent;
+    lb_vec t_im = tangent;
     double complex power = turn;
     for (size_t n = 1; n <= mover->count; n++, power *= turn) {
         const lb_multiplier *by = &table->multiplier[n - 1];
-        const lb_vec even = lb_harmonic_at(&mover->harmonic[n - 1], power),
-                     odd = lb_harmonic_at(&mover->harmonic[n - 1], lb_times_i(power));
+        const lb_vec even = lb_harmonic_at(&mover->harmonic[n - 1], power);
+        const lb_vec odd = lb_harmonic_at(&mover->harmonic[n - 1], lb_times_i(power));
         const double rate = LB_TAU * (double)n;
         tangent = lb_step(tangent, rate, odd);
         lift = lb_step(lift, cimag(by->lift), odd);
@@ -90,6 +108,7 @@ const lb_point *lb_point_table_build(lb_point_table *table, size_t index) {
         free(chunk);
         return NULL;
     }
+
     for (size_t i = 0; i < LB_CHUNK; i++)
         compute_point(table, (int64_t)(index / LB_CHUNK * LB_CHUNK + i), &chunk[i]);
     table->chunk[index / LB_CHUNK] = chunk;

@@ -40,7 +40,12 @@ const lb_point *lb_point_table_build(lb_point_table *table, size_t index);
 /* Point j, for -points <= j < 2 points; NULL: out of memory. */
 static inline const lb_point *lb_point_table_at(lb_point_table *table, int64_t j) {
     const int64_t n = table->design.points;
-    const size_t index = (size_t)(j < 0 ? j + n : j < n ? j : j - n);
+    if (j < 0)
+        j += n;
+    else if (j >= n)
+        j -= n;
+
+    const size_t index = (size_t)j;
     const lb_point *chunk = table->chunk[index / LB_CHUNK];
     return chunk ? chunk + index % LB_CHUNK : lb_point_table_build(table, index);
 }

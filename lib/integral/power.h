@@ -9,15 +9,18 @@
  * |I.e| = |Re w + k x Im w| with w = I x k, which needs no frame. A sum of squares keeps its digits where
  * the movers have opposite helicities, and the power is far below the product of their sizes. */
 static inline double lb_power_and_sizes(const lb_integral side[2], lb_vec k, double mode, double size2[2]) {
-    double left[2], right[2];
+    double left[2];
+    double right[2];
     for (int s = 0; s < 2; s++) {
         const double complex *value = side[s].value;
         const lb_vec re = lb_cross((lb_vec){creal(value[0]), creal(value[1]), creal(value[2])}, k);
         const lb_vec im = lb_cross((lb_vec){cimag(value[0]), cimag(value[1]), cimag(value[2])}, k);
         const lb_vec turned = lb_cross(im, k);
-        left[s] = lb_distance2(re, turned), right[s] = lb_distance2(re, lb_scale(-1, turned));
+        left[s] = lb_distance2(re, turned);
+        right[s] = lb_distance2(re, lb_scale(-1, turned));
         size2[s] = (left[s] + right[s]) / 2;
     }
+
     return 4 * M_PI * mode * mode * (left[0] * left[1] + right[0] * right[1]);
 }
 

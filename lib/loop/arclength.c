@@ -6,6 +6,19 @@
 #include "base/limits.h"
 #include "loop/fourier.h"
 
+/* At the limit of harmonics, this much may be left in each, as long as the speed is then right to
+ * SPEED_ERROR. */
+static const double NOISE_AT_THE_LIMIT = 1e-12;
+static const double SPEED_ERROR = 1e-10;
+/* Fewer samples cannot tell a harmonic from noise. */
+enum { FEWEST_SAMPLES = 8 };
+/* A curve is open if its ends are this many of its longest steps apart, which allows one missing point; and
+ * its last point is the first again if they are within CLOSING_GAP of a step. */
+static const double OPEN_GAP = 2.5;
+static const double CLOSING_GAP = 0.01;
+/* A smooth curve turns by less than this at a sample. Eight points of a circle turn by 0.79. */
+static const double SHARPEST_TURN = 1.2;
+
 static const double NOISE = 2e-15; /* in a harmonic of a unit tangent */
 /* Samples typed to three digits stray from their curve by less than this share of its length. */
 static const double ROUGHEST_SAMPLES = 1e-3;
@@ -31,18 +44,22 @@ static int fit_arclength(const lb_mover *curve, lb_mover *arc, double *length, l
         LB_OWNED lb_vec *speed = lb_fourier_sample(curve, size, lb_filter_derivative, 1);
         for (size_t j = 0; speed && j < size; j++)
             speed[j] = (lb_vec){lb_norm(speed[j]), 0, 0};
+
         lb_mover_free(arc);
         if (!speed || !lb_fourier_fit(arc, speed, size))
             return LB_NO_MEMORY(report);
+
         *length = arc->mean.x;
         if (!(*length > 1e-100 && *length < 1e100))
             return LB_REFUSE(report, "the curve's length is %g", *length);
+
         lb_fourier_scale(arc, 1 / *length);
         if (resolved(arc, NOISE)) {
             lb_fourier_integrate(arc, NOISE / 8);
             return LB_OK;
         }
     }
+
     return too_sharp(report);
 }
 
@@ -64,9 +81,12 @@ static bool fit_tangent(const lb_mover *curve, const lb_mover *arc, size_t size,
     LB_OWNED lb_vec *tangent = calloc(size, sizeof *tangent);
     if (!tangent)
         return false;
-    double slope = 1, t = 0;
+
+    double slope = 1;
+    double t = 0;
     const double start = arc_excess(&(arc_goal){arc, 0}, 0, &slope);
     lb_vec mean = {0, 0, 0};
+
     for (size_t j = 0; j < size; j++) {
         const arc_goal goal = {arc, start + (double)j / (double)size};
         t = lb_solve_increasing(arc_excess, &goal, -0.1, 1.1, t);
@@ -75,8 +95,10 @@ static bool fit_tangent(const lb_mover *curve, const lb_mover *arc, size_t size,
         tangent[j] = lb_unit(jet[1]);
         mean = lb_step(mean, 1 / (double)size, jet[0]);
     }
+
     if (!lb_fourier_fit(series, tangent, size))
         return false;
+
     series->mean = mean;
     return true;
 }
@@ -84,31 +106,37 @@ static bool fit_tangent(const lb_mover *curve, const lb_mover *arc, size_t size,
 int lb_arclength_reparametrise(lb_mover *mover, double *length, lb_report *report) {
     LB_SCOPED(lb_mover_free) lb_mover arc = {0};
     LB_TRY(fit_arclength(mover, &arc, length, report));
+
     const size_t largest = 4 * (size_t)LB_MAX_HARMONICS;
     for (size_t size = lb_power_of_two(4 * mover->count + 4); size <= 2 * largest; size *= 2) {
         LB_SCOPED(lb_mover_free) lb_mover series = {0};
         if (!fit_tangent(mover, &arc, size, &series))
             return LB_NO_MEMORY(report);
-        /* At the limit of harmonics, a speed that is right to 1e-10 is accepted. */
-        if (!resolved(&series, size >= largest ? 1e-12 : NOISE))
+
+        if (!resolved(&series, size >= largest ? NOISE_AT_THE_LIMIT : NOISE))
             continue;
+
         const lb_vec mean = lb_scale(1 / *length, series.mean);
-        series.count = series.count / 2 < LB_MAX_HARMONICS ? series.count / 2 : LB_MAX_HARMONICS;
+        series.count = lb_fewer(series.count / 2, LB_MAX_HARMONICS);
         lb_fourier_integrate(&series, NOISE / 2);
         series.mean = mean;
         if (!series.kind->measure(&series))
             return LB_NO_MEMORY(report);
-        if (series.speed_defect > 1e-10)
+        if (series.speed_defect > SPEED_ERROR)
             break;
+
         lb_mover_replace(mover, &series);
         return LB_OK;
     }
+
     return too_sharp(report);
 }
 
 double lb_curve_drop_noise(lb_mover *curve, double length) {
-    const size_t all = curve->count, top = all / 4 + 1;
+    const size_t all = curve->count;
+    const size_t top = all / 4 + 1;
     double noise = 0;
+
     for (size_t n = all - top + 1; n <= all; n++)
         noise += lb_square(lb_harmonic_size(curve, n)) / (double)top;
     while (curve->count > 1 &&
@@ -121,70 +149,83 @@ double lb_curve_drop_noise(lb_mover *curve, double length) {
 static bool even_out(const lb_vec *points, size_t count, lb_vec *even) {
     LB_OWNED double *chord = calloc(2 * count + 2, sizeof *chord);
     gsl_spline *spline[3] = {0};
+
     bool made = chord != NULL;
     for (size_t j = 0; made && j < count; j++)
         chord[j + 1] = chord[j] + lb_distance(points[j], points[(j + 1) % count]);
+
     for (int i = 0; made && i < 3; i++) {
         for (size_t j = 0; j <= count; j++)
             chord[count + 1 + j] = lb_component(points[j % count], i);
         spline[i] = gsl_spline_alloc(gsl_interp_cspline_periodic, count + 1);
         made = spline[i] && gsl_spline_init(spline[i], chord, chord + count + 1, count + 1) == 0;
     }
+
     for (size_t j = 0; made && j < count; j++) {
         const double s = chord[count] * (double)j / (double)count;
         even[j] = (lb_vec){gsl_spline_eval(spline[0], s, NULL), gsl_spline_eval(spline[1], s, NULL),
                            gsl_spline_eval(spline[2], s, NULL)};
     }
+
     for (int i = 0; i < 3; i++)
         gsl_spline_free(spline[i]);
     return made;
 }
 
 static int check_points(const lb_vec *points, size_t count, double *length, lb_report *report) {
-    if (count < 8)
+    if (count < FEWEST_SAMPLES)
         return LB_REFUSE(report, "%zu points are too few for a smooth curve; give at least 8", count);
+
     const double gap = lb_distance(points[count - 1], points[0]);
     double widest = 0;
     *length = gap;
+
     for (size_t j = 1; j < count; j++) {
         *length += lb_distance(points[j], points[j - 1]);
         widest = lb_max(widest, lb_distance(points[j], points[j - 1]));
     }
+
     if (!(*length > 1e-100 && *length < 1e100))
         return LB_REFUSE(report, "the curve's length is %g", *length);
-    if (gap > 2.5 * widest)
+    if (gap > OPEN_GAP * widest)
         return LB_REFUSE(report, "the curve is open: its ends are %.3g of its length apart", gap / *length);
+
     for (size_t j = 0; j < count; j++) {
-        const lb_vec in = lb_sub(points[j], points[(j + count - 1) % count]),
-                     out = lb_sub(points[(j + 1) % count], points[j]);
+        const lb_vec in = lb_sub(points[j], points[(j + count - 1) % count]);
+        const lb_vec out = lb_sub(points[(j + 1) % count], points[j]);
         if (lb_norm(out) < 1e-13 * *length)
             return LB_REFUSE(report, "point %zu is repeated", j + 1);
-        if (lb_angle(in, out) > 1.2)
+        if (lb_angle(in, out) > SHARPEST_TURN)
             return LB_REFUSE(
                 report,
                 "the curve turns by %.0f degrees at point %zu: sample it more finely, or give it as segments",
                 lb_angle(in, out) * 180 / M_PI, j + 1);
     }
+
     return LB_OK;
 }
 
 int lb_curve_through(lb_mover *curve, const lb_vec *points, size_t count, double *misfit, lb_report *report) {
-    if (count > 2 && lb_distance(points[count - 1], points[0]) < 0.01 * lb_distance(points[1], points[0]))
+    if (count > 2 &&
+        lb_distance(points[count - 1], points[0]) < CLOSING_GAP * lb_distance(points[1], points[0]))
         count--; /* the first point again, closing the curve */
     double length;
     LB_TRY(check_points(points, count, &length, report));
+
     /* The row number is the best parameter if the spacing varies smoothly; otherwise chord length is. */
     LB_OWNED lb_vec *even = calloc(count, sizeof *even);
     LB_SCOPED(lb_mover_free) lb_mover other = {0};
     if (!even || !even_out(points, count, even) || !lb_fourier_fit(curve, points, count) ||
         !lb_fourier_fit(&other, even, count))
         return LB_NO_MEMORY(report);
+
     *misfit = lb_curve_drop_noise(curve, length) / length;
     const double other_misfit = lb_curve_drop_noise(&other, length) / length;
     if (other_misfit < *misfit / 10) {
         lb_mover_replace(curve, &other);
         *misfit = other_misfit;
     }
+
     if (*misfit > ROUGHEST_SAMPLES)
         return LB_REFUSE(report, "the points stray from a smooth curve by %.2g of its length", *misfit);
     return curve->count > LB_MAX_HARMONICS ? too_sharp(report) : LB_OK;
@@ -194,7 +235,7 @@ int lb_mover_through_tangents(lb_mover *mover, lb_report *report) {
     /* What is cut off as noise is as large as this share of a' only if the samples have a kink. */
     static const double ROUGHEST_TANGENTS = 5e-3;
     const size_t count = mover->count;
-    if (count < 8)
+    if (count < FEWEST_SAMPLES)
         return LB_REFUSE(report, "%zu samples are too few for a smooth curve; give at least 8", count);
 
     LB_OWNED lb_vec *slope = calloc(count, sizeof *slope);

@@ -3,6 +3,15 @@
 #include "base/fft.h"
 #include "loop/fourier.h"
 
+/* Rungs by 2 pi times the top harmonic times their height. Above HIGHEST_RUNG the harmonics overflow when
+ * they are multiplied. Below LOWEST_MEASURED_RUNG the bounds follow their leading powers to 1%. */
+static const double HIGHEST_RUNG = 100;
+static const double LOWEST_MEASURED_RUNG = 0.1;
+/* With this many samples to the top harmonic's period, MARGIN holds. */
+enum { SAMPLES_FOR_A_HARMONIC = 32 };
+/* A search is content with a distance that is within this share of the true one. */
+static const double DISTANCE_SLACK = 0.05;
+
 /* Covers the maxima that fall between samples. */
 static const double MARGIN = 1.05;
 
@@ -10,20 +19,23 @@ double lb_lift_growth(lb_vec tangent, lb_vec lift, double height) {
     return height * (2 * lb_dot(tangent, lift) + lb_dot(lift, lift)) / (lb_norm(lb_add(tangent, lift)) + 1);
 }
 
-static bool measure_rung(const lb_mover *mover, const lb_vec *tangent, size_t size, lb_rung *rung) {
-    LB_OWNED lb_vec *lift = lb_fourier_sample(mover, size, lb_filter_lift, rung->height);
-    if (!lift)
-        return false;
-    double longest = 0, swell = 0;
+static void measure_rung(const lb_mover *mover, const lb_vec *tangent, lb_grid_sampler *sampler,
+                         lb_rung *rung) {
+    const lb_vec *lift = lb_grid_sample(sampler, mover, lb_filter_lift, rung->height);
+    const size_t size = sampler->size;
+
+    double longest = 0;
+    double swell = 0;
     for (size_t j = 0; j < size; j++) {
         rung->growth = lb_max(rung->growth, MARGIN * lb_lift_growth(tangent[j], lift[j], rung->height));
         longest = lb_max(longest, MARGIN * lb_norm(lift[j]));
     }
+
     rung->skew = longest * (1 + longest);
     for (size_t n = 1; n <= mover->count; n++)
         swell += LB_TAU * (double)n * lb_harmonic_size(mover, n) * expm1(LB_TAU * (double)n * rung->height);
+
     rung->swell = log1p(swell);
-    return true;
 }
 
 /* Each bound falls at least as fast as its leading power of the height. */
@@ -35,19 +47,26 @@ static lb_rung lower_rung(const lb_rung *above, double height) {
 
 static bool build_ladder(lb_curve *curve) {
     const lb_mover *mover = &curve->mover;
-    const size_t size = lb_power_of_two(32 * mover->count);
+    const size_t size = lb_fft_good_size(SAMPLES_FOR_A_HARMONIC * mover->count);
     LB_OWNED lb_vec *tangent = lb_fourier_sample(mover, size, lb_filter_derivative, 1);
-    for (int i = 0; tangent && i < LB_RUNGS; i++) {
-        const double height = exp2(-i / 4.0), exponent = LB_TAU * (double)mover->count * height;
+
+    LB_SCOPED(lb_grid_sampler_free) lb_grid_sampler sampler = {0};
+    if (!tangent || !lb_grid_sampler_init(&sampler, mover, size))
+        return false;
+
+    for (int i = 0; i < LB_RUNGS; i++) {
+        const double height = exp2(-i / 4.0);
+        const double exponent = LB_TAU * (double)mover->count * height;
         curve->rung[i].height = height;
-        if (exponent > 100)
+        if (exponent > HIGHEST_RUNG)
             curve->top_rung = i + 1;
-        else if (exponent < 0.1)
+        else if (exponent < LOWEST_MEASURED_RUNG)
             curve->rung[i] = lower_rung(&curve->rung[i - 1], height);
-        else if (!measure_rung(mover, tangent, size, &curve->rung[i]))
-            return false;
+        else
+            measure_rung(mover, tangent, &sampler, &curve->rung[i]);
     }
-    return tangent != NULL;
+
+    return true;
 }
 
 lb_rung lb_curve_rung(const lb_curve *curve, double height) {
@@ -60,17 +79,23 @@ static lb_disc disc_about(const lb_curve *curve, lb_vec tangent, lb_vec bend, do
 }
 
 static bool build_tree(lb_curve *curve) {
-    const size_t leaves = curve->leaves = lb_power_of_two(32 * curve->mover.count + 512), size = 2 * leaves;
+    enum { FEWEST_LEAVES = 512 }; /* so that the search seldom goes below the table */
+    const size_t leaves = lb_power_of_two(SAMPLES_FOR_A_HARMONIC * curve->mover.count + FEWEST_LEAVES);
+    curve->leaves = leaves;
+    const size_t size = 2 * leaves;
     LB_OWNED lb_vec *tangent = lb_fourier_sample(&curve->mover, size, lb_filter_derivative, 1);
     LB_OWNED lb_vec *bend = lb_fourier_sample(&curve->mover, size, lb_filter_derivative, 2);
     LB_OWNED lb_vec *jerk = lb_fourier_sample(&curve->mover, size, lb_filter_derivative, 3);
+
     curve->tree = calloc(size, sizeof *curve->tree);
     if (!tangent || !bend || !jerk || !curve->tree)
         return false;
+
     for (size_t j = 0; j < size; j++) {
         curve->curvature = lb_max(curve->curvature, lb_norm(bend[j]));
         curve->jerk = lb_max(curve->jerk, MARGIN * lb_norm(jerk[j]));
     }
+
     for (size_t j = 0; j < leaves; j++)
         curve->tree[leaves + j] = disc_about(curve, tangent[2 * j + 1], bend[2 * j + 1], 1 / (double)size);
     for (size_t row = leaves / 2; row; row /= 2)
@@ -82,6 +107,7 @@ static bool build_tree(lb_curve *curve) {
                 disc->radius =
                     lb_max(disc->radius, child->radius + lb_distance(child->tangent, disc->tangent));
         }
+
     return true;
 }
 
@@ -118,12 +144,14 @@ static bool collect(const search *s, size_t node, double from, double width) {
     const lb_stretch part = {lb_max(from, s->range.from), lb_min(from + width, s->range.to)};
     if (part.from >= part.to)
         return true;
+
     const lb_disc disc = disc_of(s->curve, node, from, width);
     const double distance = lb_distance(disc.tangent, s->k);
     if (distance - disc.radius > s->distance)
         return true;
-    if (distance + disc.radius > 1.05 * s->distance && width > s->resolution)
+    if (distance + disc.radius > (1 + DISTANCE_SLACK) * s->distance && width > s->resolution)
         return collect(s, 2 * node, from, width / 2) && collect(s, 2 * node + 1, from + width / 2, width / 2);
+
     if (s->found->count > s->first && s->found->item[s->found->count - 1].to == part.from) {
         s->found->item[s->found->count - 1].to = part.to;
         return true;
@@ -152,8 +180,9 @@ static void descend(approach *a, size_t node, double from, double width) {
         a->reached = lb_min(a->reached, distance);
         least[i] = distance - disc.radius;
     }
+
     for (size_t turn = 0, i = least[1] < least[0]; turn < 2 && a->reached > a->radius; turn++, i ^= 1)
-        if (least[i] >= a->reached - lb_max(a->slack, a->reached / 20))
+        if (least[i] >= a->reached - lb_max(a->slack, DISTANCE_SLACK * a->reached))
             a->bound = lb_min(a->bound, least[i]);
         else
             descend(a, 2 * node + i, from + (double)i * width / 2, width / 2);
@@ -169,11 +198,13 @@ double lb_curve_depth(const lb_curve *curve, double mode, double distance) {
     /* The best line passes through the saddle, at about distance / curvature. */
     const int best = (int)lb_min(-4 * log2(distance / curve->curvature + 1e-30), LB_RUNGS - 1);
     double depth = 0;
-    for (int i = best - 2 < curve->top_rung ? curve->top_rung : best - 2; i < LB_RUNGS && i < best + 10;
-         i++) {
+
+    const int first = (int)lb_max(best - 2, curve->top_rung);
+    for (int i = first; i < LB_RUNGS && i < best + 10; i++) {
         const lb_rung *rung = &curve->rung[i];
         const double slope = lb_min(1, lb_square(lb_max(distance - rung->skew, 0)) / 2);
         depth = lb_max(depth, LB_TAU * mode * (rung->height * slope - rung->growth) - rung->swell);
     }
+
     return depth;
 }

@@ -3,6 +3,7 @@
 #include "loop/cusps.h"
 
 #include "base/fft.h"
+#include "base/solve.h"
 #include "loop/fourier.h"
 
 /* 128 pi^(5/3) (integral of Ai'(s^2)^2 + s^2 Ai(s^2)^2 over s)^2; tests/unit/geometry.c recomputes it. */
@@ -11,6 +12,22 @@ static const double CUSP_CONSTANT = 22.930494905;
 static const double CONTACT = 1e-10;
 /* Where |a''| is below this, the tangent is at rest. */
 static const double RESTING = 1e-4;
+/* Curves that meet at a smaller angle than this touch: it is the root of the rounding of their separation. */
+static const double TOUCHING_ANGLE = 1e-7;
+/* A cusp at a smaller angle than this may have a twin that the grid does not separate from it. The twin is
+ * sought on both sides, at TWIN_HALVINGS distances. */
+static const double TWIN_ANGLE = 0.3;
+enum { TWIN_HALVINGS = 20 };
+/* At a minimum the gap is across both curves, to this much. */
+static const double STATIONARY = 1e-7;
+/* Tangents this close are one point of a straight stretch, where |a''| is below STRAIGHT. */
+static const double SAME_TANGENT = 1e-6;
+static const double STRAIGHT = 1e-8;
+/* The rounding of z, and a step of Newton's after which the next would be below it. */
+static const double Z_ROUNDING = 3e-16;
+static const double LAST_STEP = 1e-14;
+/* A search that converges takes a tenth of these. */
+enum { MOST_SLIDES = 100, MOST_STRIDES = 60 };
 
 typedef struct {
     lb_mover mover[2]; /* each reduced to one pass */
@@ -26,73 +43,104 @@ static void finder_free(finder *f) {
 
 /* Sets z-, slides z+ to the nearest point, and returns the derivative of separation^2 / 2 in z-. */
 static double settle(const finder *f, lb_cusp *c, double z) {
-    lb_vec minus[3], plus[4];
-    lb_fourier_jet(&f->mover[LB_MINUS], c->z[LB_MINUS] = z, 2, minus);
-    for (int pass = 0; pass < 100; pass++) {
+    lb_vec minus[3];
+    lb_vec plus[4];
+    c->z[LB_MINUS] = z;
+    lb_fourier_jet(&f->mover[LB_MINUS], z, 2, minus);
+
+    for (int pass = 0; pass < MOST_SLIDES; pass++) {
         lb_fourier_jet(&f->mover[LB_PLUS], c->z[LB_PLUS], 3, plus);
         const lb_vec gap = lb_sub(plus[1], minus[1]);
         const double step =
             lb_dot(gap, plus[2]) / (fabs(lb_dot(plus[2], plus[2]) + lb_dot(gap, plus[3])) + 1e-30);
-        if (fabs(step) < 3e-16 || lb_norm(plus[2]) < 1e-8) /* on a straight stretch the step is noise */
+        if (fabs(step) < Z_ROUNDING ||
+            lb_norm(plus[2]) < STRAIGHT) /* on a straight stretch the step is noise */
             break;
+
         c->z[LB_PLUS] -= copysign(lb_min(fabs(step), f->step[LB_PLUS]), step);
-        if (pass > 3 && fabs(step) < 1e-14)
+        if (pass > 3 && fabs(step) < LAST_STEP)
             break;
     }
-    c->tangent[0] = minus[1], c->tangent[1] = plus[1], c->bend[0] = minus[2], c->bend[1] = plus[2];
+
+    c->tangent[0] = minus[1];
+    c->tangent[1] = plus[1];
+    c->bend[0] = minus[2];
+    c->bend[1] = plus[2];
     c->separation = lb_distance(minus[1], plus[1]);
+
     const lb_vec across =
         lb_step(minus[2], -lb_dot(minus[2], plus[2]) / (lb_dot(plus[2], plus[2]) + 1e-9), plus[2]);
     return lb_dot(lb_sub(minus[1], plus[1]), across);
 }
 
+typedef struct {
+    const finder *finder;
+    lb_cusp *cusp;
+    double way; /* downhill in z-, 1 or -1 */
+} descent;
+
+static bool has_turned(void *context, double z) {
+    const descent *d = context;
+    return !(d->way * settle(d->finder, d->cusp, z) < 0);
+}
+
 /* Walks downhill until the slope turns, then bisects. False if it does not turn nearby. */
 static bool minimise(const finder *f, lb_cusp *c, double stride) {
-    double near = c->z[LB_MINUS], far = near;
+    double near = c->z[LB_MINUS];
+    double far = near;
     const double way = settle(f, c, near) > 0 ? -1 : 1;
+
     for (int pass = 0; pass == 0 || way * settle(f, c, far) < 0; pass++) {
-        if (pass == 60)
+        if (pass == MOST_STRIDES)
             return false;
         near = far;
         far += way * stride;
         stride = lb_min(1.5 * stride, f->step[LB_MINUS]);
     }
-    while (fabs(far - near) > 3e-16) {
-        const double middle = (near + far) / 2;
-        *(way * settle(f, c, middle) < 0 ? &near : &far) = middle;
-    }
+
+    descent d = {f, c, way};
+    settle(f, c, lb_bisect(has_turned, &d, near, far, Z_ROUNDING));
+
     /* A jump from one branch to another also turns the slope, but is no minimum. */
     const lb_vec gap = lb_sub(c->tangent[0], c->tangent[1]);
-    return fabs(lb_dot(gap, c->bend[0])) + fabs(lb_dot(gap, c->bend[1])) < 1e-7;
+    return fabs(lb_dot(gap, c->bend[0])) + fabs(lb_dot(gap, c->bend[1])) < STATIONARY;
 }
 
 static void classify(lb_cusp *c) {
     const double bends[2] = {lb_norm(c->bend[0]), lb_norm(c->bend[1])};
     c->angle = lb_angle(c->bend[0], c->bend[1]);
     c->angle = lb_min(c->angle, M_PI - c->angle);
-    c->contact = c->separation > CONTACT                ? LB_APART
-                 : lb_min(bends[0], bends[1]) < RESTING ? LB_STALLED
-                 : c->angle < 1e-7                      ? LB_TOUCHING
-                                                        : LB_CROSSING;
-    c->direction = c->separation < 1.999 ? lb_unit(lb_add(c->tangent[0], c->tangent[1])) : c->tangent[0];
+
+    if (c->separation > CONTACT)
+        c->contact = LB_APART;
+    else if (lb_min(bends[0], bends[1]) < RESTING)
+        c->contact = LB_STALLED;
+    else if (c->angle < TOUCHING_ANGLE)
+        c->contact = LB_TOUCHING;
+    else
+        c->contact = LB_CROSSING;
+
+    const bool opposite = c->separation >= 1.999;
+    c->direction = opposite ? c->tangent[0] : lb_unit(lb_add(c->tangent[0], c->tangent[1]));
 }
 
 /* The separation is level along a straight stretch, which is a minimum only if it rises at both ends. */
 static bool is_ledge(const finder *f, const lb_cusp *c, int side) {
     for (int way = -1; way < 2 && lb_norm(c->bend[side]) < RESTING; way += 2) {
         lb_vec jet[2] = {{0, 0, 0}, c->tangent[side]};
-        for (int n = 1; n * f->step[side] < 1 && lb_distance(jet[1], c->tangent[side]) < 1e-4; n++)
+        for (int n = 1; n * f->step[side] < 1 && lb_distance(jet[1], c->tangent[side]) < RESTING; n++)
             lb_fourier_jet(&f->mover[side], c->z[side] + way * n * f->step[side], 1, jet);
         if (lb_distance(jet[1], c->tangent[!side]) < c->separation)
             return true;
     }
+
     return false;
 }
 
 /* A pseudocusp on a straight stretch is found anywhere along it. */
 static bool same_stretch(const finder *f, const lb_cusp *a, const lb_cusp *b) {
     for (int side = 0; side < 2; side++)
-        if (lb_distance(a->tangent[side], b->tangent[side]) > 1e-6 ||
+        if (lb_distance(a->tangent[side], b->tangent[side]) > SAME_TANGENT ||
             (fabs(remainder(a->z[side] - b->z[side], 1)) > f->step[side] && lb_norm(a->bend[side]) > RESTING))
             return false;
     return a->contact == LB_APART;
@@ -105,16 +153,20 @@ static bool merge(const finder *f, lb_cusp *known, const lb_cusp *c) {
         return false;
     if (fabs(apart[0]) + fabs(apart[1]) < 1e-9)
         return true;
+
     lb_cusp middle = *known;
     middle.z[1] += apart[1] / 2;
     settle(f, &middle, known->z[0] + apart[0] / 2);
     if (middle.separation > lb_max(known->separation, c->separation) + CONTACT)
         return false;
+
     if (known->contact == LB_CROSSING) {
         *known = middle;
         classify(known);
-        known->contact = known->contact == LB_STALLED ? LB_STALLED : LB_TOUCHING;
+        if (known->contact != LB_STALLED)
+            known->contact = LB_TOUCHING;
     }
+
     return true;
 }
 
@@ -122,9 +174,11 @@ static bool search_from(finder *f, double z_minus, double z_plus, double stride)
     lb_cusp c = {.z = {z_minus, z_plus}};
     if (!minimise(f, &c, stride))
         return true;
+
     classify(&c);
     if (c.contact == LB_APART && (is_ledge(f, &c, LB_MINUS) || is_ledge(f, &c, LB_PLUS)))
         return true;
+
     for (size_t i = 0; i < f->found.count; i++)
         if (merge(f, &f->found.item[i], &c) || same_stretch(f, &f->found.item[i], &c))
             return true;
@@ -133,17 +187,23 @@ static bool search_from(finder *f, double z_minus, double z_plus, double stride)
 
 /* Analytic curves that agree at a few unrelated points are the same curve. */
 static bool coincide(const finder *f, const lb_vec *plus, size_t size, lb_cusp *c) {
+    static const double UNRELATED_STEP = 0.1234567;
+
     for (int trial = 7; trial >= 0; trial--) {
         lb_vec jet[2];
-        lb_fourier_jet(&f->mover[LB_MINUS], trial * 0.1234567, 1, jet);
+        lb_fourier_jet(&f->mover[LB_MINUS], trial * UNRELATED_STEP, 1, jet);
+
         size_t nearest = 0;
         for (size_t j = 1; j < size; j++)
-            nearest = lb_distance2(jet[1], plus[j]) < lb_distance2(jet[1], plus[nearest]) ? j : nearest;
+            if (lb_distance2(jet[1], plus[j]) < lb_distance2(jet[1], plus[nearest]))
+                nearest = j;
+
         c->z[LB_PLUS] = (double)nearest / (double)size;
-        settle(f, c, trial * 0.1234567);
+        settle(f, c, trial * UNRELATED_STEP);
         if (c->separation > CONTACT && trial)
             return false;
     }
+
     classify(c);
     c->contact = LB_COINCIDENT;
     return true;
@@ -151,16 +211,20 @@ static bool coincide(const finder *f, const lb_vec *plus, size_t size, lb_cusp *
 
 /* The distance from `tangent` to the plus curve near sample j, by a parabola through three samples. */
 static double valley(lb_vec tangent, const lb_vec *plus, size_t size, size_t j) {
-    double here = lb_distance2(tangent, plus[j]), left, right;
+    double here = lb_distance2(tangent, plus[j]);
+    double left;
+    double right;
+
     for (;;) {
-        left = lb_distance2(tangent, plus[(j + size - 1) % size]),
+        left = lb_distance2(tangent, plus[(j + size - 1) % size]);
         right = lb_distance2(tangent, plus[(j + 1) % size]);
         if (here <= lb_min(left, right))
             break;
         j = (j + (left < right ? size - 1 : 1)) % size;
         here = lb_min(left, right);
     }
-    return here - lb_square(right - left) / (8 * (left + right - 2 * here) + 1e-300);
+
+    return here - lb_square(right - left) / (8 * (left + right - 2 * here) + LB_TINY);
 }
 
 /* Along a straight stretch the tangent rests, and rounding makes a valley of any sample. This names each
@@ -168,8 +232,22 @@ static double valley(lb_vec tangent, const lb_vec *plus, size_t size, size_t j) 
 static size_t *find_rests(const lb_vec *tangent, size_t size) {
     size_t *rest = calloc(size, sizeof *rest);
     for (size_t j = 1; rest && j < size; j++)
-        rest[j] = lb_distance(tangent[j], tangent[rest[j - 1]]) < 1e-6 ? rest[j - 1] : j;
+        rest[j] = lb_distance(tangent[j], tangent[rest[j - 1]]) < SAME_TANGENT ? rest[j - 1] : j;
     return rest;
+}
+
+static bool find_twins(finder *f) {
+    for (size_t i = 0; i < f->found.count; i++)
+        for (int trial = 0; trial < 2 * TWIN_HALVINGS; trial++) {
+            const lb_cusp cusp = f->found.item[i];
+            if (cusp.contact != LB_CROSSING || cusp.angle >= TWIN_ANGLE)
+                break;
+
+            const double offset = (trial % 2 ? -1 : 1) * ldexp(f->step[0], -(trial / 2));
+            if (!search_from(f, cusp.z[0] + offset, cusp.z[1], fabs(offset) / 8))
+                return false;
+        }
+    return true;
 }
 
 /* Seeds lie along the valleys of the separation: at their low points, and wherever they nearly reach 0. */
@@ -179,10 +257,14 @@ static bool scan(finder *f, lb_vec *const tangent[2], const size_t size[2]) {
     LB_OWNED size_t *searched = calloc(size[1], sizeof *searched); /* with which minus rest, plus 1 */
     if (!minus_rest || !plus_rest || !searched)
         return false;
+
     for (size_t i = 0; i < size[0]; i++) {
-        const lb_vec here = tangent[0][i], before = tangent[0][(i + size[0] - 1) % size[0]],
-                     after = tangent[0][(i + 1) % size[0]];
-        double left = lb_dot(here, tangent[1][size[1] - 1]), middle = lb_dot(here, tangent[1][0]);
+        const lb_vec here = tangent[0][i];
+        const lb_vec before = tangent[0][(i + size[0] - 1) % size[0]];
+        const lb_vec after = tangent[0][(i + 1) % size[0]];
+        double left = lb_dot(here, tangent[1][size[1] - 1]);
+        double middle = lb_dot(here, tangent[1][0]);
+
         for (size_t j = 0; j < size[1]; j++) {
             const double right = lb_dot(here, tangent[1][(j + 1) & (size[1] - 1)]);
             if (middle >= left && middle >= right && searched[plus_rest[j]] != minus_rest[i] + 1) {
@@ -195,19 +277,13 @@ static bool scan(finder *f, lb_vec *const tangent[2], const size_t size[2]) {
                         return false;
                 }
             }
-            left = middle, middle = right;
+
+            left = middle;
+            middle = right;
         }
     }
-    /* A cusp at a small angle may have a twin that the grid does not separate from it. */
-    for (size_t i = 0; i < f->found.count; i++)
-        for (int halvings = 0;
-             f->found.item[i].contact == LB_CROSSING && f->found.item[i].angle < 0.3 && halvings < 40;
-             halvings++) {
-            const double offset = (halvings % 2 ? -1 : 1) * ldexp(f->step[0], -(halvings / 2));
-            if (!search_from(f, f->found.item[i].z[0] + offset, f->found.item[i].z[1], fabs(offset) / 8))
-                return false;
-        }
-    return true;
+
+    return find_twins(f);
 }
 
 /* From the reduced movers back to the loop's own, where each meeting comes once per pair of passes. */
@@ -221,26 +297,32 @@ static bool unfold(const lb_loop *loop, const lb_cusp *reduced, lb_cusps *cusps)
             c.z[side] = (z + (double)pass[side]) / (double)repeat[side];
             c.bend[side] = lb_scale((double)repeat[side], c.bend[side]);
         }
+
         c.coefficient = c.contact == LB_APART ? 0 : INFINITY;
         if (c.contact == LB_CROSSING)
             c.coefficient = CUSP_CONSTANT / (cbrt(lb_norm(c.bend[0]) * lb_norm(c.bend[1])) * sin(c.angle));
+
         if (!LB_PUSH(cusps, c))
             return false;
     }
+
     return true;
 }
 
 static int by_rank(const void *left, const void *right) {
-    const lb_cusp *a = left, *b = right;
-    const double keys[3] = {rint(a->separation / (10 * CONTACT)) - rint(b->separation / (10 * CONTACT)),
-                            a->z[0] - b->z[0], a->z[1] - b->z[1]};
-    const double key = keys[0] != 0 ? keys[0] : keys[1] != 0 ? keys[1] : keys[2];
+    const lb_cusp *a = left;
+    const lb_cusp *b = right;
+
+    double key = rint(a->separation / (10 * CONTACT)) - rint(b->separation / (10 * CONTACT));
+    for (int side = 0; side < 2 && key == 0; side++)
+        key = a->z[side] - b->z[side];
     return (key > 0) - (key < 0);
 }
 
 int lb_cusps_find(const lb_loop *loop, lb_cusps *cusps, lb_report *report) {
     if (!lb_loop_is_smooth(loop))
         return LB_OK;
+
     LB_SCOPED(finder_free) finder f = {0};
     size_t size[2];
     for (int side = 0; side < 2; side++) {
@@ -251,15 +333,25 @@ int lb_cusps_find(const lb_loop *loop, lb_cusps *cusps, lb_report *report) {
         size[side] = lb_power_of_two(count < 32 ? 64 * count + 64 : 2 * count + 1024);
         f.step[side] = 1 / (double)size[side];
     }
+
     LB_OWNED lb_vec *minus = lb_fourier_sample(&f.mover[0], size[0], lb_filter_derivative, 1);
     LB_OWNED lb_vec *plus = lb_fourier_sample(&f.mover[1], size[1], lb_filter_derivative, 1);
+    if (!minus || !plus)
+        return LB_NO_MEMORY(report);
+
     lb_cusp common = {0};
-    bool made = minus && plus &&
-                (coincide(&f, plus, size[1], &common) ? LB_PUSH(&f.found, common)
-                                                      : scan(&f, (lb_vec *const[]){minus, plus}, size));
+    bool made;
+    if (coincide(&f, plus, size[1], &common))
+        made = LB_PUSH(&f.found, common);
+    else
+        made = scan(&f, (lb_vec *const[]){minus, plus}, size);
+
     for (size_t i = 0; made && i < f.found.count; i++)
         made = unfold(loop, &f.found.item[i], cusps);
-    if (made && cusps->count)
+    if (!made)
+        return LB_NO_MEMORY(report);
+
+    if (cusps->count)
         qsort(cusps->item, cusps->count, sizeof *cusps->item, by_rank);
-    return made ? LB_OK : LB_NO_MEMORY(report);
+    return LB_OK;
 }

@@ -28,7 +28,9 @@ static int three_harmonics(lb_loop *loop, double alpha, double phi, double sign,
         return LB_REFUSE(report, "alpha is %g, outside [0, 1]", alpha);
     if (!lb_mover_init(&loop->mover[LB_MINUS], &lb_fourier_kind, 3) || !circle(&loop->mover[LB_PLUS], 1, phi))
         return LB_NO_MEMORY(report);
-    const double first = (1 - alpha) / LB_TAU, third = alpha / 3 / LB_TAU;
+
+    const double first = (1 - alpha) / LB_TAU;
+    const double third = alpha / 3 / LB_TAU;
     loop->mover[LB_MINUS].harmonic[0] = (lb_harmonic){{0, -first, 0}, {-first, 0, 0}};
     loop->mover[LB_MINUS].harmonic[2] = (lb_harmonic){{0, -third, 0}, {sign * third, 0, 0}};
     return LB_OK;
@@ -56,6 +58,7 @@ static int burden(lb_loop *loop, const double *value, lb_report *report) {
         if (!circle(&loop->mover[side], (size_t)value[side], side == LB_PLUS ? value[2] : 0))
             return LB_NO_MEMORY(report);
     }
+
     return LB_OK;
 }
 
@@ -103,6 +106,7 @@ int lb_family_build(const lb_family *family, const double *value, lb_loop *loop,
             return LB_REFUSE(report, "%s is not a finite number", family->parameter[i]);
         lb_loop_note(loop, family->parameter[i], value[i]);
     }
+
     LB_TRY(family->build(loop, value, report));
     return lb_loop_measure(loop, report);
 }

@@ -8,6 +8,7 @@ void lb_fourier_jet(const lb_mover *mover, double z, int order, lb_vec *jet) {
     jet[0] = mover->mean;
     for (int p = 1; p <= order; p++)
         jet[p] = (lb_vec){0, 0, 0};
+
     const double complex turn = lb_turn(z);
     double complex power = turn;
     for (size_t n = 1; n <= mover->count; n++, power *= turn) {
@@ -21,14 +22,20 @@ void lb_fourier_complex_jet(const lb_mover *mover, double complex z, int order, 
     for (int p = 0; p <= order; p++)
         for (int i = 0; i < 3; i++)
             jet[p][i] = p ? 0 : lb_component(mover->mean, i);
+
     const double complex turn = lb_turn(creal(z));
     const double shrink = exp(-LB_TAU * cimag(z));
-    double complex up = 0.5, down = 0.5;
+    double complex up = 0.5;
+    double complex down = 0.5;
+
     for (size_t n = 1; n <= mover->count; n++) {
         up *= turn * shrink;
         down *= conj(turn) / shrink;
+
         const lb_harmonic *harmonic = &mover->harmonic[n - 1];
-        double complex cosine = up + down, sine = lb_times_i(down - up);
+        double complex cosine = up + down;
+        double complex sine = lb_times_i(down - up);
+
         for (int p = 0; p <= order; p++) {
             for (int i = 0; i < 3; i++)
                 jet[p][i] +=
@@ -45,50 +52,82 @@ double complex lb_filter_derivative(double n, double order) {
 }
 
 double complex lb_filter_lift(double n, double height) {
-    const double y = LB_TAU * n * height, q = y * y;
-    const double excess =
-        y > 0.1 ? sinh(y) / y - 1 : q / 6 * (1 + q / 20 * (1 + q / 42 * (1 + q / 72 * (1 + q / 110))));
+    const double y = LB_TAU * n * height;
+    const double q = y * y;
+
+    /* sinh(y) / y - 1, by its series where the difference would lose digits. */
+    double excess = q / 6 * (1 + q / 20 * (1 + q / 42 * (1 + q / 72 * (1 + q / 110))));
+    if (y > 0.1)
+        excess = sinh(y) / y - 1;
     return lb_complex(0, LB_TAU * n * excess);
 }
 
 static double *component_of(lb_vec *a, int i) {
-    return i == 0 ? &a->x : i == 1 ? &a->y : &a->z;
+    double *const component[3] = {&a->x, &a->y, &a->z};
+    return component[i];
 }
 
 /* For this few harmonics a plain sum is done before FFTW has made its plan. */
 enum { FEW_HARMONICS = 8 };
 
-static lb_vec *sample_few(const lb_mover *mover, size_t size, lb_filter filter, double argument) {
+static void sample_few(const lb_mover *mover, size_t size, lb_filter filter, double argument,
+                       lb_vec *points) {
     double complex factor[FEW_HARMONICS];
     for (size_t n = 1; n <= mover->count; n++)
         factor[n - 1] = filter((double)n, argument);
-    lb_vec *points = calloc(size, sizeof *points);
-    for (size_t j = 0; points && j < size; j++) {
+
+    for (size_t j = 0; j < size; j++) {
         const double complex turn = lb_turn((double)j / (double)size);
         double complex power = turn;
+        points[j] = (lb_vec){0, 0, 0};
         for (size_t n = 0; n < mover->count; n++, power *= turn)
             points[j] = lb_add(points[j], lb_harmonic_at(&mover->harmonic[n], factor[n] * power));
     }
-    return points;
+}
+
+bool lb_grid_sampler_init(lb_grid_sampler *sampler, const lb_mover *mover, size_t size) {
+    sampler->size = size;
+    sampler->points = malloc(size * sizeof *sampler->points);
+    return sampler->points && (mover->count <= FEW_HARMONICS || lb_fft_init(&sampler->fft, size, false));
+}
+
+void lb_grid_sampler_free(lb_grid_sampler *sampler) {
+    lb_fft_free(&sampler->fft);
+    free(sampler->points);
+    sampler->points = NULL;
+}
+
+const lb_vec *lb_grid_sample(lb_grid_sampler *sampler, const lb_mover *mover, lb_filter filter,
+                             double argument) {
+    const lb_fft *fft = &sampler->fft;
+    if (mover->count <= FEW_HARMONICS) {
+        sample_few(mover, sampler->size, filter, argument, sampler->points);
+        return sampler->points;
+    }
+
+    for (int i = 0; i < 3; i++) {
+        memset(fft->spectrum, 0, (sampler->size / 2 + 1) * sizeof *fft->spectrum);
+        for (size_t n = 1; n <= mover->count; n++) {
+            const lb_harmonic *h = &mover->harmonic[n - 1];
+            fft->spectrum[n] = lb_complex(lb_component(h->cosine, i), -lb_component(h->sine, i)) / 2 *
+                               filter((double)n, argument);
+        }
+
+        lb_fft_run(fft);
+        for (size_t j = 0; j < sampler->size; j++)
+            *component_of(&sampler->points[j], i) = fft->sample[j];
+    }
+    return sampler->points;
 }
 
 lb_vec *lb_fourier_sample(const lb_mover *mover, size_t size, lb_filter filter, double argument) {
-    if (mover->count <= FEW_HARMONICS)
-        return sample_few(mover, size, filter, argument);
+    LB_SCOPED(lb_grid_sampler_free) lb_grid_sampler sampler = {0};
+    if (!lb_grid_sampler_init(&sampler, mover, size))
+        return NULL;
 
-    LB_SCOPED(lb_fft_free) lb_fft fft;
-    lb_vec *points = lb_fft_init(&fft, size, false) ? calloc(size, sizeof *points) : NULL;
-    for (int i = 0; points && i < 3; i++) {
-        memset(fft.spectrum, 0, (size / 2 + 1) * sizeof *fft.spectrum);
-        for (size_t n = 1; n <= mover->count; n++) {
-            const lb_harmonic *h = &mover->harmonic[n - 1];
-            fft.spectrum[n] = lb_complex(lb_component(h->cosine, i), -lb_component(h->sine, i)) / 2 *
-                              filter((double)n, argument);
-        }
-        lb_fft_run(&fft);
-        for (size_t j = 0; j < size; j++)
-            *component_of(&points[j], i) = fft.sample[j];
-    }
+    lb_grid_sample(&sampler, mover, filter, argument);
+    lb_vec *points = sampler.points;
+    sampler.points = NULL;
     return points;
 }
 
@@ -96,16 +135,19 @@ bool lb_fourier_fit(lb_mover *mover, const lb_vec *points, size_t size) {
     LB_SCOPED(lb_fft_free) lb_fft fft;
     if (!lb_fft_init(&fft, size, true) || !lb_mover_init(mover, &lb_fourier_kind, (size - 1) / 2))
         return false;
+
     for (int i = 0; i < 3; i++) {
         for (size_t j = 0; j < size; j++)
             fft.sample[j] = lb_component(points[j], i) / (double)size;
         lb_fft_run(&fft);
         *component_of(&mover->mean, i) = creal(fft.spectrum[0]);
+
         for (size_t n = 1; n <= mover->count; n++) {
             *component_of(&mover->harmonic[n - 1].cosine, i) = 2 * creal(fft.spectrum[n]);
             *component_of(&mover->harmonic[n - 1].sine, i) = -2 * cimag(fft.spectrum[n]);
         }
     }
+
     return true;
 }
 
@@ -121,6 +163,7 @@ void lb_fourier_integrate(lb_mover *mover, double floor) {
         const double factor = lb_harmonic_size(mover, n) < floor / 4 ? 0 : 1 / (LB_TAU * (double)n);
         mover->harmonic[n - 1] = (lb_harmonic){lb_scale(-factor, h.sine), lb_scale(factor, h.cosine)};
     }
+
     mover->mean = (lb_vec){0, 0, 0};
 }
 
@@ -131,34 +174,51 @@ void lb_fourier_scale(lb_mover *mover, double factor) {
 }
 
 static bool fourier_measure(lb_mover *mover) {
+    /* With 32 samples to the top harmonic, a peak between them is under 0.5% higher. */
+    static const double BETWEEN_SAMPLES = 1.01;
+
     while (mover->count > 1 && lb_harmonic_size(mover, mover->count) == 0)
         mover->count--;
     mover->repeat = mover->count;
+
     for (size_t n = 1; n < mover->count; n++)
         if (lb_harmonic_size(mover, n) != 0)
             mover->repeat = lb_common_divisor(mover->repeat, n);
+
     const size_t size = lb_power_of_two(32 * mover->count);
     LB_OWNED lb_vec *position = lb_fourier_sample(mover, size, lb_filter_derivative, 0);
     LB_OWNED lb_vec *tangent = lb_fourier_sample(mover, size, lb_filter_derivative, 1);
     if (!position || !tangent)
         return false;
-    mover->speed_defect = mover->closure_defect = mover->radius = 0;
+
+    mover->speed_defect = 0;
+    mover->closure_defect = 0;
+    mover->radius = 0;
     for (size_t j = 0; j < size; j++) {
         const double defect = fabs(lb_norm(tangent[j]) - 1);
         mover->speed_defect = isnan(defect) ? INFINITY : lb_max(mover->speed_defect, defect);
-        mover->radius = lb_max(mover->radius, 1.01 * lb_norm(position[j]));
+        mover->radius = lb_max(mover->radius, BETWEEN_SAMPLES * lb_norm(position[j]));
     }
+
     return true;
 }
 
 bool lb_fourier_reduce(const lb_mover *mover, lb_mover *reduced) {
     if (!lb_mover_init(reduced, &lb_fourier_kind, mover->count / mover->repeat))
         return false;
+
     reduced->mean = mover->mean;
     for (size_t n = 1; n <= reduced->count; n++)
         reduced->harmonic[n - 1] = mover->harmonic[n * mover->repeat - 1];
+
     lb_fourier_scale(reduced, (double)mover->repeat);
-    return fourier_measure(reduced);
+    if (mover->repeat > 1)
+        return fourier_measure(reduced);
+
+    reduced->repeat = 1;
+    reduced->radius = mover->radius;
+    reduced->speed_defect = mover->speed_defect;
+    return true;
 }
 
 static void fourier_at(const lb_mover *mover, double z, lb_vec *position, lb_vec *tangent) {

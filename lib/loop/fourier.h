@@ -2,6 +2,7 @@
 #ifndef LB_FOURIER_H
 #define LB_FOURIER_H
 
+#include "base/fft.h"
 #include "loop/mover.h"
 
 /* Re[(cosine - i sine) factor]: the harmonic's part of a, for factor = exp(2 pi i n z). */
@@ -17,6 +18,20 @@ void lb_fourier_complex_jet(const lb_mover *mover, double complex z, int order, 
  * size > 2 count. The caller frees the result; NULL: out of memory. */
 typedef double complex (*lb_filter)(double n, double argument);
 lb_vec *lb_fourier_sample(const lb_mover *mover, size_t size, lb_filter filter, double argument);
+
+/* The same for many filters in turn, with one plan of FFTW. Each result lasts until the next. Start from {0}.
+ */
+typedef struct {
+    size_t size;
+    lb_fft fft;
+    lb_vec *points;
+} lb_grid_sampler;
+
+bool lb_grid_sampler_init(lb_grid_sampler *sampler, const lb_mover *mover, size_t size) LB_MUST_USE;
+const lb_vec *lb_grid_sample(lb_grid_sampler *sampler, const lb_mover *mover, lb_filter filter,
+                             double argument);
+void lb_grid_sampler_free(lb_grid_sampler *sampler);
+
 /* The filter for the derivative of this order. */
 double complex lb_filter_derivative(double n, double order);
 /* The filter for Im a(z + i height) / height - a'(z), which is small and must keep its digits. */

@@ -7,6 +7,9 @@
 #include "loop/fourier.h"
 #include "loop/segments.h"
 
+/* A polygon whose ends are farther apart than this has too few sides to be closed by a small change. */
+static const double WIDEST_GAP = 0.2;
+
 void lb_loop_free(lb_loop *loop) {
     lb_mover_free(&loop->mover[LB_MINUS]);
     lb_mover_free(&loop->mover[LB_PLUS]);
@@ -70,13 +73,15 @@ lb_vec lb_loop_centre(const lb_loop *loop) {
 }
 
 double lb_loop_extent(const lb_loop *loop) {
-    const lb_mover *minus = &loop->mover[LB_MINUS], *plus = &loop->mover[LB_PLUS];
+    const lb_mover *minus = &loop->mover[LB_MINUS];
+    const lb_mover *plus = &loop->mover[LB_PLUS];
     return (lb_norm(minus->mean) + minus->radius + lb_norm(plus->mean) + plus->radius) / 2;
 }
 
 int lb_loop_rotate(lb_loop *loop, lb_vec axis, double angle, lb_report *report) {
     if (!(lb_norm(axis) > 1e-100 && lb_norm(axis) < 1e100))
         return LB_REFUSE(report, "the axis of a rotation must be a non-zero vector");
+
     for (lb_mover *mover = loop->mover; mover < loop->mover + 2; mover++) {
         mover->kind->rotate(mover, lb_unit(axis), angle);
         mover->mean = lb_rotate(mover->mean, lb_unit(axis), angle);
@@ -94,20 +99,25 @@ int lb_loop_to_polygon(lb_loop *loop, size_t count, lb_report *report) {
     for (lb_mover *mover = loop->mover; mover < loop->mover + 2; mover++) {
         if (!lb_mover_is_smooth(mover))
             continue;
+
         LB_SCOPED(lb_mover_free) lb_mover polygon;
         if (!lb_mover_init(&polygon, &lb_segments_kind, count))
             return LB_NO_MEMORY(report);
+
         for (size_t j = 0; j < count; j++) {
             lb_vec position;
             mover->kind->at(mover, ((double)j + 0.5) / (double)count, &position, &polygon.segment[j].tangent);
             polygon.segment[j].length = 1;
         }
+
         lb_segments_normalise(&polygon);
-        if (lb_norm(lb_segments_drift(&polygon)) > 0.2)
+        if (lb_norm(lb_segments_drift(&polygon)) > WIDEST_GAP)
             return LB_REFUSE(report, "%zu segments are too few to follow this loop", count);
+
         lb_segments_close(&polygon);
         polygon.mean = mover->mean;
         lb_mover_replace(mover, &polygon);
     }
+
     return lb_loop_measure(loop, report);
 }

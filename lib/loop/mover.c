@@ -22,7 +22,8 @@ void lb_mover_replace(lb_mover *mover, lb_mover *other) {
 }
 
 double lb_mover_phase(const lb_mover *mover, lb_vec k, double z, double *slope) {
-    lb_vec position, tangent;
+    lb_vec position;
+    lb_vec tangent;
     mover->kind->at(mover, z, &position, &tangent);
     *slope = lb_distance2(k, tangent) / 2;
     return z - lb_dot(k, position);
@@ -41,6 +42,7 @@ static double phase_excess(const void *context, double z, double *slope) {
 
 double lb_mover_unphase(const lb_mover *mover, lb_vec k, double phase, double guess) {
     const phase_goal goal = {mover, k, phase};
-    const double middle = phase + lb_dot(k, mover->mean), reach = 1.1 * mover->radius;
+    const double middle = phase + lb_dot(k, mover->mean);
+    const double reach = 1.1 * mover->radius;
     return lb_solve_increasing(phase_excess, &goal, middle - reach, middle + reach, guess);
 }

@@ -70,16 +70,21 @@ static bool try_to_close(product *p, uint64_t *state, lb_vec *start) {
         p->axis[i] = lb_random_direction(state);
         p->offset[i] = LB_TAU * lb_random(state);
     }
+
     if (p->count == 1) {
         *start = lb_unit(lb_cross(p->axis[0], lb_random_direction(state)));
         return true;
     }
+
     keep_later_factors(p);
-    lb_vec low = p->axis[0], high = lb_random_direction(state);
+    lb_vec low = p->axis[0];
+    lb_vec high = lb_random_direction(state);
     const bool sign = mean_determinant(p, start) > 0;
+
     p->axis[0] = high;
     if ((mean_determinant(p, start) > 0) == sign)
         return false;
+
     for (int pass = 0; pass < 60; pass++) {
         p->axis[0] = lb_unit(lb_add(low, high));
         if ((mean_determinant(p, start) > 0) == sign)
@@ -87,6 +92,7 @@ static bool try_to_close(product *p, uint64_t *state, lb_vec *start) {
         else
             high = p->axis[0];
     }
+
     const bool clear = lb_norm(*start) > 0.02 / (double)(p->count * p->count);
     *start = lb_unit(*start);
     return clear;
@@ -113,10 +119,12 @@ static bool random_smooth(lb_mover *mover, size_t count, uint64_t *state) {
 static bool random_kinked(lb_mover *mover, size_t count, uint64_t *state) {
     if (!lb_mover_init(mover, &lb_segments_kind, count))
         return false;
+
     for (size_t j = 0; j < count; j++) {
         mover->segment[j].tangent = lb_random_direction(state);
         mover->segment[j].length = 0.5 + lb_random(state);
     }
+
     lb_segments_normalise(mover);
     lb_segments_close(mover);
     return true;
@@ -176,9 +184,11 @@ int lb_loop_random(lb_loop *loop, const lb_mover_kind *kind, size_t count, uint6
     if (smooth ? count < 1 || count > MAX_FACTORS : count < 2 || count > LB_MAX_SEGMENTS)
         return LB_REFUSE(report, "a random loop has 1 to %d harmonics or 2 to %d segments", MAX_FACTORS,
                          LB_MAX_SEGMENTS);
+
     snprintf(loop->family, sizeof loop->family, "random");
     lb_loop_note(loop, "seed", (double)seed);
     lb_loop_note(loop, smooth ? "harmonics" : "segments", (double)count);
+
     for (int side = 0; side < 2; side++)
         if (!(smooth ? random_smooth : random_kinked)(&loop->mover[side], count, &seed))
             return LB_NO_MEMORY(report);

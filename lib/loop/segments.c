@@ -17,6 +17,7 @@ double lb_segments_normalise(lb_mover *mover) {
     long double total = 0;
     for (size_t j = 0; j < mover->count; j++)
         total += mover->segment[j].length;
+
     size_t kept = 0;
     for (lb_segment *s = mover->segment; s < mover->segment + mover->count; s++) {
         s->tangent = lb_unit(s->tangent);
@@ -24,6 +25,7 @@ double lb_segments_normalise(lb_mover *mover) {
         if (s->length != 0)
             mover->segment[kept++] = *s;
     }
+
     mover->count = kept;
     return (double)total;
 }
@@ -42,6 +44,7 @@ void lb_segments_boost(lb_mover *mover, lb_vec velocity) {
         s->tangent = lb_step(s->tangent, gamma * (gamma * along / (gamma + 1) - 1), velocity);
         s->length *= gamma * (1 - along);
     }
+
     lb_segments_normalise(mover);
 }
 
@@ -54,6 +57,7 @@ static bool segments_measure(lb_mover *mover) {
     long_vec position = {0, 0, 0}, mean = {0, 0, 0};
     long double z = 0;
     mover->speed_defect = mover->radius = 0;
+
     for (lb_segment *s = mover->segment; s < mover->segment + mover->count; s++) {
         s->start = rounded(position);
         s->z = (double)z;
@@ -62,6 +66,7 @@ static bool segments_measure(lb_mover *mover) {
         z += s->length;
         mover->speed_defect = lb_max(mover->speed_defect, fabs(lb_norm(s->tangent) - 1));
     }
+
     mover->speed_defect = lb_max(mover->speed_defect, fabs((double)z - 1));
     mover->closure_defect = lb_norm(rounded(position));
     for (lb_segment *s = mover->segment; s < mover->segment + mover->count; s++) {
@@ -69,6 +74,7 @@ static bool segments_measure(lb_mover *mover) {
         mover->radius = lb_max(mover->radius, lb_norm(offset));
         s->start = lb_add(mover->mean, offset);
     }
+
     return true;
 }
 

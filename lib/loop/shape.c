@@ -13,7 +13,11 @@ int lb_shape_init_curves(lb_shape *shape, const lb_loop *loop, lb_report *report
 }
 
 int lb_shape_add_cusps(lb_shape *shape, lb_report *report) {
-    return shape->cusps.count ? LB_OK : lb_cusps_find(shape->loop, &shape->cusps, report);
+    if (shape->cusps_known)
+        return LB_OK;
+
+    shape->cusps_known = true;
+    return lb_cusps_find(shape->loop, &shape->cusps, report);
 }
 
 int lb_shape_init(lb_shape *shape, const lb_loop *loop, lb_report *report) {
@@ -48,6 +52,7 @@ double lb_beam_width(const lb_loop *loop, double mode) {
         else /* the cone about a segment of mean length, whose points radiate in phase */
             width = lb_min(width, sqrt((double)mover->count / (2 * mode)));
     }
+
     return width;
 }
 

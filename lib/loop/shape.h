@@ -9,6 +9,7 @@ typedef struct {
     const lb_loop *loop; /* borrowed */
     lb_curve curve[2];   /* of the smooth movers */
     lb_cusps cusps;
+    bool cusps_known;
     double lattice;
 } lb_shape;
 

@@ -249,6 +249,7 @@ static lb_vec find_centre(const lb_string_point *points, const stretch *stretche
                       lb_step(points[j].position, smooth ? 0 : 0.5, stretches[j].step));
         length += stretches[j].sigma;
     }
+
     return lb_scale(1 / (length * length), sum);
 }
 
@@ -309,6 +310,7 @@ static lb_string_point point_at(const lb_loop *loop, double time, double sigma) 
         mover->kind->at(mover, side == LB_PLUS ? time + sigma : time - sigma, &position[side],
                         &tangent[side]);
     }
+
     return (lb_string_point){lb_scale(0.5, lb_add(position[0], position[1])),
                              lb_scale(0.5, lb_add(tangent[0], tangent[1]))};
 }

@@ -48,6 +48,7 @@ bool lb_flag_rough_movers(const lb_engine *engine, lb_result *result, const lb_p
             result->flag = LB_FLAG_INEXACT;
         }
     }
+
     return result->flag == LB_FLAG_INEXACT;
 }
 

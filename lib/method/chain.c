@@ -36,15 +36,19 @@ static int close_cycle(lb_path *path, const node *nodes, size_t at, lb_crossing 
                        lb_report *report) {
     if (!LB_RESERVE(&path->crossings, path->degree + 1))
         return LB_NO_MEMORY(report);
+
     lb_crossing *const chain = path->crossings.item;
     size_t count = 0;
     for (chain[count++] = last; nodes[at].linked; at = nodes[at].parent)
         chain[count++] = nodes[at].crossing;
+
     for (size_t i = 0; backwards && 2 * i < count; i++) {
-        const lb_crossing early = chain[i], late = chain[count - 1 - i];
+        const lb_crossing early = chain[i];
+        const lb_crossing late = chain[count - 1 - i];
         chain[i] = reversed(late);
         chain[count - 1 - i] = reversed(early);
     }
+
     path->crossings.count = count;
     return LB_OK;
 }
@@ -53,11 +57,13 @@ int lb_path_choose(lb_path *path, lb_report *report) {
     LB_OWNED node *nodes = calloc(path->degree, sizeof *nodes);
     if (!nodes)
         return LB_NO_MEMORY(report);
+
     for (size_t s = 0; s < path->saddles.count; s++)
         for (size_t leg = 1; leg < path->saddles.item[s].legs; leg++) {
             const lb_crossing edge = {s, path->saddles.item[s].first_leg,
                                       path->saddles.item[s].first_leg + leg};
-            const long from = path->legs.item[edge.in].valley, to = path->legs.item[edge.out].valley;
+            const long from = path->legs.item[edge.in].valley;
+            const long to = path->legs.item[edge.out].valley;
             make_root(nodes, wrap(path, from));
             long advance = to - from;
             size_t root = wrap(path, to);
@@ -68,5 +74,6 @@ int lb_path_choose(lb_path *path, lb_report *report) {
             else if (labs(advance) == (long)path->degree)
                 return close_cycle(path, nodes, wrap(path, to), edge, advance < 0, report);
         }
+
     return LB_FAIL(report, "no chain of saddles crosses the period");
 }

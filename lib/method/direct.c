@@ -4,6 +4,7 @@
 #include "loop/fourier.h"
 #include "method/method.h"
 
+/* The aliases are exp(-ACCURACY), which is below rounding. */
 static const double ACCURACY = 38;
 
 typedef struct {
@@ -22,20 +23,25 @@ static void add_samples(const sample *samples, int64_t first, int64_t count, int
     double complex sum[LB_ALL_VALUES] = {0};
     const int64_t stride = (int64_t)mode % points;
     int64_t place = stride * first % points; /* m z, exactly, in units of the step */
+
     for (const sample *s = samples; s < samples + count; s++) {
         const double complex weight = lb_turn((double)place / (double)points - mode * s->along);
         for (int i = 0; i < values; i++)
             sum[i] += weight * s->value[i];
-        place += place + stride < points ? stride : stride - points;
+
+        place += stride;
+        if (place >= points)
+            place -= points;
     }
+
     for (int i = 0; i < values; i++)
         out->value[i] += sum[i];
 }
 
 static void set_errors(const lb_mover *mover, double mode, int64_t points, lb_integral *out) {
-    const double doubt = lb_phase_error(mover, mode);
-    out->err_across = 2 * exp(-ACCURACY) + 8 * DBL_EPSILON + 3 * doubt / sqrt((double)points);
-    out->err = out->err_across + 2 * doubt * lb_length(out->value);
+    const double phase_error = lb_phase_error(mover, mode);
+    out->err_across = 2 * exp(-ACCURACY) + 8 * DBL_EPSILON + 3 * phase_error / sqrt((double)points);
+    out->err = out->err_across + 2 * phase_error * lb_length(out->value);
     out->method = LB_DIRECT;
 }
 
@@ -43,12 +49,14 @@ void lb_direct_at(const lb_curve *curve, lb_vec k, double mode, int values, lb_i
     enum { FEW = 256 };
     const int64_t points = lb_design_real(curve, mode, ACCURACY);
     sample samples[FEW];
+
     for (int64_t first = 0; first < points; first += FEW) {
         const int64_t count = points - first < FEW ? points - first : FEW;
         for (int64_t j = 0; j < count; j++)
             tabulate(&curve->mover, k, first + j, points, &samples[j]);
         add_samples(samples, first, count, points, mode, values, out);
     }
+
     set_errors(&curve->mover, mode, points, out);
 }
 

@@ -46,6 +46,7 @@ void lb_engine_destroy(lb_engine **engine) {
     free(old->queue.targets.item);
     free(old->queue.results.item);
     free(old->reference.item);
+    free(old->cusps.item);
     free(old);
     *engine = NULL;
 }

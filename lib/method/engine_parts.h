@@ -26,6 +26,8 @@ struct lb_engine {
     lb_exact exact;             /* for the results */
     lb_exact probe;             /* a rougher one, for the peaks */
     double peak[LB_KEPT_PEAKS]; /* 0 until measured */
+    lb_cusps cusps;             /* for the peaks, if the shape has left them out; found when first needed */
+    bool cusps_known;
     lb_scratch scratch;
     lb_queue queue;
     LB_LIST(lb_result) reference; /* exact values, against which an approximation is measured */

@@ -32,6 +32,7 @@ int lb_method_find(const char *name, lb_method_id *id, lb_report *report) {
             return LB_OK;
         lb_buffer_print(&names, " %s", METHODS[*id].name);
     }
+
     return LB_REFUSE(report, "no method '%.40s'; there are:%s", name, lb_buffer_text(&names));
 }
 

@@ -3,13 +3,23 @@
 
 #include "method/method.h"
 
+/* Ai(x) is below 1e-290 beyond this. */
+static const double AIRY_UNDERFLOW = 100;
+/* A third derivative of the phase below this is 0 within the error of the centre's place. */
+static const double FLAT_CUBIC = 1e-7;
+
 /* Airy functions stand for Appendix B's Bessel forms, which have a wrong sign for p < 0. */
 void lb_cubic_integrals(double cubic, double linear, double complex out[2]) {
-    const double width = 1 / cbrt(3 * cubic), x = linear * width;
-    const bool underflows = x > 100;
-    out[0] = underflows ? 0 : LB_TAU * width * gsl_sf_airy_Ai(x, GSL_PREC_DOUBLE);
-    out[1] =
-        underflows ? 0 : lb_complex(0, -LB_TAU * width * width * gsl_sf_airy_Ai_deriv(x, GSL_PREC_DOUBLE));
+    const double width = 1 / cbrt(3 * cubic);
+    const double x = linear * width;
+    if (x > AIRY_UNDERFLOW) {
+        out[0] = 0;
+        out[1] = 0;
+        return;
+    }
+
+    out[0] = LB_TAU * width * gsl_sf_airy_Ai(x, GSL_PREC_DOUBLE);
+    out[1] = lb_complex(0, -LB_TAU * width * width * gsl_sf_airy_Ai_deriv(x, GSL_PREC_DOUBLE));
 }
 
 void lb_multipoint_at(const lb_centers *centers, lb_vec k, double mode, int values, lb_integral *out) {
@@ -20,14 +30,19 @@ void lb_multipoint_at(const lb_centers *centers, lb_vec k, double mode, int valu
         /* The quadratic term is 0 at a centre. A cubic below 1 would spread the centre over more than
          * the whole string, and at 0 the integral diverges; it is held at 1. */
         const double cubic = LB_TAU * mode * c->phase[3] / 6;
-        if (cubic < 1 || c->phase[3] < 1e-7)
+
+        if (cubic < 1 || c->phase[3] < FLAT_CUBIC)
             out->flag = LB_FLAG_FLAT;
         double complex integral[2];
         lb_cubic_integrals(lb_max(cubic, 1), LB_TAU * mode * c->phase[1], integral);
-        double value[LB_ALL_VALUES], slope[LB_ALL_VALUES], product[LB_ALL_VALUES];
+
+        double value[LB_ALL_VALUES];
+        double slope[LB_ALL_VALUES];
+        double product[LB_ALL_VALUES];
         lb_real_prefactors(c->jet[0], c->jet[1], value);
         lb_real_prefactors(c->jet[0], c->jet[2], slope);
         lb_real_prefactors(c->jet[1], c->jet[1], product);
+
         const double complex turn = lb_center_turn(c, k, mode);
         for (int i = 0; i < values; i++)
             out->value[i] +=

@@ -26,12 +26,13 @@ static const double LEAST_PEAK_IN_A_TOTAL = 1e-3;
 static const double DARK_IN_A_MAP = 0.5;
 static const double DARK_IN_A_SUM = 0.01;
 
-static size_t probe_directions(const lb_shape *shape, double mode, lb_vec k[MOST_PROBES]) {
+static size_t probe_directions(const lb_shape *shape, const lb_cusps *cusps, double mode,
+                               lb_vec k[MOST_PROBES]) {
     const double width = lb_beam_width(shape->loop, mode);
     size_t count = 0;
 
-    for (size_t i = 0; i < shape->cusps.count && i < APPROACHES; i++) {
-        const lb_frame frame = lb_frame_along(shape->cusps.item[i].direction);
+    for (size_t i = 0; i < cusps->count && i < APPROACHES; i++) {
+        const lb_frame frame = lb_frame_along(cusps->item[i].direction);
         k[count++] = frame.k;
         k[count++] = lb_unit(lb_step(frame.k, width / 2, frame.u));
         k[count++] = lb_unit(lb_step(frame.k, width / 2, frame.v));
@@ -51,9 +52,15 @@ static size_t probe_directions(const lb_shape *shape, double mode, lb_vec k[MOST
 }
 
 static int measure_peak(lb_engine *engine, double mode, double *peak, lb_report *report) {
+    const lb_shape *shape = engine->shape;
+    if (!shape->cusps_known && !engine->cusps_known)
+        LB_TRY(lb_cusps_find(shape->loop, &engine->cusps, report));
+    engine->cusps_known = true;
+    const lb_cusps *cusps = shape->cusps_known ? &shape->cusps : &engine->cusps;
+
     lb_vec k[MOST_PROBES];
     lb_result probe[MOST_PROBES];
-    const size_t count = probe_directions(engine->shape, mode, k);
+    const size_t count = probe_directions(shape, cusps, mode, k);
     if (!lb_exact_mode(&engine->probe, mode, k, count, 0, probe))
         return LB_NO_MEMORY(report);
 

@@ -5,11 +5,13 @@
 #include "base/limits.h"
 
 lb_ring lb_healpix_ring(int64_t nside, int64_t pixel) {
-    const int64_t all = lb_healpix_count(nside), cap = 2 * nside * (nside - 1);
+    const int64_t all = lb_healpix_count(nside);
+    const int64_t cap = 2 * nside * (nside - 1);
     if (pixel >= cap && pixel < all - cap) {
         const int64_t beyond = (pixel - cap) / (4 * nside);
         return (lb_ring){nside + beyond, cap + 4 * nside * beyond, 4 * nside};
     }
+
     const int64_t ring = (1 + (int64_t)sqrt((double)(1 + 2 * (pixel < cap ? pixel : all - 1 - pixel)))) / 2;
     if (pixel < cap)
         return (lb_ring){ring, 2 * ring * (ring - 1), 4 * ring};
@@ -19,7 +21,10 @@ lb_ring lb_healpix_ring(int64_t nside, int64_t pixel) {
 void lb_healpix_locate(int64_t nside, bool nested, const double *pixel, size_t count, double *theta,
                        double *phi) {
     lb_ring ring = {0};
-    double ring_theta = 0, start = 0, step = 0;
+    double ring_theta = 0;
+    double start = 0;
+    double step = 0;
+
     for (size_t i = 0; i < count; i++) {
         int64_t number = (int64_t)pixel[i];
         if (nested)
@@ -29,6 +34,7 @@ void lb_healpix_locate(int64_t nside, bool nested, const double *pixel, size_t c
             pix2ang_ring64(nside, ring.first, &ring_theta, &start);
             step = LB_TAU / (double)ring.length;
         }
+
         theta[i] = ring_theta;
         phi[i] = start + step * (double)(number - ring.first);
     }
@@ -51,7 +57,8 @@ static double cell_disc(int64_t uniq, lb_vec *centre) {
     double vector[3];
     pix2vec_nest64(nside, lb_uniq_pixel(uniq), vector);
     *centre = (lb_vec){vector[0], vector[1], vector[2]};
-    return 1.08 / (double)nside;
+    static const double WIDEST_PIXEL = 1.08; /* nside times the radius, which is under 1.07 at any nside */
+    return WIDEST_PIXEL / (double)nside;
 }
 
 static int refine(const lb_reach *reach, double fineness, int64_t uniq, const lb_visitor *visitor) {
@@ -62,6 +69,7 @@ static int refine(const lb_reach *reach, double fineness, int64_t uniq, const lb
     if (order >= COARSEST && (order >= lb_healpix_order(lb_reach_scale(reach, centre, radius) / fineness) ||
                               lb_reach_is_dark(reach, centre, radius)))
         return lb_visit(visitor, lb_uniq_node(uniq));
+
     for (int child = 0; child < 4; child++)
         LB_TRY(refine(reach, fineness, 4 * uniq + child, visitor));
     return LB_OK;
@@ -80,6 +88,7 @@ static int cover(lb_vec k, double radius, int order, int64_t uniq, const lb_visi
         return LB_OK;
     if (lb_uniq_order(uniq) == order)
         return lb_visit(visitor, lb_uniq_node(uniq));
+
     for (int child = 0; child < 4; child++)
         LB_TRY(cover(k, radius, order, 4 * uniq + child, visitor));
     return LB_OK;

@@ -21,11 +21,14 @@ bool lb_project_to_plane(const lb_projection *p, lb_vec k, double *x, double *y)
         const double angle = lb_solve_increasing(mollweide_excess, &k.z, -M_PI_2, M_PI_2, k.z);
         *x = 2 * atan2(k.y, k.x) / M_PI * cos(angle), *y = sin(angle);
     } else {
-        const double u = lb_dot(k, p->centre.u), v = lb_dot(k, p->centre.v), angle = lb_angle(k, p->centre.k),
-                     stretch = angle / (hypot(u, v) + 1e-300);
+        const double u = lb_dot(k, p->centre.u);
+        const double v = lb_dot(k, p->centre.v);
+        const double angle = lb_angle(k, p->centre.k);
+        const double stretch = angle / (hypot(u, v) + LB_TINY);
         *x = u * stretch, *y = v * stretch;
         return angle < 3 && fabs(*x) <= p->radius && fabs(*y) <= p->radius;
     }
+
     return true;
 }
 
@@ -38,9 +41,11 @@ bool lb_project_to_sky(const lb_projection *p, double x, double y, lb_vec *k) {
         const double angle = asin(y);
         *k = lb_frame_at(acos((2 * angle + sin(2 * angle)) / M_PI), M_PI * x / (2 * cos(angle))).k;
     } else {
-        const double angle = hypot(x, y) + 1e-300, shrink = sin(angle) / angle;
+        const double angle = hypot(x, y) + LB_TINY;
+        const double shrink = sin(angle) / angle;
         *k = lb_step(lb_step(lb_scale(cos(angle), p->centre.k), x * shrink, p->centre.u), y * shrink,
                      p->centre.v);
     }
+
     return true;
 }

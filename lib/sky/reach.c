@@ -4,14 +4,17 @@ lb_reach lb_reach_of(const lb_shape *shape, double mode, double floor) {
     lb_reach reach = {shape, mode, 1, INFINITY};
     if (mode > 0)
         reach.width = lb_beam_width(shape->loop, mode);
+
     /* On the tangent curve I is about 0.4 m^(-2/3) across k, and m^(-3/5) where a'' = 0. This is five
      * times that, and more where many stretches of the curve may pass. */
     double size = 1;
+
     for (int side = 0; side < 2; side++) {
         const lb_curve *curve = lb_shape_curve(shape, side);
         if (curve)
             size *= lb_min(1, 2 * pow((double)curve->mover.count, 0.25) * pow(mode / curve->repeat, -0.6));
     }
+
     if (floor > 0)
         reach.depth = lb_max(0, (log(16 * M_PI * lb_square(mode * size)) - log(floor)) / 2);
     return reach;
@@ -27,6 +30,7 @@ bool lb_reach_is_dark(const lb_reach *reach, lb_vec k, double radius) {
         if (distance > 0)
             depth += lb_curve_depth(curve, reach->mode / curve->repeat, distance);
     }
+
     return depth > reach->depth;
 }
 

@@ -2,6 +2,8 @@
 
 #include "base/gauss.h"
 
+/* A tile of fewer than TILE nodes is not split again: they then share one search of the tangent curves. The
+ * last REMEMBERED rings are kept, since the tiles come back to them. */
 enum { TILE = 100, REMEMBERED = 1024 };
 
 typedef struct {
@@ -34,13 +36,15 @@ static const ring *ring_at(grid *g, size_t index) {
     if (r->index != index + 1) {
         r->index = index + 1;
         lb_gauss_node(g->count, index, &r->theta, &r->weight);
+
         /* Towards the poles, harmonics of high order die out. */
         const double degree = g->rings->degree[1];
-        r->length = ceil(g->rings->equal
-                             ? degree
-                             : lb_min(degree, band_edge(degree * sin(r->theta), g->rings->accuracy / 2) + 4));
+        r->length = ceil(degree);
+        if (!g->rings->equal)
+            r->length = ceil(lb_min(degree, band_edge(degree * sin(r->theta), g->rings->accuracy / 2) + 4));
         r->weight *= LB_TAU / r->length;
     }
+
     return r;
 }
 
@@ -67,21 +71,30 @@ static int visit_nodes(grid *g, tile t) {
 }
 
 static int visit_tile(grid *g, tile t) {
-    const double step = M_PI / (double)g->count, top = step * (double)t.first, bottom = step * (double)t.last;
+    const double step = M_PI / (double)g->count;
+    const double top = step * (double)t.first;
+    const double bottom = step * (double)t.last;
     const double widest = top < M_PI_2 && bottom > M_PI_2 ? 1 : lb_max(sin(top), sin(bottom));
-    const double height = bottom - top, width = LB_TAU * (t.to - t.from) * widest;
+    const double height = bottom - top;
+    const double width = LB_TAU * (t.to - t.from) * widest;
     if (lb_reach_is_dark(g->reach, lb_frame_at((top + bottom) / 2, M_PI * (t.from + t.to)).k,
                          hypot(height, width) / 2))
         return LB_OK;
-    const double rows = (double)(t.last - t.first),
-                 columns = (t.to - t.from) * g->rings->degree[1] * (g->rings->equal ? 1 : widest);
+
+    const double rows = (double)(t.last - t.first);
+    const double columns = (t.to - t.from) * g->rings->degree[1] * (g->rings->equal ? 1 : widest);
     if (rows * columns < TILE)
         return visit_nodes(g, t);
+
     tile halves[2] = {t, t};
-    if ((height > width || columns < 2) && rows > 1)
-        halves[0].last = halves[1].first = (t.first + t.last) / 2;
-    else
-        halves[0].to = halves[1].from = (t.from + t.to) / 2;
+    if ((height > width || columns < 2) && rows > 1) {
+        halves[0].last = (t.first + t.last) / 2;
+        halves[1].first = halves[0].last;
+    } else {
+        halves[0].to = (t.from + t.to) / 2;
+        halves[1].from = halves[0].to;
+    }
+
     LB_TRY(visit_tile(g, halves[0]));
     return visit_tile(g, halves[1]);
 }
@@ -93,13 +106,17 @@ double lb_comb_copies(double gap, double accuracy) {
 /* Dolph's weights: their response is the Chebyshev polynomial that is least over the fringes' range. */
 static double comb_weight(const lb_rings *rings, int copy) {
     const int degree = rings->copies - 1;
-    double sum = 0, peak = 0;
+    double sum = 0;
+    double peak = 0;
+
     for (int n = 0; n <= degree; n++) {
-        const double half = M_PI * n / rings->copies,
-                     response = creal(ccos(degree * cacos(cos(half) / cos(rings->gap / 2))));
-        peak = n ? peak : response;
+        const double half = M_PI * n / rings->copies;
+        const double response = creal(ccos(degree * cacos(cos(half) / cos(rings->gap / 2))));
+        if (n == 0)
+            peak = response;
         sum += response * cos(half * (2 * copy - degree));
     }
+
     return sum / (peak * rings->copies);
 }
 
@@ -120,9 +137,11 @@ static int visit_copy(void *context, const lb_node *node, lb_report *report) {
 int lb_rings_visit(const lb_reach *reach, const lb_rings *rings, const lb_visitor *visitor) {
     grid g = {
         .reach = reach, .rings = rings, .count = (size_t)ceil(rings->degree[0] / 2), .visitor = visitor};
+
     const tile sky = {0, g.count, 0, 1};
     if (rings->copies == 0)
         return visit_tile(&g, sky);
+
     copy c = {.visitor = visitor};
     g.visitor = &(lb_visitor){visit_copy, &c, visitor->report};
     for (int n = 0; n < rings->copies; n++) {
@@ -132,5 +151,6 @@ int lb_rings_visit(const lb_reach *reach, const lb_rings *rings, const lb_visito
         c.weight = comb_weight(rings, n);
         LB_TRY(visit_tile(&g, sky));
     }
+
     return LB_OK;
 }

@@ -54,19 +54,24 @@ static double cell(const walker *w, int column) {
 
 /* Maps that do not name their modes are paired in order. SIZE_MAX if the exact side lacks this one. */
 static size_t place_of(const comparison *c, int side) {
-    const lb_job *exact = &c->side[EXACT].source->header, *own = &c->side[side].source->header;
+    const lb_job *exact = &c->side[EXACT].source->header;
+    const lb_job *own = &c->side[side].source->header;
     const double mode = cell(&c->side[side], LB_M);
     const size_t place =
         lb_mode_index_find(exact->modes_unknown || own->modes_unknown ? &own->index : &exact->index, mode);
-    return mode == 0 ? exact->modes.count : place < exact->modes.count ? place : SIZE_MAX;
+    if (mode == LB_ALL_MODES)
+        return exact->modes.count;
+    return place < exact->modes.count ? place : SIZE_MAX;
 }
 
 static void record(comparison *c, size_t place, double exact, double other) {
     extremes *e = &c->mode[place];
     c->skipped += isnan(exact + other);
     e->peak = fabs(exact) > e->peak ? fabs(exact) : e->peak;
-    if (!isnan(exact + other))
-        e->difference = lb_max(e->difference, fabs(exact - other)), e->rows++;
+    if (!isnan(exact + other)) {
+        e->difference = lb_max(e->difference, fabs(exact - other));
+        e->rows++;
+    }
 }
 
 static double ratio(double difference, double size) {
@@ -79,18 +84,22 @@ static int integral_row(comparison *c, lb_report *report) {
         c->skipped++;
         return LB_OK;
     }
+
     double row[7] = {cell(exact, LB_M), cell(exact, LB_THETA), cell(exact, LB_PHI)};
     for (int side = 0; side < 2; side++) {
-        double complex truth[3], gap[3];
+        double complex truth[3];
+        double complex gap[3];
         for (int i = 0; i < 3; i++) {
             const int re = LB_I + 6 * side + 2 * i;
             truth[i] = lb_complex(cell(exact, re), cell(exact, re + 1));
             gap[i] = lb_complex(cell(other, re), cell(other, re + 1)) - truth[i];
         }
+
         row[3 + 2 * side] = lb_faint_length(gap);
         row[4 + 2 * side] = ratio(lb_faint_length(gap), lb_faint_length(truth));
         c->worst = lb_max(c->worst, row[4 + 2 * side]);
     }
+
     c->mode[place_of(c, EXACT)].rows++;
     return lb_printer_row(&c->printer, row, LB_COUNT(row), report);
 }
@@ -114,6 +123,7 @@ static int walk_together(comparison *c, lb_report *report) {
                              " has m = %.0f at %g,%g and m = %.0f at %g,%g",
                              row, cell(exact, LB_M), cell(exact, LB_THETA), cell(exact, LB_PHI),
                              cell(other, LB_M), cell(other, LB_THETA), cell(other, LB_PHI));
+
         if (exact->source->header.kind == LB_INTEGRALS)
             LB_TRY(integral_row(c, report));
         else
@@ -130,13 +140,16 @@ static int map_row(comparison *c, int side, double *unmatched, lb_report *report
     if (place == SIZE_MAX)
         return LB_REFUSE(report, "the inputs are not of the same modes: the first lacks m = %.0f",
                          cell(w, LB_M));
+
     int64_t pixel = (int64_t)cell(w, LB_PIXEL);
     if (w->source->header.nested != exact->nested)
         (exact->nested ? ring2nest64 : nest2ring64)(exact->nside, pixel, &pixel);
+
     const double value = cell(w, c->job->column);
     double *item;
     LB_TRY(lb_spool_at(&c->spool, (int64_t)place * lb_spool_stride(lb_healpix_count(exact->nside)) + pixel,
                        side == EXACT, &item, report));
+
     const bool held = *item != 0 || signbit(*item);
     *unmatched += side == OTHER && held ? -1 : 1;
     c->mode[place].sides |= 1U << side;
@@ -151,6 +164,7 @@ static int walk_maps(comparison *c, lb_report *report) {
     const lb_job *exact = &c->side[EXACT].source->header;
     if (!lb_spool_init(&c->spool))
         return LB_NO_MEMORY(report);
+
     double unmatched = 0;
     for (int side = EXACT; side <= OTHER;) {
         LB_TRY(step(&c->side[side], report));
@@ -159,16 +173,19 @@ static int walk_maps(comparison *c, lb_report *report) {
         else
             LB_TRY(map_row(c, side, &unmatched, report));
     }
+
     for (size_t i = 0; i < exact->modes.count; i++)
         if (c->mode[i].sides != 0 && c->mode[i].sides != 3)
             return LB_REFUSE(report, "the inputs are not of the same modes: one lacks m = %.0f",
                              exact->modes.item[i]);
+
     c->skipped += unmatched;
     return LB_OK;
 }
 
 static int check_pair(const lb_compare_job *job, const lb_source source[2], lb_report *report) {
-    const lb_job *exact = &source[EXACT].header, *other = &source[OTHER].header;
+    const lb_job *exact = &source[EXACT].header;
+    const lb_job *other = &source[OTHER].header;
     LB_TRY(lb_source_expect(&source[EXACT], 1U << LB_INTEGRALS | 1U << LB_FLUX, report));
     LB_TRY(lb_source_expect(&source[OTHER], 1U << exact->kind, report));
     if (exact->sky == LB_SKY_HEALPIX && other->sky == LB_SKY_HEALPIX && exact->nside != other->nside)
@@ -182,49 +199,60 @@ static int check_pair(const lb_compare_job *job, const lb_source source[2], lb_r
         return LB_REFUSE(report, "the inputs are not of the same band of modes");
     if (lb_sky_has_uniq(exact->sky) != lb_sky_has_uniq(other->sky))
         return LB_REFUSE(report, "only one of the maps is multi-order; flatten it with assemble --flatten");
+
     for (int side = 0; exact->kind == LB_FLUX && side < 2; side++)
         if (!lb_layout_has(&source[side].reader->layout, job->column))
             return LB_REFUSE(report, "%.200s does not have that column", source[side].reader->input.name);
+
     return exact->kind == LB_INTEGRALS && job->column != LB_POWER
                ? LB_REFUSE(report, "--column is for flux, and these are integrals")
                : LB_OK;
 }
 
 static int summarise(comparison *c, bool flux, lb_report *report) {
-    const lb_job *exact = &c->side[EXACT].source->header, *other = &c->side[OTHER].source->header;
+    const lb_job *exact = &c->side[EXACT].source->header;
+    const lb_job *other = &c->side[OTHER].source->header;
     const lb_job *named = exact->modes_unknown ? other : exact;
     double rows = 0;
+
     for (size_t i = 0; i <= exact->modes.count; i++) {
         const extremes *e = &c->mode[i];
         rows += e->rows;
         if (!flux || e->rows == 0)
             continue;
+
         lb_table_row(&c->printer.text,
                      (double[]){i < named->modes.count && !named->modes_unknown ? named->modes.item[i] : 0,
                                 e->difference, ratio(e->difference, e->peak)},
                      3);
         c->worst = lb_max(c->worst, ratio(e->difference, e->peak));
     }
+
     if (c->skipped > 0)
         lb_notice(report,
                   flux ? "%.0f pixels that are UNSEEN, NaN or absent in one map are left out"
                        : "%.0f rows that one side left dark are left out",
                   c->skipped);
+
     return rows > 0 ? LB_OK : LB_REFUSE(report, "the inputs have no values in common");
 }
 
 int lb_stage_compare(const lb_compare_job *job, lb_source source[2], double *worst, lb_report *report) {
     LB_TRY(check_pair(job, source, report));
-    const lb_job *exact = &source[EXACT].header, *other = &source[OTHER].header;
+    const lb_job *exact = &source[EXACT].header;
+    const lb_job *other = &source[OTHER].header;
     LB_SCOPED(comparison_free)
+
     comparison c = {.job = job,
                     .side = {{.source = source}, {.source = source + 1}},
                     .mode = calloc(exact->modes.count + 1, sizeof(extremes))};
+
     LB_OWNED lb_buffer notes = {0};
     lb_print_lines(&notes, "exact: ", lb_buffer_text(&exact->history));
     lb_print_lines(&notes, "other: ", lb_buffer_text(&other->history));
     if (!c.mode)
         return LB_NO_MEMORY(report);
+
     const bool flux = exact->kind == LB_FLUX;
     LB_TRY(lb_printer_open(&c.printer, job->path, job->bare, report));
     lb_printer_start(&c.printer, "comparison", job->command, lb_buffer_text(&notes),

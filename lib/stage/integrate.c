@@ -37,6 +37,7 @@ static double share_of_bands(const lb_bands *bands, double mode, double replicat
         else if (mode >= band->low)
             done += work_of_band(band) * (replicate + 1) / (double)band->replicates;
     }
+
     return done / all;
 }
 

@@ -76,12 +76,14 @@ static int list_tangents(lister *l, lb_report *report) {
         for (size_t j = 0; j < count; j++) {
             const double z = mover->segment ? mover->segment[j].z + mover->segment[j].length / 2
                                             : (double)j / (double)(count - 1);
-            lb_vec position, t;
+            lb_vec position;
+            lb_vec t;
             mover->kind->at(mover, z, &position, &t);
             lb_buffer_print(&l->printer.text, "%s\t", lb_side_name(side));
             lb_table_row(&l->printer.text, (double[]){z, lb_theta(t), lb_phi(t), t.x, t.y, t.z}, 6);
         }
     }
+
     return LB_OK;
 }
 
@@ -95,11 +97,13 @@ static int list_centers(lister *l, lb_report *report) {
     double row[LB_CENTER_VALUES + 3];
     LB_TRY(lb_mover_notes(&l->shape, l->side, l->k, &l->scratch, &row[LB_CENTER_VALUES + 1],
                           &row[LB_CENTER_VALUES + 2], report));
+
     for (size_t i = 0; i < l->header->modes.count; i++)
         for (size_t c = 0; c < l->scratch.centers.count; c++) {
             lb_center_values(&l->scratch.centers.item[c], row[0] = l->header->modes.item[i], row + 1);
             direction_row(l, row, LB_COUNT(row));
         }
+
     return LB_OK;
 }
 
@@ -108,18 +112,24 @@ static int list_phase(lister *l, lb_report *report) {
     const lb_centers *centers = &l->scratch.centers;
     if (!lb_centers_find(mover, l->k, &l->scratch.centers))
         return LB_NO_MEMORY(report);
+
     for (int j = 0; j <= SAMPLES; j++) {
-        double row[3] = {(double)j / SAMPLES - 0.5}, nearest = 1;
+        double row[3] = {(double)j / SAMPLES - 0.5};
+        double nearest = 1;
         lb_mover_phase(mover, l->k, row[0], &row[1]);
         row[2] = row[1];
+
         for (size_t c = 0; c < centers->count; c++) {
             const double offset = fabs(remainder(row[0] - centers->item[c].z, 1));
-            if (offset < nearest)
-                nearest = offset,
+            if (offset < nearest) {
+                nearest = offset;
                 row[2] = centers->item[c].phase[1] + centers->item[c].phase[3] * offset * offset / 2;
+            }
         }
+
         direction_row(l, row, 3);
     }
+
     return LB_OK;
 }
 
@@ -127,16 +137,19 @@ static int list_saddles(lister *l, lb_report *report) {
     const lb_path *path = &l->scratch.path;
     const lb_curve *curve = &l->shape.curve[l->side];
     LB_TRY(lb_path_find(&l->scratch.path, &curve->mover, l->k, report));
+
     for (size_t s = 0; s < path->saddles.count; s++) {
         const lb_saddle *saddle = &path->saddles.item[s];
         bool on_path = false;
         for (size_t c = 0; c < path->crossings.count; c++)
             on_path = on_path || path->crossings.item[c].saddle == s;
+
         direction_row(l,
                       (double[]){creal(saddle->z) / curve->repeat, cimag(saddle->z) / curve->repeat,
                                  saddle->depth / curve->repeat, on_path, saddle->merged},
                       5);
     }
+
     return LB_OK;
 }
 
@@ -144,14 +157,16 @@ static int list_path(lister *l, lb_report *report) {
     const lb_path *path = &l->scratch.path;
     const lb_curve *curve = &l->shape.curve[l->side];
     LB_TRY(lb_path_find(&l->scratch.path, &curve->mover, l->k, report));
+
     for (size_t c = 0; c < path->crossings.count; c++) {
-        const lb_leg *in = &path->legs.item[path->crossings.item[c].in],
-                     *out = &path->legs.item[path->crossings.item[c].out];
+        const lb_leg *in = &path->legs.item[path->crossings.item[c].in];
+        const lb_leg *out = &path->legs.item[path->crossings.item[c].out];
         for (size_t v = 1; v < in->count + out->count; v++) {
             const double complex z =
                 path->vertices.item[v <= in->count ? in->first + in->count - v : out->first + v - in->count];
             double complex phase;
             lb_path_phase(path, z, 0, &phase);
+
             const double shrink = 1 / curve->repeat;
             direction_row(l,
                           (double[]){(double)c + 1, creal(z) * shrink, cimag(z) * shrink,
@@ -159,6 +174,7 @@ static int list_path(lister *l, lb_report *report) {
                           5);
         }
     }
+
     return LB_OK;
 }
 
@@ -195,14 +211,17 @@ int lb_list(lb_listing listing, const lb_job *header, const lb_doubles *angles, 
                          directed ? "this table needs --dir or --dirs" : "this table takes no directions");
     if (listing == LB_LIST_CENTERS && !header->modes.count)
         return LB_REFUSE(report, "this table needs a list of --modes");
+
     LB_TRY(lb_shape_init_curves(&l.shape, &header->loop, report));
     if (directed && !lb_shape_curve(&l.shape, LB_MINUS) && !lb_shape_curve(&l.shape, LB_PLUS))
         return LB_REFUSE(report, "this table needs a smooth mover, and both have kinks");
+
     LB_TRY(lb_printer_open(&l.printer, path, bare, report));
     lb_printer_start(&l.printer, LISTINGS[listing].kind, lb_buffer_text(&header->history),
                      LISTINGS[listing].notes, LISTINGS[listing].columns);
     if (!directed)
         LB_TRY(LISTINGS[listing].list(&l, report));
+
     for (size_t i = 0; i < angles->count; i++) {
         l.angles = angles->item + i / 2 * 2;
         l.k = lb_frame_at(l.angles[0], l.angles[1]).k;
@@ -211,5 +230,6 @@ int lb_list(lb_listing listing, const lb_job *header, const lb_doubles *angles, 
             LB_TRY(LISTINGS[listing].list(&l, report));
         LB_TRY(lb_output_flush(&l.printer.output, &l.printer.text, report));
     }
+
     return lb_printer_finish(&l.printer, report);
 }

@@ -16,14 +16,17 @@ int lb_mover_notes(const lb_shape *shape, int side, lb_vec k, lb_scratch *scratc
     const lb_curve *curve = lb_shape_curve(shape, side);
     if (!lb_centers_find(&shape->loop->mover[side], k, &scratch->centers))
         return LB_NO_MEMORY(report);
+
     *m_low = lb_centers_m_low(&scratch->centers);
     *m_cross = -1;
+
     LB_OWNED lb_expansions expansions = {0};
     lb_report ignored = {0};
     if (curve->mover.count > 32 || lb_path_find(&scratch->path, &curve->mover, k, &ignored) != LB_OK)
         return LB_OK;
     if (!lb_expansions_find(&scratch->path, &expansions))
         return LB_NO_MEMORY(report);
+
     *m_cross = curve->repeat * lb_m_cross(&expansions);
     return LB_OK;
 }
@@ -38,9 +41,11 @@ void lb_note_names(const lb_shape *shape, lb_buffer *names) {
 int lb_note_cells(const lb_shape *shape, lb_vec k, const double *modes, size_t count, size_t stride,
                   lb_scratch *scratch, lb_buffer *cells, lb_report *report) {
     for (int side = 0; side < 2; side++) {
-        double m_low, m_cross;
+        double m_low;
+        double m_cross;
         if (!lb_shape_curve(shape, side))
             continue;
+
         LB_TRY(lb_mover_notes(shape, side, k, scratch, &m_low, &m_cross, report));
         const lb_centers *centers = &scratch->centers;
         for (size_t i = 0; i < count * stride; i += stride) {
@@ -53,8 +58,10 @@ int lb_note_cells(const lb_shape *shape, lb_vec k, const double *modes, size_t c
                     lb_buffer_print(&cells[i], c ? ",%.17g" : "%.17g", values[field]);
                 }
             }
+
             lb_buffer_print(&cells[i], m_cross < 0 ? "\t%.17g\t-" : "\t%.17g\t%.17g", m_low, m_cross);
         }
     }
+
     return LB_OK;
 }

@@ -53,6 +53,7 @@ static double pixel_at(const lb_job *map, lb_vec k) {
         vec2pix_nest64(map->nside, vector, &pixel);
     else
         vec2pix_ring64(map->nside, vector, &pixel);
+
     return (double)pixel;
 }
 

@@ -28,7 +28,8 @@ static int value_at(lb_regrid *r, size_t place, int64_t pixel, size_t value, boo
 
 /* A cell that is larger than a pixel fills its pixels; a smaller one adds its share to one. */
 static int add_row(lb_regrid *r, size_t place, const lb_block *block, lb_cursor at, lb_report *report) {
-    int64_t first = (int64_t)block->column[LB_PIXEL][at.row], count = 1;
+    int64_t first = (int64_t)block->column[LB_PIXEL][at.row];
+    int64_t count = 1;
     double share = 1;
     if (lb_sky_has_uniq(r->from->sky)) {
         const int finer = 2 * (lb_uniq_order(first) - __builtin_ctzll((unsigned long long)r->to->nside));
@@ -36,6 +37,7 @@ static int add_row(lb_regrid *r, size_t place, const lb_block *block, lb_cursor 
         count = finer > 0 ? 1 : INT64_C(1) << -finer;
         share = finer > 0 ? ldexp(1, -finer) : 1;
     }
+
     for (size_t i = 0; i < r->values.count; i++) {
         const double value = share * lb_block_get(block, at, r->values.column[i]);
         for (int64_t pixel = first; value != 0 && pixel < first + count; pixel++) {
@@ -44,6 +46,7 @@ static int add_row(lb_regrid *r, size_t place, const lb_block *block, lb_cursor 
             *item += value;
         }
     }
+
     return LB_OK;
 }
 
@@ -59,6 +62,7 @@ int lb_regrid_add(lb_regrid *r, const lb_block *block, lb_report *report) {
         mode->sky_err = r->from->sky == LB_SKY_MULTIORDER ? block->column[LB_SKY_ERR][at.row] : 1;
         LB_TRY(add_row(r, place, block, at, report));
     }
+
     return LB_OK;
 }
 
@@ -75,12 +79,14 @@ static int fill_block(lb_regrid *r, size_t place, int64_t first, lb_block *block
             block->column[LB_LDOT_ERR][row] = mode->ldot_err / (4 * M_PI);
         if (lb_sky_has_uniq(r->from->sky) && !r->to->nested)
             ring2nest64(r->to->nside, pixel, &pixel);
+
         for (size_t i = 0; i < r->values.count; i++) {
             double *item;
             LB_TRY(value_at(r, place, pixel, i, false, &item, report));
             block->column[r->values.column[i]][row] = *item;
         }
     }
+
     lb_block_locate(block, r->to);
     return LB_OK;
 }
@@ -99,16 +105,19 @@ int lb_regrid_replay(lb_regrid *r, int (*put)(void *context, const lb_block *blo
     const lb_layout layout = lb_job_layout(r->to);
     if (!lb_block_reserve(&block, &layout, ROWS))
         return LB_NO_MEMORY(report);
+
     const int64_t pixels = lb_healpix_count(r->to->nside);
     for (size_t place = 0; place < r->from->modes.count; place++) {
         if (r->mode[place].weight != 0 && !is_complete(r, &r->mode[place]))
             return LB_REFUSE(report, "the map of mode %.0f has pixels missing or repeated",
                              r->from->modes.item[place]);
+
         for (int64_t first = 0; r->mode[place].weight != 0 && first < pixels; first += ROWS, block.id++) {
             lb_block_set_rows(&block, (size_t)(pixels - first < ROWS ? pixels - first : ROWS));
             LB_TRY(fill_block(r, place, first, &block, report));
             LB_TRY(put(context, &block, report));
         }
     }
+
     return LB_OK;
 }

@@ -7,19 +7,23 @@ int lb_sink_open(lb_sink *sink, const lb_destination *to, const lb_job *header, 
     sink->header = *header;
     if (to->flatten && !lb_sky_has_uniq(header->sky))
         return LB_REFUSE(report, "--flatten is for multi-order maps, and this is not one");
+
     if (to->flatten) {
         sink->header.sky = LB_SKY_HEALPIX;
         sink->header.nside = to->flatten;
         sink->header.nested = to->nested;
         sink->header.averaged = true;
     }
+
     sink->gathering = to->flatten || (to->fits && header->by_direction && header->sky == LB_SKY_HEALPIX);
     if (sink->gathering) {
         sink->header.by_direction = false;
         LB_TRY(lb_regrid_init(&sink->regrid, header, &sink->header, report));
     }
-    return to->fits ? to->fits->open(&sink->fits, to->path, &sink->header, report)
-                    : lb_writer_open(&sink->stream, to->path, &sink->header, to->text, "", report);
+
+    if (to->fits)
+        return to->fits->open(&sink->fits, to->path, &sink->header, report);
+    return lb_writer_open(&sink->stream, to->path, &sink->header, to->text, "", report);
 }
 
 void lb_sink_close(lb_sink *sink) {
@@ -72,28 +76,35 @@ static int give(void *context, size_t index, lb_report *report) {
     slot *s = &p->slots[index];
     if (p->steps->watch)
         p->steps->watch(p->steps->context, &s->block);
+
     if (p->sink->gathering)
         return lb_regrid_add(&p->sink->regrid, &s->block, report);
-    return p->sink->to.fits ? p->sink->to.fits->put(&p->sink->fits, &s->block, report)
-                            : lb_writer_put(&p->sink->stream, &s->block, &s->bytes, report);
+
+    if (p->sink->to.fits)
+        return p->sink->to.fits->put(&p->sink->fits, &s->block, report);
+    return lb_writer_put(&p->sink->stream, &s->block, &s->bytes, report);
 }
 
 int lb_pump(lb_source *source, const lb_filter_steps *steps, lb_sink *sink, int threads, lb_report *report) {
     LB_OWNED slot *slots = calloc(lb_ordered_slots(threads), sizeof *slots);
     if (!slots)
         return LB_NO_MEMORY(report);
+
     const int status = lb_ordered_run(&(lb_ordered_steps){take, work, give},
                                       &(pump){source, steps, sink, slots, 0}, threads, report);
     for (size_t i = 0; i < lb_ordered_slots(threads); i++) {
         lb_block_free(&slots[i].block);
         free(slots[i].bytes.data);
     }
+
     if (steps->watch)
         steps->watch(steps->context, NULL);
     LB_TRY(status);
     sink->header.edited = source->header.edited;
     if (sink->gathering)
         LB_TRY(lb_regrid_replay(&sink->regrid, put_gathered, sink, report));
-    return sink->to.fits ? sink->to.fits->finish(&sink->fits, report)
-                         : lb_writer_finish(&sink->stream, report);
+
+    if (sink->to.fits)
+        return sink->to.fits->finish(&sink->fits, report);
+    return lb_writer_finish(&sink->stream, report);
 }

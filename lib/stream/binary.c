@@ -12,6 +12,8 @@
 
 enum { CONSTANT, COUNTING, FULL, DERIVED };
 enum { HAS_FILL = 0x80 };
+/* Four times the bytes of our widest row, which leaves room for later columns. */
+enum { LONGEST_ROW = 2048 };
 
 void lb_frame_open(lb_buffer *bytes, char type) {
     lb_buffer_add(bytes, "\0\0\0\0", sizeof(uint32_t));
@@ -37,7 +39,10 @@ static uint8_t coding_of(const double *value, size_t count) {
     for (size_t i = 1; i < count; i++)
         if (value[i] != value[0] + step * (double)i)
             return FULL;
-    return count == 0 ? FULL : step != 0 ? COUNTING : CONSTANT;
+
+    if (count == 0)
+        return FULL;
+    return step != 0 ? COUNTING : CONSTANT;
 }
 
 void lb_binary_encode(const lb_writer *writer, const lb_block *block, lb_buffer *bytes) {
@@ -45,19 +50,23 @@ void lb_binary_encode(const lb_writer *writer, const lb_block *block, lb_buffer 
     lb_frame_open(bytes, LB_FRAME_BLOCK);
     lb_buffer_add(bytes, &block->id, sizeof block->id);
     lb_buffer_add(bytes, counts, sizeof counts);
-    lb_buffer_add(bytes, block->is_lit, block->lit && block->lit < block->rows ? block->rows : 0);
+    if (block->lit > 0 && block->lit < block->rows)
+        lb_buffer_add(bytes, block->is_lit, block->rows);
+
     for (size_t i = 0; i < writer->layout.count; i++) {
         const int column = writer->layout.column[i];
         const size_t count = column < LB_FIRST_VALUE ? block->rows : block->lit;
         const uint8_t coding =
             is_derived(writer->header, column) ? DERIVED : coding_of(block->column[column], count);
         const uint8_t tag = (uint8_t)(coding | (column < LB_FIRST_VALUE ? 0 : HAS_FILL));
+
         lb_buffer_add(bytes, &tag, 1);
-        lb_buffer_add(bytes, &block->fill[column], tag & HAS_FILL ? sizeof(double) : 0);
-        lb_buffer_add(bytes, block->column[column],
-                      coding == FULL      ? count * sizeof(double)
-                      : coding == DERIVED ? 0
-                                          : sizeof(double));
+        if (tag & HAS_FILL)
+            lb_buffer_add(bytes, &block->fill[column], sizeof(double));
+        if (coding == FULL)
+            lb_buffer_add(bytes, block->column[column], count * sizeof(double));
+        else if (coding != DERIVED)
+            lb_buffer_add(bytes, block->column[column], sizeof(double));
     }
 }
 
@@ -73,7 +82,9 @@ static void take(body *b, void *target, size_t size) {
         memset(target, 0, size);
     else if (target && size)
         memcpy(target, b->at, size);
-    b->at += b->overrun ? 0 : size;
+
+    if (!b->overrun)
+        b->at += size;
 }
 
 static int damaged(lb_report *report, const char *what) {
@@ -85,16 +96,20 @@ static int read_frame(lb_reader *reader, char *type, body *b, lb_report *report)
     size_t got;
     uint32_t size;
     uint64_t hash;
+
     LB_TRY(lb_input_peek(&reader->input, sizeof size, &bytes, &got, report));
     if (got < sizeof size)
         return LB_REFUSE(report, LB_CUT_SHORT);
+
     memcpy(&size, bytes, sizeof size);
-    if (size == 0 || size > (reader->frames ? (size_t)LB_MAX_BLOCK_ROWS * 2048 : (size_t)LB_MAX_FILE))
+    if (size == 0 || size > (reader->frames ? (size_t)LB_MAX_BLOCK_ROWS * LONGEST_ROW : (size_t)LB_MAX_FILE))
         return damaged(report, "a frame has an impossible length");
+
     const size_t hashed = sizeof size + size;
     LB_TRY(lb_input_peek(&reader->input, hashed + sizeof hash, &bytes, &got, report));
     if (got < hashed + sizeof hash)
         return LB_REFUSE(report, LB_CUT_SHORT);
+
     memcpy(&hash, bytes + hashed, sizeof hash);
 #ifndef FUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION /* a fuzzer would never get past the hash */
     if (hash != XXH3_64bits_withSeed(bytes, hashed, reader->frames))
@@ -108,12 +123,14 @@ static int read_frame(lb_reader *reader, char *type, body *b, lb_report *report)
 }
 
 int lb_binary_start(lb_reader *reader, lb_buffer *header, lb_report *report) {
-    char *bytes, type;
+    char *bytes;
+    char type;
     size_t got;
     LB_TRY(lb_input_peek(&reader->input, LB_SNIFF, &bytes, &got, report));
     if (memcmp(bytes, LB_MAGIC, got) != 0)
         return LB_REFUSE(
             report, "not a loopbeam stream, or one that a text tool has damaged; filter the --text form");
+
     lb_input_skip(&reader->input, got);
     body b;
     LB_TRY(read_frame(reader, &type, &b, report));
@@ -124,17 +141,23 @@ int lb_binary_start(lb_reader *reader, lb_buffer *header, lb_report *report) {
 static bool read_column(const lb_job *header, body *b, int column, lb_block *block) {
     uint8_t tag;
     take(b, &tag, 1);
+
     const int coding = tag & ~HAS_FILL;
     const size_t count = tag & HAS_FILL ? block->lit : block->rows;
     if (coding > DERIVED || (column >= 0 && ((coding == DERIVED) != is_derived(header, column) ||
                                              !(tag & HAS_FILL) != (column < LB_FIRST_VALUE))))
         return false;
-    double *const value = column >= 0 ? block->column[column] : NULL, first = 0;
-    take(b, value ? &block->fill[column] : NULL, tag & HAS_FILL ? sizeof(double) : 0);
+
+    double *const value = column >= 0 ? block->column[column] : NULL;
+    double first = 0;
+    if (tag & HAS_FILL)
+        take(b, value ? &block->fill[column] : NULL, sizeof(double));
     if (coding == FULL)
         take(b, value, count * sizeof(double));
+
     if (coding == FULL || coding == DERIVED)
         return true;
+
     take(b, &first, sizeof first);
     for (int i = 0; value && i < (int)count; i++)
         value[i] = first + coding * i;
@@ -149,23 +172,29 @@ static int read_block(lb_reader *reader, body *b, lb_block *block, lb_report *re
         return damaged(report, "a block has an impossible number of rows");
     if (!lb_block_reserve(block, &reader->layout, counts[0]))
         return LB_NO_MEMORY(report);
+
     lb_block_set_rows(block, counts[0]);
     bool good = true;
     if (counts[1] < counts[0]) {
         memset(block->is_lit, 0, block->rows);
         take(b, block->is_lit, counts[1] ? block->rows : 0);
         block->lit = 0;
-        for (size_t row = 0; row < block->rows; row++)
-            block->lit += block->is_lit[row] = block->is_lit[row] != 0;
+        for (size_t row = 0; row < block->rows; row++) {
+            block->is_lit[row] = block->is_lit[row] != 0;
+            block->lit += block->is_lit[row];
+        }
         good = block->lit == counts[1];
     }
+
     for (size_t i = 0; good && i < reader->fields.count; i++)
         good = read_column(&reader->header, b, reader->fields.item[i], block);
     const bool pixels = lb_layout_has(&reader->layout, LB_PIXEL);
+
     for (size_t row = 0; good && pixels && row < block->rows; row++)
         good = lb_pixel_is_valid(&reader->header, block->column[LB_PIXEL][row]);
     if (!good || b->overrun || b->at != b->end)
         return damaged(report, "a block does not fit the header");
+
     if (reader->header.sky == LB_SKY_HEALPIX)
         lb_block_locate(block, &reader->header);
     return LB_OK;
@@ -177,12 +206,14 @@ int lb_binary_next(lb_reader *reader, lb_block *block, lb_report *report) {
     LB_TRY(read_frame(reader, &type, &b, report));
     if (type == LB_FRAME_BLOCK)
         return read_block(reader, &b, block, report);
+
     uint64_t rows;
     uint8_t edited;
     take(&b, &rows, sizeof rows);
     take(&b, &edited, sizeof edited);
     if (type != LB_FRAME_END || b.overrun || rows != reader->rows)
         return damaged(report, "its end marker does not fit it");
+
     reader->header.edited = edited;
     reader->ended = true;
     return LB_OK;

@@ -69,6 +69,7 @@ int lb_column_find(const char *name) {
         if (!strcmp(name, known))
             return column;
     }
+
     return -1;
 }
 

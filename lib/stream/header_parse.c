@@ -48,7 +48,8 @@ static int parse_band(lb_job *job, const char *value, lb_report *report) {
 
 static int parse_switch(lb_job *job, const char *key, const char *value, lb_report *report) {
     const struct {
-        const char *key, *words[2];
+        const char *key;
+        const char *words[2];
         bool *target;
     } switches[] = {{"ordering", {"RING", "NESTED"}, &job->nested},
                     {"rows-by", {"mode", "direction"}, &job->by_direction},

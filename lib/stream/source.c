@@ -23,15 +23,19 @@ static int check_same_job(const lb_reader *first, const lb_reader *other, lb_rep
     if (!other->header.shards)
         return LB_REFUSE(report, "%.200s is not a shard, so it cannot be merged with %.200s",
                          other->input.name, first->input.name);
+
     LB_OWNED lb_buffer ours = {0};
     LB_OWNED lb_buffer theirs = {0};
     lb_header_print(&first->header, false, &ours);
     lb_header_print(&other->header, false, &theirs);
     if (ours.failed || theirs.failed)
         return LB_NO_MEMORY(report);
-    size_t line = 0, at = 0;
+
+    size_t line = 0;
+    size_t at = 0;
     for (; ours.data[at] && ours.data[at] == theirs.data[at]; at++)
         line = ours.data[at] == '\n' ? at + 1 : line;
+
     if (ours.data[at] != theirs.data[at])
         return LB_REFUSE(report, "%.200s is a foreign shard: it is from another job than %.200s, with '%.*s'",
                          other->input.name, first->input.name,
@@ -54,10 +58,12 @@ static int check_all_shards(const lb_source *source, lb_report *report) {
                              r->header.shard, shards, holder[r->header.shard], r->input.name);
         holder[r->header.shard] = r->input.name;
     }
+
     LB_OWNED lb_buffer missing = {0};
     for (int64_t shard = 1; shard <= shards; shard++)
         if (!holder[shard])
             lb_buffer_print(&missing, " %" PRId64 "/%" PRId64, shard, shards);
+
     return (int64_t)source->count < shards ? LB_REFUSE(report, "missing shard:%s", lb_buffer_text(&missing))
                                            : LB_OK;
 }
@@ -68,6 +74,7 @@ int lb_source_open_some(lb_source *source, char *const *paths, size_t count, siz
     source->waiting = calloc(count + 1, sizeof *source->waiting);
     if (!source->reader || !source->waiting)
         return LB_NO_MEMORY(report);
+
     LB_TRY(open_reader(source, count ? paths[0] : NULL, report));
     source->header = source->reader->header;
     source->header.history = (lb_buffer){0};
@@ -75,10 +82,12 @@ int lb_source_open_some(lb_source *source, char *const *paths, size_t count, siz
     *used = source->header.shards && count ? count : 1;
     if (*used == 1)
         return LB_OK;
+
     while (source->count < count)
         LB_TRY(open_reader(source, paths[source->count], report));
     LB_TRY(check_all_shards(source, report));
     source->header.shard = source->header.shards = 0;
+
     for (size_t i = 0; i < count; i++)
         LB_TRY(advance(source, i, &source->waiting[i], report));
     return LB_OK;
@@ -99,6 +108,7 @@ void lb_source_close(lb_source *source) {
         lb_reader_close(&source->reader[i]);
         lb_block_free(&source->waiting[i]);
     }
+
     free(source->reader);
     free(source->waiting);
     free(source->header.history.data);
@@ -109,6 +119,7 @@ int lb_source_expect(const lb_source *source, unsigned kinds, lb_report *report)
     static const char *const makers[LB_KINDS] = {"centers", "integrate", "assemble"};
     if (kinds >> source->header.kind & 1)
         return LB_OK;
+
     const int wanted = __builtin_ctz(kinds);
     return LB_REFUSE(report, "%.200s: wrong kind of stream: expected %s (from %s), and got %s (from %s)",
                      source->reader->input.name, lb_kind_names[wanted], makers[wanted],
@@ -125,13 +136,16 @@ int lb_source_next(lb_source *source, lb_block *block, bool *end, lb_report *rep
         *end = source->reader->ended;
         return LB_OK;
     }
+
     size_t next = SIZE_MAX;
     for (size_t i = 0; i < source->count; i++)
         if (!source->reader[i].ended &&
             (next == SIZE_MAX || source->waiting[i].id < source->waiting[next].id))
             next = i;
+
     if ((*end = next == SIZE_MAX))
         return LB_OK;
+
     const lb_block spare = *block;
     *block = source->waiting[next];
     source->waiting[next] = spare;

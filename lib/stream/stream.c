@@ -21,18 +21,22 @@ int lb_writer_open(lb_writer *writer, const char *path, const lb_job *header, bo
         .header = header, .layout = lb_job_layout(header), .text = text, .hash = XXH3_createState()};
     if (!writer->hash)
         return LB_NO_MEMORY(report);
+
     XXH3_64bits_reset(writer->hash);
     LB_TRY(lb_output_open(&writer->output, path, false, report));
+
     LB_OWNED lb_buffer bytes = {0};
     if (!text) {
         LB_TRY(lb_output_write(&writer->output, LB_MAGIC, LB_SNIFF, report));
         lb_frame_open(&bytes, LB_FRAME_HEADER);
     }
+
     lb_header_print(header, true, &bytes);
     for (size_t i = 0; i < writer->layout.count; i++) {
         lb_buffer_add(&bytes, "\t", i > 0);
         lb_column_name(writer->layout.column[i], &bytes);
     }
+
     lb_buffer_print(&bytes, text ? "\tblock%s\n" : "\n", note_names);
     if (!text)
         lb_frame_seal(&bytes, 0);
@@ -68,6 +72,7 @@ int lb_writer_finish(lb_writer *writer, lb_report *report) {
         lb_buffer_add(&bytes, &edited, 1);
         lb_frame_seal(&bytes, 1 + writer->blocks);
     }
+
     LB_TRY(write_bytes(writer, &bytes, report));
     return lb_output_commit(&writer->output, report);
 }
@@ -88,9 +93,14 @@ static int parse_names(lb_reader *reader, char *line, lb_report *report) {
             return LB_REFUSE(report, "the column %s comes twice", name);
         const bool wanted = lb_layout_has(&reader->layout, column);
         lb_layout_add(&found, column, wanted);
-        if (!LB_PUSH(&reader->fields, wanted ? column : strcmp(name, "block") ? -1 : LB_BLOCK_COLUMN))
+
+        int field = wanted ? column : -1;
+        if (!strcmp(name, "block"))
+            field = LB_BLOCK_COLUMN;
+        if (!LB_PUSH(&reader->fields, field))
             return LB_NO_MEMORY(report);
     }
+
     for (size_t i = 0; i < reader->layout.count; i++)
         if (!lb_layout_has(&found, reader->layout.column[i])) {
             LB_OWNED lb_buffer name = {0};
@@ -100,6 +110,7 @@ static int parse_names(lb_reader *reader, char *line, lb_report *report) {
                 "the stream lacks the column %s; a filter must keep the line of names, and every column",
                 lb_buffer_text(&name));
         }
+
     return LB_OK;
 }
 
@@ -109,22 +120,29 @@ int lb_reader_start(lb_reader *reader, lb_report *report) {
     LB_TRY(lb_input_peek(&reader->input, LB_SNIFF, &bytes, &size, report));
     if (size == 0)
         return LB_REFUSE(report, "it is empty; did an earlier stage fail?");
+
     reader->format = lb_format_of(bytes, size);
+    if (reader->format == LB_FORMAT_FITS && !reader->maps)
+        return LB_REFUSE(report, "wrong kind of stream: it is a FITS map, which this tool does not read");
     if (reader->format == LB_FORMAT_FITS)
-        return reader->maps
-                   ? reader->maps->start(reader, report)
-                   : LB_REFUSE(report,
-                               "wrong kind of stream: it is a FITS map, which this tool does not read");
+        return reader->maps->start(reader, report);
+
     LB_OWNED lb_buffer text = {0};
-    LB_TRY((reader->format == LB_FORMAT_BINARY ? lb_binary_start : lb_text_start)(reader, &text, report));
+    if (reader->format == LB_FORMAT_BINARY)
+        LB_TRY(lb_binary_start(reader, &text, report));
+    else
+        LB_TRY(lb_text_start(reader, &text, report));
+
     if (text.failed)
         return LB_NO_MEMORY(report);
     if (text.size == 0 || text.data[text.size - 1] != '\n')
         return LB_REFUSE(report, "the header is damaged");
+
     text.data[text.size - 1] = 0;
     char *names = strrchr(text.data, '\n');
     if (names)
         *names++ = 0;
+
     LB_TRY(lb_header_parse(text.data, &reader->header, report));
     reader->layout = lb_job_layout(&reader->header);
     return parse_names(reader, names, report);
@@ -171,16 +189,23 @@ static int check_block(const lb_reader *reader, const lb_block *block, lb_report
 int lb_reader_next(lb_reader *reader, lb_block *block, lb_report *report) {
     if (reader->format == LB_FORMAT_FITS)
         return reader->maps->next(reader, block, report);
-    LB_TRY((reader->format == LB_FORMAT_BINARY ? lb_binary_next : lb_text_next)(reader, block, report));
+
+    if (reader->format == LB_FORMAT_BINARY)
+        LB_TRY(lb_binary_next(reader, block, report));
+    else
+        LB_TRY(lb_text_next(reader, block, report));
+
     if (!reader->ended) {
         reader->rows += block->rows;
         return check_block(reader, block, report);
     }
+
     char *bytes;
     size_t size;
     LB_TRY(lb_input_peek(&reader->input, 1, &bytes, &size, report));
-    return size ? LB_REFUSE(report, "data follows the end marker; give several streams as separate files")
-                : LB_OK;
+    if (size)
+        return LB_REFUSE(report, "data follows the end marker; give several streams as separate files");
+    return LB_OK;
 }
 
 void lb_reader_close(lb_reader *reader) {

@@ -9,6 +9,11 @@
 #include "sky/healpix.h"
 #include "stream/stream.h"
 
+/* A row's angles may be this far from its pixel's, since awk prints six digits. */
+static const double ANGLE_SLACK = 1e-4;
+/* Without the column `block`, rows are gathered this many at a time. */
+enum { PLAIN_BLOCK_ROWS = 1024 };
+
 void lb_text_encode(const lb_writer *writer, const lb_block *block, const lb_buffer *notes,
                     lb_buffer *bytes) {
     for (lb_cursor at = {0}; at.row < block->rows; at = lb_block_next(block, at)) {
@@ -23,8 +28,10 @@ void lb_text_encode(const lb_writer *writer, const lb_block *block, const lb_buf
                 lb_buffer_number(bytes, value); /* slower, but as the user typed it */
             else
                 lb_buffer_print(bytes, "%.17g", value);
+
             lb_buffer_add(bytes, "\t", 1);
         }
+
         lb_buffer_print(bytes, "%" PRIu64 "%s\n", block->id, notes ? lb_buffer_text(&notes[at.row]) : "");
         bytes->failed = bytes->failed || (notes && notes[at.row].failed);
     }
@@ -46,18 +53,22 @@ static int fetch_line(lb_reader *reader, lb_report *report) {
                          reader->line);
     if (size == 0 || line[size - 1] != '\n')
         return LB_REFUSE(report, reader->line == 1 && *line != '#' ? "not a loopbeam stream" : LB_CUT_SHORT);
+
     reader->pending.size = 0;
     lb_buffer_add(&reader->pending, line, size - 1);
     if (reader->pending.failed)
         return LB_NO_MEMORY(report);
+
     if (!is_end(reader->pending.data))
         XXH3_64bits_update(reader->hash, line, size);
     return LB_OK;
 }
 
 int lb_text_start(lb_reader *reader, lb_buffer *header, lb_report *report) {
-    if (!(reader->hash = XXH3_createState()))
+    reader->hash = XXH3_createState();
+    if (!reader->hash)
         return LB_NO_MEMORY(report);
+
     XXH3_64bits_reset(reader->hash);
     do {
         LB_TRY(fetch_line(reader, report));
@@ -65,6 +76,7 @@ int lb_text_start(lb_reader *reader, lb_buffer *header, lb_report *report) {
         if (header->size > LB_MAX_FILE)
             return LB_REFUSE(report, "the header is larger than the limit of %d MB", LB_MAX_FILE >> 20);
     } while (reader->pending.data[0] == '#' && !is_end(reader->pending.data));
+
     reader->pending.size = 0;
     return LB_OK;
 }
@@ -75,12 +87,14 @@ static int read_end(lb_reader *reader, lb_report *report) {
     const uint64_t rows = strncmp(line, "# end: rows=", 12) ? 0 : strtoull(line + 12, &rest, 10);
     if (!rest || strncmp(rest, " hash=", 6) != 0 || strspn(rest + 6, "0123456789abcdef") != 16)
         return LB_REFUSE(report, "line %" PRIu64 ": the end marker is damaged", reader->line);
+
     const bool changed = strtoull(rest + 6, NULL, 16) != XXH3_64bits_digest(reader->hash);
     if (changed || rows != reader->rows)
         lb_notice(report,
                   "%.200s: the text was changed after it was written (it had %" PRIu64
                   " rows and has %" PRIu64 "); if you did not filter it, it is damaged",
                   reader->input.name, rows, reader->rows);
+
     reader->header.edited = changed || rows != reader->rows || strstr(rest, " edited");
     reader->ended = true;
     return LB_OK;
@@ -96,6 +110,7 @@ static bool read_cell(int column, const char *cell, size_t size, double *value) 
             }
         return false;
     }
+
     return lb_number_scan(cell, value) == cell + size;
 }
 
@@ -111,23 +126,30 @@ static int read_row(lb_reader *reader, lb_block *block, double *id, lb_report *r
                              "line %" PRIu64 ", field %zu: '%.*s' is not a finite number or a known word",
                              reader->line, field + 1, size < 40 ? (int)size : 40, cell);
     }
+
     if (field != reader->fields.count)
         return LB_REFUSE(report, "line %" PRIu64 " has %zu fields, and the header names %zu", reader->line,
                          field, reader->fields.count);
     if (!(*id >= 0 && *id < 0x1p53))
         return LB_REFUSE(report, "line %" PRIu64 ": the block number is out of range", reader->line);
+
     const lb_job *h = &reader->header;
     if (!lb_layout_has(&reader->layout, LB_PIXEL))
         return LB_OK;
+
     const double *pixel = &block->column[LB_PIXEL][block->rows];
     if (!lb_pixel_is_valid(h, *pixel))
         return LB_REFUSE(report, "line %" PRIu64 ": there is no pixel %.17g", reader->line, *pixel);
-    lb_node node = h->sky == LB_SKY_HEALPIX ? (lb_node){0} : lb_uniq_node((int64_t)*pixel);
+
+    lb_node node = {0};
     if (h->sky == LB_SKY_HEALPIX)
         lb_healpix_locate(h->nside, h->nested, pixel, 1, &node.theta, &node.phi);
+    else
+        node = lb_uniq_node((int64_t)*pixel);
+
     if (fabs(node.theta - block->column[LB_THETA][block->rows]) +
             fabs(node.phi - block->column[LB_PHI][block->rows]) >
-        1e-4)
+        ANGLE_SLACK)
         return LB_REFUSE(report,
                          "line %" PRIu64
                          ": theta and phi are not those of the pixel; use --dirs for other directions",
@@ -152,13 +174,16 @@ int lb_text_next(lb_reader *reader, lb_block *block, lb_report *report) {
             continue;
         if (!lb_block_reserve(block, &reader->layout, block->rows + 1))
             return LB_NO_MEMORY(report);
-        double id = floor((double)(reader->rows + block->rows) / 1024);
+
+        double id = floor((double)(reader->rows + block->rows) / PLAIN_BLOCK_ROWS);
         LB_TRY(read_row(reader, block, &id, report));
         if (block->rows && (uint64_t)id != block->id)
             break;
+
         block->id = (uint64_t)id;
         block->rows++;
     }
+
     lb_block_set_rows(block, block->rows);
     return LB_OK;
 }

@@ -28,12 +28,15 @@ bool lb_block_reserve(lb_block *block, const lb_layout *layout, size_t rows) {
         uint8_t *is_lit = realloc(block->is_lit, rows);
         if (!is_lit)
             return false;
+
         block->is_lit = is_lit;
         for (int column = 0; column < LB_COLUMNS; column++)
             if ((column < LB_FIRST_VALUE || block->column[column]) && !resize(&block->column[column], rows))
                 return false;
+
         block->capacity = rows;
     }
+
     for (size_t i = 0; i < layout->count; i++)
         if (!block->column[layout->column[i]] && !resize(&block->column[layout->column[i]], block->capacity))
             return false;

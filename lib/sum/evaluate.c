@@ -35,7 +35,9 @@ int lb_evaluator_init(lb_evaluator *evaluator, const lb_job *job, const lb_metho
     LB_TRY(lb_simd_choose(&settings.simd, report));
 
     LB_TRY(lb_shape_init_curves(&evaluator->shape, &job->loop, report));
-    if (!lb_job_is_summed(job) || job->method != LB_AUTO)
+
+    /* Sums over bands never need the cusps, and a few named directions seldom do. */
+    if (job->method != LB_AUTO || !(lb_job_is_summed(job) || job->goal == LB_OF_VALUE))
         LB_TRY(lb_shape_add_cusps(&evaluator->shape, report));
 
     evaluator->worker = calloc((size_t)threads, sizeof(lb_worker *));

@@ -3,6 +3,17 @@
 #include "base/random.h"
 #include "integral/centers.h"
 
+/* The scan for fringes has rings of this degree over the beam's width, or about one direction to a width. */
+static const double SCAN_DEGREE = 6;
+/* An aliased fringe still cancels itself for the most part, by about this many e-foldings. */
+static const double SELF_CANCELLING = 4;
+/* A turned copy of a grid costs this much more than the plain one, whose rings share their sines. */
+static const double COST_OF_A_COPY = 1.3;
+/* Combs are tried about COMB_AXES random axes, each with COMB_RATES thresholds, while the best grid so far
+ * costs over WORTH_A_COMB times the plain one; no comb has fewer copies than that. */
+enum { COMB_AXES = 48, COMB_RATES = 6 };
+static const double WORTH_A_COMB = 5;
+
 enum { BRIGHTEST = 4 }; /* centres of each mover that are paired */
 
 /* One term of the power, exp(-depth) in size. Its wave numbers change by `blur` from one sample to the
@@ -44,16 +55,38 @@ static size_t find_sources(scan *s, int side, source *found) {
         found[place] = next;
         count += count < BRIGHTEST;
     }
+
     return count;
+}
+
+/* The fringes of two centres of the minus mover with each pair of the plus mover's. */
+static bool add_fringes(scan *s, const lb_frame *frame, const source *a, const source *b, const source *plus,
+                        size_t count) {
+    for (const source *c = plus; c < plus + count; c++)
+        for (const source *d = plus; d < plus + count; d++) {
+            const lb_vec chord = lb_add(lb_sub(a->position, b->position), lb_sub(c->position, d->position));
+            const fringe f = {.depth = a->depth + b->depth + c->depth + d->depth,
+                              .blur = lb_norm(chord) * s->step / 2,
+                              .wave = {fabs(lb_dot(chord, frame->v)), fabs(lb_dot(chord, frame->u))},
+                              .turning = lb_cross(frame->k, chord)};
+            s->least_depth = lb_min(s->least_depth, f.depth);
+
+            const bool matters = (a != b || c != d) && f.depth < s->least_depth + s->accuracy;
+            if (matters && !LB_PUSH(&s->fringes, f))
+                return false;
+        }
+    return true;
 }
 
 static int visit(void *context, const lb_node *node, lb_report *report) {
     scan *s = context;
     const lb_frame frame = lb_frame_at(node->theta, node->phi);
     source found[2][BRIGHTEST + 1];
+
     size_t count[2];
     s->area += node->weight;
     s->equal_area += node->weight / sin(node->theta);
+
     /* The simpler mover goes first, and may show that every fringe here is too faint. */
     const lb_curve *curve = s->reach->shape->curve;
     for (int turn = 0, side = curve[1].mover.count < curve[0].mover.count; turn < 2; turn++, side = !side) {
@@ -63,19 +96,11 @@ static int visit(void *context, const lb_node *node, lb_report *report) {
         if (count[side] == 0 || 2 * found[side][0].depth > s->least_depth + s->accuracy)
             return LB_OK;
     }
-    for (size_t minus = 0; minus < count[0] * count[0]; minus++)
-        for (size_t plus = 0; minus / count[0] <= minus % count[0] && plus < count[1] * count[1]; plus++) {
-            const source *a = &found[0][minus / count[0]], *b = &found[0][minus % count[0]];
-            const source *c = &found[1][plus / count[1]], *d = &found[1][plus % count[1]];
-            const lb_vec chord = lb_add(lb_sub(a->position, b->position), lb_sub(c->position, d->position));
-            const fringe f = {.depth = a->depth + b->depth + c->depth + d->depth,
-                              .blur = lb_norm(chord) * s->step / 2,
-                              .wave = {fabs(lb_dot(chord, frame.v)), fabs(lb_dot(chord, frame.u))},
-                              .turning = lb_cross(frame.k, chord)};
-            s->least_depth = lb_min(s->least_depth, f.depth);
-            if ((a != b || c != d) && f.depth < s->least_depth + s->accuracy && !LB_PUSH(&s->fringes, f))
+
+    for (const source *a = found[0]; a < found[0] + count[0]; a++)
+        for (const source *b = a; b < found[0] + count[0]; b++)
+            if (!add_fringes(s, &frame, a, b, found[1], count[1]))
                 return LB_NO_MEMORY(report);
-        }
     return LB_OK;
 }
 
@@ -89,12 +114,17 @@ static void weigh_fringes(scan *s, double beam) {
         if (share > 0)
             s->fringes.item[kept++] = f;
     }
+
     s->fringes.count = kept;
 }
 
 static double cost_of(const scan *s, const lb_rings *grid) {
-    return grid->degree[0] * grid->degree[1] * (grid->equal ? s->equal_area / s->area : 1) *
-           (grid->copies ? 1.3 * grid->copies : 1);
+    double cost = grid->degree[0] * grid->degree[1];
+    if (grid->equal)
+        cost *= s->equal_area / s->area;
+    if (grid->copies)
+        cost *= COST_OF_A_COPY * grid->copies;
+    return cost;
 }
 
 static lb_rings resolve_along(const scan *s, lb_rings grid, int fine) {
@@ -104,50 +134,69 @@ static lb_rings resolve_along(const scan *s, lb_rings grid, int fine) {
         if (f->wave[fine] < f->band + f->blur) /* it runs along the fine axis, which cannot cancel it */
             grid.degree[!fine] = lb_max(grid.degree[!fine], f->wave[!fine] + f->band);
     }
+
     return grid;
 }
 
 /* Fringes that turn more slowly than `slowest` about the axis are resolved, and the comb takes the rest. */
 static lb_rings comb_about(const scan *s, lb_rings grid, lb_vec axis, double slowest) {
-    double low = INFINITY, high = 0, depth = INFINITY;
+    double low = INFINITY;
+    double high = 0;
+    double depth = INFINITY;
+
     for (const fringe *f = s->fringes.item; f < s->fringes.item + s->fringes.count; f++) {
-        const double rate = fabs(lb_dot(axis, f->turning)), spread = f->band + f->blur;
-        if (rate - spread < slowest)
-            grid.degree[0] = grid.degree[1] = lb_max(grid.degree[0], hypot(f->wave[0], f->wave[1]) + f->band);
-        else
-            low = lb_min(low, rate - spread), high = lb_max(high, rate + spread),
+        const double rate = fabs(lb_dot(axis, f->turning));
+        const double spread = f->band + f->blur;
+        if (rate - spread < slowest) {
+            grid.degree[0] = lb_max(grid.degree[0], hypot(f->wave[0], f->wave[1]) + f->band);
+            grid.degree[1] = grid.degree[0];
+        } else {
+            low = lb_min(low, rate - spread);
+            high = lb_max(high, rate + spread);
             depth = lb_min(depth, f->depth - s->least_depth);
+        }
     }
+
     if (high == 0)
         return grid;
+
     grid.axis = axis;
     grid.step = LB_TAU / (low + high);
     grid.gap = low * grid.step;
+
     const double copies = lb_comb_copies(grid.gap, s->accuracy + 1 - depth);
     grid.copies = (int)lb_min(copies, LB_MOST_COPIES);
-    grid.degree[0] = copies > LB_MOST_COPIES ? INFINITY : grid.degree[0];
+    if (copies > LB_MOST_COPIES)
+        grid.degree[0] = INFINITY;
     return grid;
 }
 
 int lb_fringes_widen(const lb_reach *reach, lb_rings *grid, lb_report *report) {
-    const lb_rings plain = *grid, coarse = {.degree = {6 / reach->width, 6 / reach->width}, .accuracy = 1};
-    /* An aliased fringe still cancels itself for the most part, which allows a few e-foldings. */
+    const lb_rings plain = *grid;
+    const lb_rings coarse = {.degree = {SCAN_DEGREE / reach->width, SCAN_DEGREE / reach->width},
+                             .accuracy = 1};
+
     LB_SCOPED(scan_free)
     scan s = {.reach = reach,
               .step = LB_TAU / coarse.degree[0],
-              .accuracy = lb_max(grid->accuracy - 4, 1),
+              .accuracy = lb_max(grid->accuracy - SELF_CANCELLING, 1),
               .least_depth = INFINITY};
     LB_TRY(lb_rings_visit(reach, &coarse, &(lb_visitor){visit, &s, report}));
     weigh_fringes(&s, plain.degree[0]);
     if (s.fringes.count == 0)
         return LB_OK;
+
     const lb_rings along[2] = {resolve_along(&s, plain, 0), resolve_along(&s, plain, 1)};
     *grid = along[cost_of(&s, &along[1]) <= cost_of(&s, &along[0])];
+
     uint64_t state = 1;
-    for (int trial = 0; trial < 48 * 6 && cost_of(&s, grid) > 5 * cost_of(&s, &plain); trial++) {
-        const lb_rings comb =
-            comb_about(&s, plain, lb_random_direction(&state), ldexp(plain.degree[0], 1 + trial % 6));
-        *grid = cost_of(&s, &comb) < cost_of(&s, grid) ? comb : *grid;
+    for (int trial = 0;
+         trial < COMB_AXES * COMB_RATES && cost_of(&s, grid) > WORTH_A_COMB * cost_of(&s, &plain); trial++) {
+        const lb_rings comb = comb_about(&s, plain, lb_random_direction(&state),
+                                         ldexp(plain.degree[0], 1 + trial % COMB_RATES));
+        if (cost_of(&s, &comb) < cost_of(&s, grid))
+            *grid = comb;
     }
+
     return LB_OK;
 }

@@ -284,6 +284,7 @@ static double error_at(const planner *p, double level) {
         if (directions > 0)
             variance += p->pilot.item[b].variance / directions;
     }
+
     return LB_STANDARD_DEVIATIONS * sqrt(variance) / (PLANNED_SHARE * p->power + DBL_MIN);
 }
 

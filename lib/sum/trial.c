@@ -56,6 +56,7 @@ lb_trial *lb_trial_create(lb_survey *survey, int thread, double mode) {
         trial->thread = thread;
         trial->mode = mode;
     }
+
     return trial;
 }
 

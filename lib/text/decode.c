@@ -14,29 +14,41 @@ typedef struct {
 static void detect(reader *r) {
     const unsigned char *b = r->at;
     const size_t size = (size_t)(r->end - b);
-    if (size >= 4 && ((!b[0] && !b[1] && (b[2] || b[3])) || (b[0] && !b[2] && !b[3])))
-        r->width = 4, r->big_endian = !b[0];
-    else if (size >= 2 && ((b[0] == 0xff && b[1] == 0xfe) || (b[0] && !b[1])))
+    if (size >= 4 && ((!b[0] && !b[1] && (b[2] || b[3])) || (b[0] && !b[2] && !b[3]))) {
+        r->width = 4;
+        r->big_endian = !b[0];
+    } else if (size >= 2 && ((b[0] == 0xff && b[1] == 0xfe) || (b[0] && !b[1])))
         r->width = 2;
-    else if (size >= 2 && ((b[0] == 0xfe && b[1] == 0xff) || (!b[0] && b[1])))
-        r->width = 2, r->big_endian = true;
+    else if (size >= 2 && ((b[0] == 0xfe && b[1] == 0xff) || (!b[0] && b[1]))) {
+        r->width = 2;
+        r->big_endian = true;
+    }
+}
+
+/* In UTF-8. */
+static size_t bytes_that_follow(uint32_t first) {
+    if (first < 0xc2 || first > 0xf4)
+        return 0;
+    if (first < 0xe0)
+        return 1;
+    return first < 0xf0 ? 2 : 3;
 }
 
 static uint32_t next_character(reader *r) {
     uint32_t code = 0;
     for (size_t i = 0; i < r->width; i++)
         code = code << 8 | r->at[r->big_endian ? i : r->width - 1 - i];
+
     r->at += r->width;
-    const size_t more = r->width > 1 || code < 0xc2 || code > 0xf4 ? 0
-                        : code < 0xe0                              ? 1
-                        : code < 0xf0                              ? 2
-                                                                   : 3;
+    const size_t more = r->width > 1 ? 0 : bytes_that_follow(code);
     uint32_t whole = code & (0x3fU >> more);
+
     for (size_t i = 0; i < more; i++) {
         if (r->at + i >= r->end || (r->at[i] & 0xc0) != 0x80)
             return code; /* not UTF-8, so a code page's byte */
         whole = whole << 6 | (r->at[i] & 0x3fU);
     }
+
     r->at += more;
     return more ? whole : code;
 }
@@ -70,8 +82,11 @@ static const char *plain_form(uint32_t code) {
 int lb_decode_text(const char *bytes, size_t size, lb_buffer *text, lb_report *report) {
     reader r = {(const unsigned char *)bytes, (const unsigned char *)bytes + size, 1, false};
     detect(&r);
-    size_t line = 1, start = 0;
+
+    size_t line = 1;
+    size_t start = 0;
     lb_buffer_add(text, "", 0);
+
     for (uint32_t before = 0, code; (size_t)(r.end - r.at) >= r.width; before = code) {
         code = next_character(&r);
         const char plain = code == '\r' ? '\n' : (char)code;
@@ -79,15 +94,21 @@ int lb_decode_text(const char *bytes, size_t size, lb_buffer *text, lb_report *r
             return LB_REFUSE(report, "line %zu: a zero byte; this is not a text file", line);
         if (code == '\n' && before == '\r')
             continue;
+
         if (code < 0x7f && code != 0x1a)
             lb_buffer_add(text, &plain, 1);
         else
             lb_buffer_print(text, "%s", plain_form(code));
-        if (code == '\n' || code == '\r')
-            line++, start = text->size;
+
+        if (code == '\n' || code == '\r') {
+            line++;
+            start = text->size;
+        }
+
         if (text->size - start > LB_MAX_LINE)
             return LB_REFUSE(report, "line %zu is longer than the limit of %d bytes", line, LB_MAX_LINE);
     }
+
     if (r.at != r.end)
         return LB_REFUSE(report, "it ends in the middle of a UTF-%zu character", 8 * r.width);
     return text->failed ? LB_NO_MEMORY(report) : LB_OK;

@@ -29,20 +29,24 @@ void lb_loop_print(const lb_loop *loop, const char *prefix, lb_buffer *text) {
         lb_buffer_print(text, "%sparameter %s ", prefix, p->name);
         print_row(text, "", "", &p->value, 1);
     }
+
     for (int side = 0; side < 2; side++) {
         const lb_mover *mover = &loop->mover[side];
         lb_buffer_print(text, "%smover %s %s\n", prefix, lb_side_name(side), mover->kind->name);
         print_row(text, prefix, "mean ", (double[]){mover->mean.x, mover->mean.y, mover->mean.z}, 3);
+
         for (size_t j = 0; j < mover->count; j++)
             if (mover->segment) {
                 const lb_segment *s = &mover->segment[j];
                 print_row(text, prefix, "", (double[]){s->tangent.x, s->tangent.y, s->tangent.z, s->length},
                           4);
             } else if (lb_harmonic_size(mover, j + 1) != 0) {
-                const lb_vec c = mover->harmonic[j].cosine, s = mover->harmonic[j].sine;
+                const lb_vec c = mover->harmonic[j].cosine;
+                const lb_vec s = mover->harmonic[j].sine;
                 print_row(text, prefix, "", (double[]){(double)(j + 1), c.x, c.y, c.z, s.x, s.y, s.z}, 7);
             }
     }
+
     lb_buffer_print(text, "%send\n", prefix);
 }
 
@@ -106,25 +110,30 @@ static int parse_statement(parser *p, char *const *word, size_t count, lb_loop *
         return LB_OK;
     if (!strcmp(word[0], "mover"))
         return parse_mover(p, word, count, report);
+
     if (!strcmp(word[0], "family") && count == 2 && is_label(word[1])) {
         snprintf(loop->family, sizeof loop->family, "%s", word[1]);
         return LB_OK;
     }
+
     if (!strcmp(word[0], "parameter") && count == 3 && is_label(word[1])) {
         LB_TRY(lb_number_parse(word[2], values, report));
         lb_loop_note(loop, word[1], values[0]);
         return LB_OK;
     }
+
     if (p->side < 0)
         return LB_REFUSE(report, "'%.40s' is not a statement of a loop file; loopgen writes one", word[0]);
     if (!strcmp(word[0], "mean"))
         return parse_numbers(word + 1, count - 1, 3, p->mean[p->side], report);
+
     const bool smooth = p->kind[p->side] == &lb_fourier_kind;
     LB_TRY(parse_numbers(word, count, smooth ? 7 : 4, values, report));
     if (!smooth && !(values[3] > 0))
         return LB_REFUSE(report, "a segment's length must be positive");
     if (p->rows[p->side].count / count > LB_MAX_SEGMENTS)
         return LB_REFUSE(report, "more than the limit of %d rows in a mover", LB_MAX_SEGMENTS);
+
     for (size_t i = 0; i < count; i++)
         if (!LB_PUSH(&p->rows[p->side], values[i]))
             return LB_NO_MEMORY(report);
@@ -132,9 +141,11 @@ static int parse_statement(parser *p, char *const *word, size_t count, lb_loop *
 }
 
 static int parse_comment(char *comment, lb_buffer *history, lb_report *report) {
-    const char *key = lb_trim(lb_cut(&comment, ':')), *value = comment ? lb_trim(comment) : "";
+    const char *key = lb_trim(lb_cut(&comment, ':'));
+    const char *value = comment ? lb_trim(comment) : "";
     if (!strcmp(key, "loopbeam") && strcmp(value, "loop") != 0)
         return LB_REFUSE(report, "expected a loop, and got a stream or table of %.40s", value);
+
     if (!strcmp(key, "history") && history)
         lb_history_add(history, value);
     return strcmp(key, "version") ? LB_OK : lb_version_check(value, VERSION, report);
@@ -146,29 +157,38 @@ static int build_movers(const parser *p, lb_loop *loop, lb_report *report) {
         lb_mover *mover = &loop->mover[side];
         if (!rows->count)
             return LB_REFUSE(report, "the loop has no %s mover", lb_side_name(side));
+
         LB_TRY(p->kind[side] == &lb_fourier_kind
                    ? lb_fourier_from_rows(rows->item, rows->count / 7, mover, report)
                    : lb_segments_from_rows(rows->item, rows->count / 4, mover, report));
         mover->mean = lb_add(mover->mean, (lb_vec){p->mean[side][0], p->mean[side][1], p->mean[side][2]});
     }
+
     return lb_loop_check(loop, report);
 }
 
 int lb_loop_parse(char *text, lb_loop *loop, lb_buffer *history, lb_report *report) {
     LB_SCOPED(parser_free) parser p = {.side = -1};
     for (size_t line = 1; text; line++) {
-        char *comment = lb_cut(&text, '\n'), *statement = lb_cut(&comment, '#'), *word[9], *state, place[32];
+        char *comment = lb_cut(&text, '\n');
+        char *statement = lb_cut(&comment, '#');
+        char *word[9];
+        char *state;
+        char place[32];
         size_t count = 0;
+
         while (count < LB_COUNT(word) && (word[count] = strtok_r(count ? NULL : statement, " \t", &state)))
             count++;
         if (!count && comment)
             LB_TRY(parse_comment(comment, history, report));
+
         const int status = count ? parse_statement(&p, word, count, loop, report) : LB_OK;
         if (status != LB_OK) {
             snprintf(place, sizeof place, "line %zu", line);
             return lb_within(report, status, place);
         }
     }
+
     return p.ended ? build_movers(&p, loop, report)
                    : LB_REFUSE(report, "the loop is cut short: it has no 'end' line");
 }
@@ -184,13 +204,16 @@ int lb_loopfile_parse(const char *bytes, size_t size, lb_loop *loop, lb_buffer *
 int lb_loopfile_read(const char *path, lb_loop *loop, lb_buffer *history, lb_report *report) {
     LB_SCOPED(lb_input_close) lb_input input = {0};
     LB_TRY(lb_input_open(&input, path, report));
+
     char *bytes;
     size_t size;
     LB_TRY(lb_within(report, lb_input_peek(&input, LB_SNIFF, &bytes, &size, report), input.name));
+
     const lb_format format = lb_format_of(bytes, size);
     if (format == LB_FORMAT_BINARY || format == LB_FORMAT_FITS)
         return LB_REFUSE(report, "%.300s: expected a loop, and got %s", input.name,
                          format == LB_FORMAT_FITS ? "a FITS or gzip file" : "a binary stream");
+
     LB_TRY(lb_within(report, lb_input_all(&input, &bytes, &size, report), input.name));
     if (lb_tufts_recognise(bytes, size))
         return lb_within(report, lb_tufts_parse(bytes, size, loop, report), input.name);

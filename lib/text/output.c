@@ -20,6 +20,7 @@ bool lb_write_all(int fd, int64_t offset, const void *bytes, size_t size) {
             return false;
         done += count > 0 ? (size_t)count : 0;
     }
+
     return true;
 }
 
@@ -31,6 +32,7 @@ int lb_scratch_file(int *fd, lb_report *report) {
         return LB_NO_MEMORY(report);
     if ((*fd = mkstemp(path.data)) < 0)
         return LB_FAIL(report, "cannot make the scratch file %.300s: %s", path.data, strerror(errno));
+
     unlink(path.data);
     return LB_OK;
 }
@@ -38,9 +40,11 @@ int lb_scratch_file(int *fd, lb_report *report) {
 static int open_temporary(lb_output *output, const char *path, const struct stat *old, lb_report *report) {
     if (old && access(path, W_OK) != 0)
         return cannot_write(output, report);
+
     output->target = old ? realpath(path, NULL) : strdup(path); /* through a link, its file is replaced */
     if (!output->target)
         return cannot_write(output, report);
+
     const char *slash = strrchr(output->target, '/');
     lb_buffer name = {0};
     lb_buffer_print(&name, "%.*s.", slash ? (int)(slash + 1 - output->target) : 0, output->target);
@@ -51,12 +55,15 @@ static int open_temporary(lb_output *output, const char *path, const struct stat
     output->temporary = name.data;
     if (name.failed)
         return LB_NO_MEMORY(report);
+
     if (output->fd < 0) { /* the file system has no nameless files */
         output->fd = open(name.data, O_CREAT | O_EXCL | O_RDWR | O_CLOEXEC, 0666);
         output->named = output->fd >= 0;
     }
+
     if (output->fd < 0)
         return cannot_write(output, report);
+
     if (old)
         (void)fchmod(output->fd, old->st_mode & 0777);
     return LB_OK;
@@ -67,17 +74,21 @@ int lb_output_open(lb_output *output, const char *path, bool seekable, lb_report
     *output =
         (lb_output){.name = standard ? "to standard output" : path, .fd = -1, .final_fd = -1, .open = true};
     struct stat old;
+
     const bool exists = !standard && stat(path, &old) == 0;
     if (!standard && !*path)
         return LB_REFUSE(report, "the output file's name is empty");
     if (!standard && (!exists || (S_ISREG(old.st_mode) && strncmp(path, "/dev/fd/", 8) != 0)))
         return open_temporary(output, path, exists ? &old : NULL, report);
+
     output->fd = standard ? dup(STDOUT_FILENO) : open(path, O_WRONLY | O_CLOEXEC);
     if (output->fd < 0)
         return cannot_write(output, report);
+
     (void)fcntl(output->fd, F_SETPIPE_SZ, 1 << 20); /* lets a pipe hold a few blocks; harmless if refused */
     if (!seekable)
         return LB_OK;
+
     output->final_fd = output->fd;
     output->fd = -1;
     return lb_scratch_file(&output->fd, report);
@@ -109,6 +120,7 @@ static bool copy_out(const lb_output *output) {
 int lb_output_commit(lb_output *output, lb_report *report) {
     if (output->final_fd >= 0 && !copy_out(output))
         return cannot_write(output, report);
+
     if (output->target && !output->named) {
         char self[40];
         snprintf(self, sizeof self, "/proc/self/fd/%d", output->fd);
@@ -116,10 +128,12 @@ int lb_output_commit(lb_output *output, lb_report *report) {
             return cannot_write(output, report);
         output->named = true;
     }
+
     const int closed = close(output->fd);
     output->fd = -1;
     if (closed != 0 || (output->target && rename(output->temporary, output->target) != 0))
         return cannot_write(output, report);
+
     output->named = false;
     return LB_OK;
 }
@@ -131,6 +145,7 @@ void lb_output_close(lb_output *output) {
         close(output->final_fd);
     if (output->named)
         unlink(output->temporary);
+
     free(output->target);
     free(output->temporary);
     *output = (lb_output){0};

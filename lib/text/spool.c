@@ -37,9 +37,11 @@ static int swap_in(lb_spool *spool, size_t slot, int64_t page, lb_report *report
         good = lb_write_all(spool->fd, (spool->page[slot] - 1) * BYTES, items, BYTES);
         spool->stored = spool->page[slot] > spool->stored ? spool->page[slot] : spool->stored;
     }
+
     memset(items, 0, BYTES);
     if (!good || (page < spool->stored && pread(spool->fd, items, BYTES, page * BYTES) != BYTES))
         return LB_FAIL(report, "cannot use a scratch file in $TMPDIR: %s", strerror(errno));
+
     spool->page[slot] = page + 1;
     spool->dirty[slot] = false;
     return LB_OK;
@@ -50,6 +52,7 @@ int lb_spool_at(lb_spool *spool, int64_t index, bool change, double **item, lb_r
     const size_t slot = (size_t)page % LB_SPOOL_PAGES;
     if (spool->page[slot] != page + 1)
         LB_TRY(swap_in(spool, slot, page, report));
+
     spool->dirty[slot] = spool->dirty[slot] || change;
     *item = spool->cache + slot * LB_SPOOL_PAGE + index % LB_SPOOL_PAGE;
     return LB_OK;

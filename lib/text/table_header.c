@@ -45,6 +45,7 @@ static const char *after_name(const char *field, const char *spellings) {
         }
         spellings += size + (spellings[size] != 0);
     }
+
     return NULL;
 }
 
@@ -55,6 +56,7 @@ static double unit_of_angle(const char *words) {
         return M_PI / 180;
     if (!strncasecmp(words + strspn(words, " _([/"), "rad", 3) || strcasestr(words, " rad"))
         return 1;
+
     /* Hours, arc minutes or multiples of pi. Other words, such as (J2000), name no unit. */
     static const char *const others[] = {"arc", "hour", "(h)", "[h]", "hms", "pi", "mrad"};
     for (size_t i = 0; i < LB_COUNT(others); i++)

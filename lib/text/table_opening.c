@@ -33,6 +33,7 @@ static bool is_numbering(const lb_fields *fields, size_t first) {
         if (strcmp(fields->field[i], number) != 0)
             return false;
     }
+
     return fields->count > first + 1;
 }
 
@@ -62,6 +63,7 @@ static bool try_layout(lb_table_parser *p, lb_table_layout layout, const char *l
             return true;
         }
     }
+
     return false;
 }
 

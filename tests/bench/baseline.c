@@ -22,9 +22,16 @@ static double now(void) {
 }
 
 static void tabulate(point (*table)[POINTS]) {
-    const double alpha = 0.3, tilt = M_PI / 4, root = 2 * sqrt(alpha * (1 - alpha)), r = 1 / (2 * M_PI);
+    const double alpha = 0.3;
+    const double tilt = M_PI / 4;
+    const double root = 2 * sqrt(alpha * (1 - alpha));
+    const double r = 1 / (2 * M_PI);
     for (int j = 0; j < POINTS; j++) {
-        const double x = 2 * M_PI * j / POINTS, c = cos(x), s = sin(x), c3 = cos(3 * x), s3 = sin(3 * x);
+        const double x = 2 * M_PI * j / POINTS;
+        const double c = cos(x);
+        const double s = sin(x);
+        const double c3 = cos(3 * x);
+        const double s3 = sin(3 * x);
         table[0][j] = (point){
             {-r * ((1 - alpha) * s + alpha / 3 * s3), -r * ((1 - alpha) * c + alpha / 3 * c3), -r * root * c},
             {-(1 - alpha) * c - alpha * c3, (1 - alpha) * s + alpha * s3, root * s}};
@@ -35,21 +42,36 @@ static void tabulate(point (*table)[POINTS]) {
 
 static double power_at(point (*table)[POINTS], double theta, double phi) {
     const double k[3] = {sin(theta) * cos(phi), sin(theta) * sin(phi), cos(theta)};
-    const double u[3] = {-sin(phi), cos(phi), 0},
-                 v[3] = {-cos(theta) * cos(phi), -cos(theta) * sin(phi), sin(theta)};
-    double size = 1, twist = 4;
+    const double u[3] = {-sin(phi), cos(phi), 0};
+    const double v[3] = {-cos(theta) * cos(phi), -cos(theta) * sin(phi), sin(theta)};
+    double size = 1;
+    double twist = 4;
     for (int side = 0; side < 2; side++) {
-        double re[3] = {0}, im[3] = {0}, u_re = 0, u_im = 0, v_re = 0, v_im = 0;
+        double re[3] = {0};
+        double im[3] = {0};
+        double u_re = 0;
+        double u_im = 0;
+        double v_re = 0;
+        double v_im = 0;
         for (int j = 0; j < POINTS; j++) {
             const point *p = &table[side][j];
-            double sine, cosine;
+            double sine;
+            double cosine;
             sincos(2 * M_PI * MODE * (j * (1.0 / POINTS) - k[0] * p->a[0] - k[1] * p->a[1] - k[2] * p->a[2]),
                    &sine, &cosine);
-            re[0] += cosine * p->tangent[0], re[1] += cosine * p->tangent[1], re[2] += cosine * p->tangent[2];
-            im[0] += sine * p->tangent[0], im[1] += sine * p->tangent[1], im[2] += sine * p->tangent[2];
+            re[0] += cosine * p->tangent[0];
+            re[1] += cosine * p->tangent[1];
+            re[2] += cosine * p->tangent[2];
+            im[0] += sine * p->tangent[0];
+            im[1] += sine * p->tangent[1];
+            im[2] += sine * p->tangent[2];
         }
-        for (int i = 0; i < 3; i++)
-            u_re += re[i] * u[i], u_im += im[i] * u[i], v_re += re[i] * v[i], v_im += im[i] * v[i];
+        for (int i = 0; i < 3; i++) {
+            u_re += re[i] * u[i];
+            u_im += im[i] * u[i];
+            v_re += re[i] * v[i];
+            v_im += im[i] * v[i];
+        }
         size *= (u_re * u_re + u_im * u_im + v_re * v_re + v_im * v_im) / POINTS / POINTS;
         twist *= (u_im * v_re - u_re * v_im) / POINTS / POINTS;
     }
@@ -58,14 +80,16 @@ static double power_at(point (*table)[POINTS], double theta, double phi) {
 
 int main(int argc, char **argv) {
     static point table[2][POINTS];
-    const long nside = argc == 2 ? strtol(argv[1], NULL, 10) : 0, pixels = 12 * nside * nside;
+    const long nside = argc == 2 ? strtol(argv[1], NULL, 10) : 0;
+    const long pixels = 12 * nside * nside;
     double *map = nside > 0 && nside <= 1024 ? calloc((size_t)pixels, sizeof *map) : NULL;
     if (!map)
         return 2;
     tabulate(table);
     const double start = now();
     for (long pixel = 0; pixel < pixels; pixel++) {
-        double theta, phi;
+        double theta;
+        double phi;
         pix2ang_ring(nside, pixel, &theta, &phi);
         map[pixel] = power_at(table, theta, phi);
     }

@@ -33,7 +33,8 @@ static void make_turok(double alpha, double phi, lb_loop *loop, lb_shape *shape)
 
 /* The least time of up to five runs that together take about a second, with a fresh engine for each. */
 static double time_grid(const lb_shape *shape, lb_settings settings, const lb_grid *grid) {
-    double best = INFINITY, spent = 0;
+    double best = INFINITY;
+    double spent = 0;
     settings.simd = lb_simd_best();
     settings.top_mode = grid->modes[grid->mode_count - 1];
     for (int run = 0; run < 5 && spent < 0.5; run++) {
@@ -52,7 +53,8 @@ static double time_grid(const lb_shape *shape, lb_settings settings, const lb_gr
 static lb_vec *square_in_beam(lb_vec centre, double mode, size_t side) {
     const lb_frame f = lb_frame_along(centre);
     lb_vec *k = allocate(side * side, sizeof *k);
-    const double step = 2 / cbrt(mode) / (double)side, middle = (double)side / 2 - 0.3;
+    const double step = 2 / cbrt(mode) / (double)side;
+    const double middle = (double)side / 2 - 0.3;
     for (size_t row = 0; row < side; row++)
         for (size_t i = 0; i < side; i++)
             k[row * side + i] = lb_unit(
@@ -61,9 +63,12 @@ static lb_vec *square_in_beam(lb_vec centre, double mode, size_t side) {
 }
 
 static double power_error(const lb_result *exact, const lb_result *other, size_t count) {
-    double peak = 0, error = 0;
-    for (size_t i = 0; i < count; i++)
-        peak = lb_max(peak, exact[i].power), error = lb_max(error, fabs(exact[i].power - other[i].power));
+    double peak = 0;
+    double error = 0;
+    for (size_t i = 0; i < count; i++) {
+        peak = lb_max(peak, exact[i].power);
+        error = lb_max(error, fabs(exact[i].power - other[i].power));
+    }
     return error / peak;
 }
 
@@ -110,7 +115,8 @@ static void high_modes(void) {
         LB_SCOPED(lb_loop_free) lb_loop loop = {0};
         LB_SCOPED(lb_shape_free) lb_shape shape = {0};
         make_turok(stalled ? 0.25 : 0.2, stalled ? M_PI / 3 : -M_PI / 2, &loop, &shape);
-        double first = 0, worst = 0;
+        double first = 0;
+        double worst = 0;
         for (int decade = 3; decade <= 12; decade += 3) {
             const double mode = pow(10, decade);
             LB_OWNED lb_vec *k =
@@ -181,13 +187,17 @@ static void print_rate(const char *name, double items, double flops, double seco
 
 /* The flops are counted from kernels.c, with a multiply-add as two. */
 static void rate_kernels(const lb_kernels *kernels, const lb_shape *shape, const lb_mover *kinked) {
-    double seconds = 0, sink = 1, flops = 0;
+    double seconds = 0;
+    double sink = 1;
+    double flops = 0;
     BEST_TIME(seconds, 1, flops = kernels->peak(2000000, &sink));
     const double peak = flops / seconds;
     printf("peak %.1f Gflop/s\n", 1e-9 * peak);
     lb_lanes lanes = {.count = LB_LANES};
-    for (int lane = 0; lane < LB_LANES; lane++)
-        lanes.x[lane] = cos(0.01 * lane), lanes.y[lane] = sin(0.01 * lane);
+    for (int lane = 0; lane < LB_LANES; lane++) {
+        lanes.x[lane] = cos(0.01 * lane);
+        lanes.y[lane] = sin(0.01 * lane);
+    }
     lb_sums sums;
     for (int values = LB_I_VALUES; values <= LB_ALL_VALUES; values += 9) {
         LB_SCOPED(lb_line_free) lb_line line = {0};

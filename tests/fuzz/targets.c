@@ -70,7 +70,8 @@ static void fuzz_stream(const char *bytes, size_t size, lb_format format) {
     if (lb_format_of(bytes, size) != format)
         return;
     const int fd = memfd_create("stream", 0);
-    char name[32], *path = name;
+    char name[32];
+    char *path = name;
     snprintf(name, sizeof name, "/dev/fd/%d", fd);
     require(lb_write_all(fd, 0, bytes, size));
     lb_report report = {0};
@@ -95,7 +96,8 @@ static void fuzz_stream(const char *bytes, size_t size, lb_format format) {
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
-    const char *target = getenv("LOOPBEAM_FUZZ"), *bytes = (const char *)data;
+    const char *target = getenv("LOOPBEAM_FUZZ");
+    const char *bytes = (const char *)data;
     LB_OWNED char *text = strndup(bytes, size);
     if (!target || !text)
         abort();

@@ -3,8 +3,8 @@
 
 static double relative_error(const subject *s, lb_settings settings, double mode, lb_vec k, int side,
                              int first, int last) {
-    const lb_result exact = compute(s, settings_for(LB_CONTOUR), mode, k),
-                    other = compute(s, settings, mode, k);
+    const lb_result exact = compute(s, settings_for(LB_CONTOUR), mode, k);
+    const lb_result other = compute(s, settings, mode, k);
     CHECK(other.side[side].err >= gap(&exact.side[side], &other.side[side], 0, 3) - exact.side[side].err,
           "the stated error of %s", lb_method_of(settings.method)->name);
     return gap(&exact.side[side], &other.side[side], first, last) /
@@ -35,7 +35,8 @@ int main(void) {
               "fft: %g %g %g", error[0], error[1], error[2]);
 
         uint64_t state = 5;
-        const lb_vec aligned = near_curve(&s, 0.1, 0, &state), close = near_curve(&s, 0.1, 1e-3, &state);
+        const lb_vec aligned = near_curve(&s, 0.1, 0, &state);
+        const lb_vec close = near_curve(&s, 0.1, 1e-3, &state);
         CHECK(relative_error(&s, settings_for(LB_FFT), 10, aligned, LB_MINUS, first, last) < 1e-2,
               "fft on the tangent curve");
         CHECK(compute(&s, settings_for(LB_FFT), 10, aligned).flag == LB_FLAG_SINGULAR, "its flag");
@@ -53,8 +54,8 @@ int main(void) {
         make_random(&s, &state);
         const double mode = s.shape.lattice * floor(pow(1e4, lb_random(&state)));
         const lb_vec direction = near_curve(&s, lb_random(&state), 0.3 * lb_random(&state), &state);
-        const lb_result bessel = compute(&s, settings_for(LB_BESSEL), mode, direction),
-                        direct = compute(&s, settings_for(LB_DIRECT), mode, direction);
+        const lb_result bessel = compute(&s, settings_for(LB_BESSEL), mode, direction);
+        const lb_result direct = compute(&s, settings_for(LB_DIRECT), mode, direction);
         for (int side = 0; side < 2; side++) {
             CHECK(gap(&bessel.side[side], &direct.side[side], 0, 12) < 1e-11, "bessel, case %d: %g", n,
                   gap(&bessel.side[side], &direct.side[side], 0, 12));

@@ -52,7 +52,9 @@ static inline void make_family(subject *s, const char *family, double a, double 
 static inline void make_random(subject *s, uint64_t *state) {
     static const char *const families[] = {"turok", "vv", "burden"};
     const int kind = (int)(5 * lb_random(state));
-    const double a = lb_random(state), b = lb_random(state), angle = LB_TAU * lb_random(state);
+    const double a = lb_random(state);
+    const double b = lb_random(state);
+    const double angle = LB_TAU * lb_random(state);
     *s = (subject){0};
     if (kind < 3)
         must(lb_family_build(lb_family_find(families[kind]),
@@ -69,7 +71,8 @@ static inline void make_random(subject *s, uint64_t *state) {
 
 /* A direction at this distance from a point of the minus tangent curve. */
 static inline lb_vec near_curve(const subject *s, double z, double distance, uint64_t *state) {
-    lb_vec position, tangent;
+    lb_vec position;
+    lb_vec tangent;
     s->loop.mover->kind->at(s->loop.mover, z, &position, &tangent);
     return lb_unit(lb_step(tangent, distance, lb_random_direction(state)));
 }

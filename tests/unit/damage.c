@@ -11,7 +11,8 @@
 
 static int read_through(const char *bytes, size_t size, bool *edited) {
     const int fd = memfd_create("stream", 0);
-    char name[32], *path = name;
+    char name[32];
+    char *path = name;
     snprintf(name, sizeof name, "/dev/fd/%d", fd);
     must(lb_write_all(fd, 0, bytes, size) ? LB_OK : LB_FAIL(&report, "cannot write"));
     LB_SCOPED(lb_source_close) lb_source source = {.maps = &lb_fits_reading};

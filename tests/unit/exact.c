@@ -41,8 +41,8 @@ static void contour_and_auto_match_direct(void) {
         }
         const lb_vec k = awkward_direction(&s, n, &state);
         const double mode = s.shape.lattice * floor(pow(1000, lb_random(&state)));
-        const lb_result direct = compute(&s, settings_for(LB_DIRECT), mode, k),
-                        contour = compute(&s, settings_for(LB_CONTOUR), mode, k);
+        const lb_result direct = compute(&s, settings_for(LB_DIRECT), mode, k);
+        const lb_result contour = compute(&s, settings_for(LB_CONTOUR), mode, k);
         const lb_result line = compute(&s, settings_for(LB_AUTO), mode, k);
         agree(&direct, &contour, "contour", n);
         agree(&direct, &line, "auto", n);
@@ -70,8 +70,8 @@ static void auto_matches_contour_at_high_modes(void) {
             n % 3 ? 0.25 + (n % 4 ? 0.1 * pow(10, -3 * lb_random(&state)) : 0) : lb_random(&state);
         const lb_vec k =
             near_curve(&s, z, n % 5 ? lb_random(&state) * lb_random(&state) / cbrt(mode) : 0, &state);
-        const lb_result line = compute(&s, settings_for(LB_AUTO), mode, k),
-                        contour = compute(&s, settings_for(LB_CONTOUR), mode, k);
+        const lb_result line = compute(&s, settings_for(LB_AUTO), mode, k);
+        const lb_result contour = compute(&s, settings_for(LB_CONTOUR), mode, k);
         agree(&line, &contour, "high mode", n);
         /* The errors hold a common phase, so the size across k is compared too. */
         const double sizes[2] = {lb_length_across(line.side->value, k),

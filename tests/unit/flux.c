@@ -9,7 +9,10 @@
 /* Indices 0, 1, 2 stand for k, u, v. Returns dP/dOmega. */
 static double as_printed(const lb_result *r, const lb_frame *f, double mode, lb_vec *ldot) {
     const lb_vec n[3] = {f->k, f->u, f->v};
-    double complex one[2][3], moment[2][3][3], tau[3][3], third[3][3][3];
+    double complex one[2][3];
+    double complex moment[2][3][3];
+    double complex tau[3][3];
+    double complex third[3][3][3];
     for (int s = 0; s < 2; s++)
         for (int i = 0; i < 9; i++) {
             const double complex *v = r->side[s].value;
@@ -20,16 +23,21 @@ static double as_printed(const lb_result *r, const lb_frame *f, double mode, lb_
                            n[i / 3]);
         }
     for (int all = 0; all < 27; all++) {
-        const int i = all / 9, j = all / 3 % 3, k = all % 3;
+        const int i = all / 9;
+        const int j = all / 3 % 3;
+        const int k = all % 3;
         tau[i][j] = (one[0][i] * one[1][j] + one[0][j] * one[1][i]) / 2;
         third[i][j][k] = (one[0][i] * moment[1][j][k] + one[0][j] * moment[1][i][k] +
                           one[1][i] * moment[0][j][k] + one[1][j] * moment[0][i][k]) /
                          4;
     }
     const double omega = 4 * M_PI * mode;
-    double power = 0, part[3] = {0};
+    double power = 0;
+    double part[3] = {0};
     for (int all = 0; all < 8; all++) {
-        const int a = 1 + all / 4, p = 1 + all / 2 % 2, q = 1 + all % 2;
+        const int a = 1 + all / 4;
+        const int p = 1 + all / 2 % 2;
+        const int q = 1 + all % 2;
         const double complex spin =
             q == 1 ? 3 * conj(tau[0][a]) * tau[p][p] + 6 * conj(tau[a][p]) * tau[p][0] : 0;
         const double complex orbit = 2 * conj(third[a][p][q]) * tau[p][q] -
@@ -81,7 +89,9 @@ static void segments_match_quadrature(const subject *s, double offset, uint64_t 
     enum { N = 200 };
     const lb_mover *mover = s->loop.mover;
     const lb_vec k = near_curve(s, 0.4, offset, state);
-    double node[N], weight[N], slope;
+    double node[N];
+    double weight[N];
+    double slope;
     lb_gauss_rule(N, node, weight);
     lb_integral sum = {0};
     for (const lb_segment *g = mover->segment; g < mover->segment + mover->count; g++)

@@ -29,12 +29,14 @@ static void the_cusp_constant(void) {
 /* The plus mover of turok and vv is a great circle, so cusps are the sign changes of a-' across its plane. */
 static void cusps_are_all_found(uint64_t *state) {
     subject s;
-    const double alpha = lb_random(state), phi = LB_TAU * lb_random(state);
+    const double alpha = lb_random(state);
+    const double phi = LB_TAU * lb_random(state);
     make_family(&s, lb_random(state) < 0.5 ? "turok" : "vv", alpha, phi, 0);
     size_t changes = 0;
     double before = 0;
     for (int i = 0; i <= 20000; i++) {
-        lb_vec position, tangent;
+        lb_vec position;
+        lb_vec tangent;
         s.loop.mover->kind->at(s.loop.mover, (i + 0.37) / 20000, &position, &tangent);
         const double height = tangent.z * cos(phi) - tangent.y * sin(phi);
         changes += height * before < 0;
@@ -66,9 +68,11 @@ static void centres_and_bounds(uint64_t *state) {
     const lb_curve *curve = s.shape.curve;
     const lb_vec k = lb_random_direction(state);
     size_t minima = 0;
-    double slope[3] = {0}, least = 2;
+    double slope[3] = {0};
+    double least = 2;
     for (int i = 0; i < N + 2; i++) {
-        slope[0] = slope[1], slope[1] = slope[2];
+        slope[0] = slope[1];
+        slope[1] = slope[2];
         lb_mover_phase(&curve->mover, k, (double)i / N, &slope[2]);
         minima += i > 1 && slope[1] < slope[0] && slope[1] <= slope[2];
         least = lb_min(least, sqrt(2 * slope[2]));
@@ -76,7 +80,8 @@ static void centres_and_bounds(uint64_t *state) {
     LB_OWNED lb_centers centers = {0};
     CHECK(lb_centers_find(&curve->mover, k, &centers) && centers.count == minima, "%zu centres against %zu",
           centers.count, minima);
-    const double distance = lb_curve_distance(curve, k, 0, 1e-3), mode = floor(pow(1e4, lb_random(state)));
+    const double distance = lb_curve_distance(curve, k, 0, 1e-3);
+    const double mode = floor(pow(1e4, lb_random(state)));
     CHECK(distance <= least && distance > 0.9 * least - 2e-3, "distance %g against %g", distance, least);
     const double from_disc = lb_curve_distance(curve, k, 0.3, 1e-3);
     CHECK(from_disc == lb_max(distance - 0.3, 0), "%g from a disc, and %g from its centre", from_disc,

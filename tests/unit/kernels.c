@@ -19,7 +19,8 @@ static void run(const subject *s, const lb_kernels *kernels, int values, size_t 
 }
 
 int main(void) {
-    static lb_result portable[MODES], other[MODES];
+    static lb_result portable[MODES];
+    static lb_result other[MODES];
     uint64_t state = 7;
     for (int n = 0; n < 48; n++) {
         subject s = {0};
@@ -37,7 +38,8 @@ int main(void) {
             run(&s, path == LB_SIMD_PORTABLE ? &lb_kernels_wide : lb_kernels_for(path), values, modes, mode,
                 k, other);
             for (size_t i = 0; i < 2 * (modes > 1 ? modes : DIRECTIONS); i++) {
-                const lb_integral *a = &portable[i / 2].side[i % 2], *b = &other[i / 2].side[i % 2];
+                const lb_integral *a = &portable[i / 2].side[i % 2];
+                const lb_integral *b = &other[i / 2].side[i % 2];
                 CHECK(gap(a, b, 0, values) <= lb_min(a->err + b->err, 1e-12), "case %d, path %d: %g", n, path,
                       gap(a, b, 0, values));
             }

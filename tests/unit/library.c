@@ -40,7 +40,8 @@ static void sums_of_a_polygon(void) {
 
     lb_rates bins[2];
     lb_rates total;
-    must(lb_radiated_bins(loop, 2, (const double[]){1, 3, INFINITY}, &(lb_options){1e-2}, bins, &total, &report));
+    must(lb_radiated_bins(loop, 2, (const double[]){1, 3, INFINITY}, &(lb_options){1e-2}, bins, &total,
+                          &report));
     NEAR(total.power, 64 * log(2), total.power_err);
     NEAR(bins[0].power, band.power, bins[0].power_err + band.power_err);
     NEAR(bins[0].power + bins[1].power, total.power, 1e-10);
@@ -83,7 +84,8 @@ static void signals_of_a_smooth_loop(void) {
     lb_strain_amplitude h;
     must(lb_beam(loop, 1, 1, &theta, &phi, &beam, &report));
     must(lb_strain_modes(loop, theta, phi, 1, (const int64_t[]){1}, NULL, &h, &report));
-    NEAR(2 * M_PI * (pow(hypot(h.hplus[0], h.hplus[1]), 2) + pow(hypot(h.hcross[0], h.hcross[1]), 2)), beam.power, 1e-10);
+    NEAR(2 * M_PI * (pow(hypot(h.hplus[0], h.hplus[1]), 2) + pow(hypot(h.hcross[0], h.hcross[1]), 2)),
+         beam.power, 1e-10);
 
     lb_strain_value exact;
     lb_strain_value limited;
@@ -101,7 +103,8 @@ static void background_and_refusals(void) {
 
     lb_loop *loop;
     const double open[] = {1, 0, 0, 1, 0, 1, 0, 1};
-    NEAR(lb_loop_from_segments(&loop, open, 2, open, 2, &report), LB_BAD_INPUT, 0);
+    const double closed[] = {0, 0, 1, 1, 0, 0, -1, 1};
+    NEAR(lb_loop_from_segments(&loop, open, 2, closed, 2, &report), LB_BAD_INPUT, 0);
     NEAR(strstr(report.message, "open") != NULL, 1, 0);
 }
 
