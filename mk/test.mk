@@ -50,7 +50,7 @@ $(BUILD)/bench/inner: tests/bench/inner.c $(LIBRARY)
 	$(TEST_COMPILE) $(LDFLAGS) $^ $(LIBRARIES) -o $@
 
 bench: all $(BUILD)/bench/baseline $(BUILD)/bench/inner
-	@$(TOOL_PATH) tests/bench/run $(BUILD)/bench
+	@$(TOOL_PATH) tests/bench/run $(BUILD)/bench $(PARTS)
 
 # FUZZ_SECONDS is for each target.
 FUZZ_SECONDS ?= 120

@@ -55,8 +55,8 @@ slope() { get hplus_re hplus_im hcross_re hcross_im | awk '{ a[NR] = sqrt($1^2 +
         holds '$1 == 0.1 + (NR - 1) * ((0.7 - 0.1) / 3000)'
 }
 
-@test "a mover with a hundred centres keeps them all" {
-    loopgen random --harmonics 150 --seed 2 -o loop
+@test "a mover with over sixty centres keeps them all" {
+    loopgen random --segments 400 --smooth 0.003 -o loop
     (($(centers --modes 1 --dir 1,2 --list loop | get mover | grep -c minus) > 59))
     near "$(waveform --dir 1,2 --from 0.13 --samples 1 loop | get hplus hcross)" \
         "$(waveform --dir 1,2 --spectrum --modes 1:20000 loop | get m hplus_re hplus_im hcross_re hcross_im |

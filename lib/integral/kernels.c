@@ -14,7 +14,7 @@ static void clear(lb_sums *sums, int values) {
 LB_INLINE void weigh_points(const lb_point *const *point, size_t count, const lb_pack *re, const lb_pack *im,
                             int first, int lane, lb_sums *sums) {
     lb_pack sum[3][4] = {{{0}}};
-    for (size_t j = 0; j < count; j++)
+    for (size_t j = 0; j < count; j++) {
 #pragma GCC unroll 3
         for (int i = 0; i < 3; i++) {
             const double complex value = point[j]->value[first + i];
@@ -23,6 +23,8 @@ LB_INLINE void weigh_points(const lb_point *const *point, size_t count, const lb
             sum[i][2] += re[j] * cimag(value);
             sum[i][3] += im[j] * cimag(value);
         }
+    }
+
 #pragma GCC unroll 3
     for (int i = 0; i < 3; i++) {
         lb_pack_add_to(&sums->re[first + i][lane], sum[i][0] - sum[i][3]);

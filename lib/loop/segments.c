@@ -54,7 +54,8 @@ void lb_segments_close(lb_mover *mover) {
 }
 
 static bool segments_measure(lb_mover *mover) {
-    long_vec position = {0, 0, 0}, mean = {0, 0, 0};
+    long_vec position = {0, 0, 0};
+    long_vec mean = {0, 0, 0};
     long double z = 0;
     mover->speed_defect = mover->radius = 0;
 

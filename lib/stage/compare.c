@@ -79,7 +79,8 @@ static double ratio(double difference, double size) {
 }
 
 static int integral_row(comparison *c, lb_report *report) {
-    const walker *exact = &c->side[EXACT], *other = &c->side[OTHER];
+    const walker *exact = &c->side[EXACT];
+    const walker *other = &c->side[OTHER];
     if (cell(exact, LB_FLAG) == LB_FLAG_DARK || cell(other, LB_FLAG) == LB_FLAG_DARK) {
         c->skipped++;
         return LB_OK;
@@ -105,7 +106,8 @@ static int integral_row(comparison *c, lb_report *report) {
 }
 
 static int walk_together(comparison *c, lb_report *report) {
-    walker *exact = &c->side[EXACT], *other = &c->side[OTHER];
+    walker *exact = &c->side[EXACT];
+    walker *other = &c->side[OTHER];
     for (uint64_t row = 1;; row++) {
         LB_TRY(step(exact, report));
         LB_TRY(step(other, report));

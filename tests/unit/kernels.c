@@ -18,6 +18,16 @@ static void run(const subject *s, const lb_kernels *kernels, int values, size_t 
     lb_exact_free(&exact);
 }
 
+static void compare(const lb_result *portable, const lb_result *other, size_t count, int values, int n,
+                    lb_simd path) {
+    for (size_t i = 0; i < 2 * count; i++) {
+        const lb_integral *a = &portable[i / 2].side[i % 2];
+        const lb_integral *b = &other[i / 2].side[i % 2];
+        CHECK(gap(a, b, 0, values) <= lb_min(a->err + b->err, 1e-12), "case %d, path %d: %g", n, path,
+              gap(a, b, 0, values));
+    }
+}
+
 int main(void) {
     static lb_result portable[MODES];
     static lb_result other[MODES];
@@ -37,12 +47,7 @@ int main(void) {
         for (lb_simd path = LB_SIMD_PORTABLE; path <= lb_simd_best(); path++) {
             run(&s, path == LB_SIMD_PORTABLE ? &lb_kernels_wide : lb_kernels_for(path), values, modes, mode,
                 k, other);
-            for (size_t i = 0; i < 2 * (modes > 1 ? modes : DIRECTIONS); i++) {
-                const lb_integral *a = &portable[i / 2].side[i % 2];
-                const lb_integral *b = &other[i / 2].side[i % 2];
-                CHECK(gap(a, b, 0, values) <= lb_min(a->err + b->err, 1e-12), "case %d, path %d: %g", n, path,
-                      gap(a, b, 0, values));
-            }
+            compare(portable, other, modes > 1 ? modes : DIRECTIONS, values, n, path);
         }
         subject_free(&s);
     }
