@@ -25,6 +25,9 @@ if (kind eq 'snapshot') {
 given(end, otherwise) = end == end ? end : otherwise
 room(low, high) = high > low ? (high - low) / 25 : low != 0 ? abs(low) / 10 : 1
 factor(decades) = 10**(decades / 25.)
+# Marks at 1, 2 and 5 in each decade, for a logarithmic axis that spans few.
+marks(axis, low, high) = sprintf('set %stics (%g); set for [d = %d:%d] %stics add (10.**d, 2 * 10.**d, 5 * 10.**d)', \
+    axis, 10.**floor(log10(low)), floor(log10(low)), ceil(log10(high)), axis)
 x_log = x_log && !(x_low <= 0)
 y_log = y_log && !(y_low <= 0)
 
@@ -32,7 +35,7 @@ if (x_log) {
     set logscale x
     set xrange [given(x_low, x_min / factor(x_decades / 2)):given(x_high, x_max * factor(x_decades / 2))]
     if (x_decades > 3) { set format x '10^{%T}' }
-    if (x_decades < 2) { set xtics 10**floor(log10(x_min)), 2 }
+    if (x_decades < 2) { eval marks('x', x_min, x_max) }
 } else {
     margin = kind eq 'waveform' && x_max > x_min ? 0 : room(x_min, x_max)
     set xrange [given(x_low, x_min - margin):given(x_high, x_max + margin)]
@@ -50,7 +53,7 @@ if (x_low == x_low || x_high == x_high) {
 if (y_log) {
     set logscale y
     set yrange [given(y_low, y_min / factor(y_decades + 0.1)):given(y_high, y_max * factor(y_decades + 0.1))]
-    if (y_decades > 2.2) { set format y '10^{%T}' } else { set ytics 10**floor(log10(y_min)), 2 }
+    if (y_decades > 2.2) { set format y '10^{%T}' } else { eval marks('y', y_min, y_max) }
 } else {
     set yrange [given(y_low, kind eq 'totals' ? 0 : y_min - room(y_min, y_max)):given(y_high, y_max + room(y_min, y_max))]
 }
