@@ -20,8 +20,34 @@ static lb_mode_strain strain_of(const lb_waveform *w, const lb_integral side[2],
     return strain;
 }
 
+/* A mover of many harmonics has no path to follow to its faint values, and the points of a line for each mode
+ * cost far more than one transform for all. */
+static bool suits_one_transform(const lb_loop *loop, double top, size_t count) {
+    enum { FEWEST_HARMONICS = 33, MOST_MODES = 1 << 19, MODES_FOR_A_WANTED_ONE = 256 };
+    const bool many =
+        loop->mover[LB_MINUS].count >= FEWEST_HARMONICS || loop->mover[LB_PLUS].count >= FEWEST_HARMONICS;
+    return lb_loop_is_smooth(loop) && many && top <= MOST_MODES &&
+           top <= MODES_FOR_A_WANTED_ONE * (double)count;
+}
+
+static int pick_from_transform(const lb_waveform *waveform, const double *modes, size_t count,
+                               lb_mode_strain *out, lb_report *report) {
+    const size_t top = (size_t)lb_modes_max(modes, count);
+    LB_OWNED lb_mode_strain *every = calloc(top + 1, sizeof *every);
+    if (!every)
+        return LB_NO_MEMORY(report);
+
+    LB_TRY(lb_amplitudes_up_to(waveform, top, every, report));
+    for (size_t i = 0; i < count; i++)
+        out[i] = every[(size_t)modes[i] - 1];
+    return LB_OK;
+}
+
 int lb_amplitudes_of_modes(const lb_waveform *waveform, const double *modes, size_t count,
                            lb_mode_strain *out, lb_report *report) {
+    if (count > 0 && suits_one_transform(waveform->loop, lb_modes_max(modes, count), count))
+        return pick_from_transform(waveform, modes, count, out, report);
+
     lb_settings settings = {
         .tolerance = waveform->tolerance, .goal = LB_OF_VALUE, .top_mode = lb_modes_max(modes, count)};
     LB_TRY(lb_simd_choose(&settings.simd, report));

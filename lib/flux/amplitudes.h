@@ -10,7 +10,7 @@ typedef struct {
     double error;
 } lb_mode_strain;
 
-/* Any modes, each to the waveform's tolerance against itself. */
+/* Any modes. Up to 32 harmonics, each is good to the waveform's tolerance against itself. */
 int lb_amplitudes_of_modes(const lb_waveform *waveform, const double *modes, size_t count,
                            lb_mode_strain *out, lb_report *report) LB_MUST_USE;
 
