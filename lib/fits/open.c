@@ -90,6 +90,42 @@ static int unpack(lb_input *input, int copy, lb_report *report) {
     }
 }
 
+enum { CARD = 80, VALUE_COLUMN = 10 };
+
+static bool holds_integer(const char *card) {
+    char value[CARD] = "";
+    memcpy(value, card + VALUE_COLUMN, CARD - VALUE_COLUMN);
+
+    const char *digits = value + strspn(value, " +");
+    const char *after = digits + strspn(digits, "0123456789");
+    const char next = after[strspn(after, " ")];
+    return card[VALUE_COLUMN - 2] == '=' && after > digits && (next == '/' || next == 0);
+}
+
+/* Where one of the numbers that open a table's header is malformed, cfitsio 4.2 goes on with an unset count
+ * of columns. So each is looked at before cfitsio moves to it. Other faults are left for the reader to meet. */
+static int check_tables(fitsfile *file, int fd, lb_report *report) {
+    enum { OPENING_CARDS = 8 };
+    int status = 0;
+
+    while (status == 0) {
+        LONGLONG next = 0;
+        char card[OPENING_CARDS][CARD];
+        fits_get_hduaddrll(file, NULL, NULL, &next, &status);
+        if (pread(fd, card, sizeof card, next) != (ssize_t)sizeof card)
+            break;
+
+        const bool table = memmem(card[0], CARD / 4, "TABLE", 5) != NULL;
+        for (int i = 1; table && i < OPENING_CARDS; i++)
+            if (!holds_integer(card[i]))
+                return LB_REFUSE(report, "the FITS file is damaged: a table's size is not a number");
+        fits_movrel_hdu(file, 1, NULL, &status);
+    }
+
+    status = 0;
+    return fits_movabs_hdu(file, 1, NULL, &status) ? lb_fits_problem(status, report) : LB_OK;
+}
+
 /* cfitsio takes some names for instructions, or adds to them, so it is given a descriptor. */
 int lb_fits_open(lb_input *input, fitsfile **file, int *copy, lb_report *report) {
     char *bytes;
@@ -107,5 +143,7 @@ int lb_fits_open(lb_input *input, fitsfile **file, int *copy, lb_report *report)
     char name[32];
     int status = 0;
     snprintf(name, sizeof name, "/dev/fd/%d", fd);
-    return fits_open_diskfile(file, name, READONLY, &status) ? lb_fits_problem(status, report) : LB_OK;
+    if (fits_open_diskfile(file, name, READONLY, &status))
+        return lb_fits_problem(status, report);
+    return check_tables(*file, fd, report);
 }

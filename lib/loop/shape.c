@@ -2,6 +2,8 @@
 
 #include <gsl/gsl_errno.h>
 
+#include "loop/chords.h"
+
 int lb_shape_init_curves(lb_shape *shape, const lb_loop *loop, lb_report *report) {
     gsl_set_error_handler_off(); /* it aborts, even on underflow */
     *shape = (lb_shape){.loop = loop, .lattice = lb_loop_lattice(loop)};
@@ -9,7 +11,8 @@ int lb_shape_init_curves(lb_shape *shape, const lb_loop *loop, lb_report *report
     for (int side = 0; side < 2; side++)
         if (lb_mover_is_smooth(&loop->mover[side]) && !lb_curve_init(&shape->curve[side], &loop->mover[side]))
             return LB_NO_MEMORY(report);
-    return LB_OK;
+
+    return lb_longest_chord(loop, shape->curve, &shape->longest_chord) ? LB_OK : LB_NO_MEMORY(report);
 }
 
 int lb_shape_add_cusps(lb_shape *shape, lb_report *report) {

@@ -11,6 +11,7 @@ typedef struct {
     lb_cusps cusps;
     bool cusps_known;
     double lattice;
+    double longest_chord; /* see lb_longest_chord */
 } lb_shape;
 
 int lb_shape_init(lb_shape *shape, const lb_loop *loop, lb_report *report) LB_MUST_USE;

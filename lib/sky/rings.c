@@ -24,11 +24,11 @@ static double band_edge(double x, double accuracy) {
     return x + 1.04 * cbrt(accuracy * accuracy * x);
 }
 
-double lb_rings_enough(const lb_loop *loop, double mode, double accuracy) {
-    /* The power is a sum of plane waves exp(2 pi i m k.d), with d a chord of one mover plus one of the other.
-     */
-    const double longest = 2 * (loop->mover[LB_MINUS].radius + loop->mover[LB_PLUS].radius);
-    return band_edge(LB_TAU * mode * longest, accuracy) + 8;
+/* The power is a sum of plane waves exp(2 pi i m k.d), with d a chord of one mover plus one of the other. The
+ * polarisation vectors add a polynomial in k. */
+double lb_rings_enough(const lb_shape *shape, double mode, double accuracy) {
+    static const double POLYNOMIAL_DEGREE = 8;
+    return band_edge(LB_TAU * mode * shape->longest_chord, accuracy) + POLYNOMIAL_DEGREE;
 }
 
 static const ring *ring_at(grid *g, size_t index) {

@@ -157,22 +157,22 @@ void lb_band_make_exact(lb_band *band, double lattice, double seconds) {
     band->seconds = seconds;
 }
 
-static lb_rings exact_rings(const lb_band *band, const lb_loop *loop, double tolerance) {
+static lb_rings exact_rings(const lb_band *band, const lb_shape *shape, double tolerance) {
     const double accuracy = -log(RINGS_SHARE * tolerance);
-    const double degree = lb_rings_enough(loop, band->high, accuracy);
+    const double degree = lb_rings_enough(shape, band->high, accuracy);
     return (lb_rings){.degree = {degree, degree}, .accuracy = accuracy};
 }
 
-double lb_band_exact_directions(const lb_band *band, const lb_loop *loop, double tolerance) {
+double lb_band_exact_directions(const lb_band *band, const lb_shape *shape, double tolerance) {
     /* Half as many rings as the degree, with on average three quarters as many points. */
-    return 0.375 * lb_square(exact_rings(band, loop, tolerance).degree[0]);
+    return 0.375 * lb_square(exact_rings(band, shape, tolerance).degree[0]);
 }
 
 double lb_band_exact_seconds(const lb_band *band, const lb_shape *shape, double tolerance,
                              double ray_seconds) {
     /* The rings are held in memory, 32 bytes a direction. */
     static const double MOST_DIRECTIONS = 4e6;
-    const double directions = lb_band_exact_directions(band, shape->loop, tolerance);
+    const double directions = lb_band_exact_directions(band, shape, tolerance);
     if (directions > MOST_DIRECTIONS)
         return INFINITY;
 
@@ -217,7 +217,7 @@ bool lb_band_sky_build(lb_band_sky *sky, const lb_band *band, const lb_shape *sh
     if (sky->rings.count)
         return true;
 
-    const lb_rings rings = exact_rings(band, shape->loop, tolerance);
+    const lb_rings rings = exact_rings(band, shape, tolerance);
     const lb_reach everywhere = lb_reach_of(shape, band->low, 0);
     lb_report ignored = {0};
     return lb_rings_visit(&everywhere, &rings, &(lb_visitor){keep_node, sky, &ignored}) == LB_OK;

@@ -73,7 +73,7 @@ typedef struct {
 
 void lb_band_make_exact(lb_band *band, double lattice, double seconds);
 /* About how many directions the band needs to be exact to the tolerance. */
-double lb_band_exact_directions(const lb_band *band, const lb_loop *loop, double tolerance);
+double lb_band_exact_directions(const lb_band *band, const lb_shape *shape, double tolerance);
 /* The nominal cost of that, given the cost of one ray with the band's present stride. */
 double lb_band_exact_seconds(const lb_band *band, const lb_shape *shape, double tolerance,
                              double ray_seconds);

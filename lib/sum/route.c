@@ -196,10 +196,10 @@ int lb_route_sum(lb_plan *plan, lb_report *report) {
     return sample(plan, report);
 }
 
-static double rows_for_each_mode(const lb_job *job) {
+static double rows_for_each_mode(const lb_job *job, const lb_shape *shape) {
     double rows = 0;
     for (size_t i = 0; i < job->modes.count; i++)
-        rows += lb_band_exact_directions(&(lb_band){.high = job->modes.item[i]}, &job->loop, job->tolerance);
+        rows += lb_band_exact_directions(&(lb_band){.high = job->modes.item[i]}, shape, job->tolerance);
     return rows;
 }
 
@@ -234,7 +234,7 @@ int lb_route_list(lb_plan *plan, lb_report *report) {
     if (!dense || plan->request.each_mode)
         return LB_OK;
     if (!plan->request.summed &&
-        (job->modes.count < LB_LANES || rows_for_each_mode(job) < MOST_ROWS_FOR_EACH_MODE))
+        (job->modes.count < LB_LANES || rows_for_each_mode(job, &plan->shape) < MOST_ROWS_FOR_EACH_MODE))
         return LB_OK;
 
     if (!cut_narrow_bands(&plan->sampling.bands, low, high, plan->shape.lattice))
