@@ -103,7 +103,8 @@ static bool holds_integer(const char *card) {
 }
 
 /* Where one of the numbers that open a table's header is malformed, cfitsio 4.2 goes on with an unset count
- * of columns. So each is looked at before cfitsio moves to it. Other faults are left for the reader to meet. */
+ * of columns. So each is looked at before cfitsio moves to it. Other faults are left for the reader to meet.
+ */
 static int check_tables(fitsfile *file, int fd, lb_report *report) {
     enum { OPENING_CARDS = 8 };
     int status = 0;

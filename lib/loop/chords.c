@@ -73,10 +73,12 @@ bool lb_longest_chord(const lb_loop *loop, const lb_curve curve[2], double *long
     double widest = 0;
     for (int index = 0; index < AXES; index++) {
         const lb_vec axis = axis_at(index);
-        widest = lb_max(widest, width_along(&outlines[LB_MINUS], axis) + width_along(&outlines[LB_PLUS], axis));
+        widest =
+            lb_max(widest, width_along(&outlines[LB_MINUS], axis) + width_along(&outlines[LB_PLUS], axis));
     }
 
     const double least_cosine = sqrt(1 - 2.0 / (AXES_ACROSS * AXES_ACROSS));
-    *longest = lb_min(widest / least_cosine, 2 * (loop->mover[LB_MINUS].radius + loop->mover[LB_PLUS].radius));
+    *longest =
+        lb_min(widest / least_cosine, 2 * (loop->mover[LB_MINUS].radius + loop->mover[LB_PLUS].radius));
     return true;
 }

@@ -11,6 +11,10 @@ enum { NODES = LB_PANEL_NODES, MOST_PANEL_MODES = 2 * NODES + 1 };
 /* The first panels, in units of the lattice; the last runs on to LB_MAX_MODE. Below 32 the spectrum is too
  * rough in x for a polynomial, and a panel of up to 2 NODES steps holds every mode. */
 static const double FIRST_EDGES[] = {1, 16, 32, 128};
+/* At this tolerance or below nearly every loop needs these splits too, and a panel that is split is wasted.
+ */
+static const double FINE_TOLERANCE = 2e-6;
+static const double FINE_EDGES[] = {1, 16, 32, 64, 128, 8192};
 /* Shares of the tolerance, for each mode's sum and for the polynomials' remainders together. */
 static const double MODE_SHARE = 0.4;
 static const double REMAINDER_SHARE = 0.4;
@@ -101,13 +105,15 @@ static int survey_mode(void *context, size_t item, int thread, lb_report *report
     return lb_survey_sum(&p->survey, thread, request, &p->rules.item[place], report);
 }
 
-/* Finds a rule for each of the panel's modes that has none. */
-static int survey_panel(planner *p, size_t panel, lb_report *report) {
-    double mode[MOST_PANEL_MODES];
-    const size_t count = panel_modes(p, panel, mode);
-    for (size_t i = 0; i < count; i++)
-        if (!rule_of(p, mode[i]) && !(LB_PUSH(&p->rules, (lb_rule){0}) && LB_PUSH(&p->modes, mode[i])))
-            return LB_NO_MEMORY(report);
+/* Finds a rule for each mode that has none, in the panels from `first` up to `end`. */
+static int survey_panels(planner *p, size_t first, size_t end, lb_report *report) {
+    for (size_t panel = first; panel < end; panel++) {
+        double mode[MOST_PANEL_MODES];
+        const size_t count = panel_modes(p, panel, mode);
+        for (size_t i = 0; i < count; i++)
+            if (!rule_of(p, mode[i]) && !(LB_PUSH(&p->rules, (lb_rule){0}) && LB_PUSH(&p->modes, mode[i])))
+                return LB_NO_MEMORY(report);
+    }
 
     LB_TRY(lb_parallel_for(p->modes.count - p->surveyed, p->request->threads, survey_mode, p, report));
 
@@ -160,9 +166,11 @@ static bool split_panel(planner *p, size_t panel) {
 /* Splits the worst panel until the remainders together meet their share of the tolerance. */
 static int refine_panels(planner *p, double *error, lb_report *report) {
     for (;;) {
-        /* From the top, where a loop that does not suit a fit shows it first. */
-        for (size_t panel = p->edges.count - 1; panel-- > 0 && !p->missed;)
-            LB_TRY(survey_panel(p, panel, report));
+        /* The last panel goes first, since a loop that does not suit a fit shows it there. */
+        const size_t last = p->edges.count - 2;
+        LB_TRY(survey_panels(p, last, last + 1, report));
+        if (!p->missed)
+            LB_TRY(survey_panels(p, 0, last, report));
         if (p->missed)
             return LB_OK;
 
@@ -250,8 +258,11 @@ int lb_schedule_fit(lb_schedule *schedule, const lb_fit_request *request, lb_rep
     choose_power_law(request->shape, p.fit);
     LB_TRY(measure_scale(request, &p.fit->scale, report));
 
-    for (size_t e = 0; e < LB_COUNT(FIRST_EDGES); e++)
-        if (!LB_PUSH(&p.edges, FIRST_EDGES[e]))
+    const bool fine = request->tolerance <= FINE_TOLERANCE;
+    const double *edges = fine ? FINE_EDGES : FIRST_EDGES;
+    const size_t edge_count = fine ? LB_COUNT(FINE_EDGES) : LB_COUNT(FIRST_EDGES);
+    for (size_t e = 0; e < edge_count; e++)
+        if (!LB_PUSH(&p.edges, edges[e]))
             return LB_NO_MEMORY(report);
     if (!LB_PUSH(&p.edges, floor((double)LB_MAX_MODE / p.fit->lattice)))
         return LB_NO_MEMORY(report);

@@ -15,7 +15,8 @@ static const double ROUNDING = 1e-14;
  * pass if the last differs from the one before by under a tenth of the tolerance, and from the first by under
  * a third; and they state FITTED_RINGS_SHARE of it. Where fringes alias, the trials are independent noise,
  * and all these differences are then small by luck in under 1% of the cases that matter. Two trials serve in
- * a fit, where the errors of dozens of modes add, and one that was lucky shows as noise in its panel. */
+ * a fit, where the errors of dozens of modes add, and one that was lucky shows as noise in its panel. It then
+ * takes the coarser, which the finer has checked. */
 static const double REFINEMENT = 1.1;
 static const double LATE_REFINEMENT = 1.25;
 static const double LAST_CHANGE_FACTOR = 10;
@@ -28,7 +29,7 @@ static const double WORTH_OF_TRIALS = 2.3;
 /* A beam of width w needs this degree times accuracy^(2/3) / w: the Airy functions' transform falls as the
  * exponential of a cube. Below FIRST_BEAMED_MODE there is no beam, and a smooth loop needs DEGREE_FOR_A_MODE
  * times the mode. Both are fitted on the paper's loops. */
-static const double BEAM_DEGREE = 1.9;
+static const double BEAM_DEGREE = 2.0;
 static const double FIRST_BEAMED_MODE = 32;
 static const double DEGREE_FOR_A_MODE = 2.2;
 
@@ -139,6 +140,8 @@ static int fit_rings(lb_trial *trial, lb_mode_request request, double limit, lb_
     uint64_t state = lb_random_branch(0, request.mode);
     lb_rates earlier[2] = {{0}, {0}};
 
+    lb_rings checked = rule->rings;
+
     double *degree = rule->rings.degree;
     for (int pass = 0; lb_min(degree[0], degree[1]) < limit && rule->seconds < request.seconds; pass++) {
         rule->rings.turn = lb_random(&state);
@@ -155,9 +158,12 @@ static int fit_rings(lb_trial *trial, lb_mode_request request, double limit, lb_
         if (*agreed) {
             const double error = FITTED_RINGS_SHARE * allowed + ROUNDING * last->power;
             set_errors(rule, &(lb_rates){.power_err = error, .pdot_err = error, .ldot_err = lever * error});
+            if (request.in_a_fit)
+                rule->rings = checked;
             return LB_OK;
         }
 
+        checked = rule->rings;
         earlier[0] = earlier[1];
         earlier[1] = *last;
         for (int axis = 0; axis < 2; axis++)
