@@ -134,7 +134,7 @@ static inline lb_frame lb_frame_at(double theta, double phi) {
     return lb_frame_of(cos(theta), sin(theta), cos(phi), sin(phi));
 }
 static inline double lb_theta(lb_vec k) {
-    return atan2(hypot(k.x, k.y), k.z);
+    return atan2(sqrt(k.x * k.x + k.y * k.y), k.z);
 }
 /* In [0, 2 pi), with rounding just below 0 kept at 0. */
 static inline double lb_phi(lb_vec k) {

@@ -42,8 +42,20 @@ void lb_comb_engine_free(lb_comb_engine *engine) {
     engine->flux = NULL;
 }
 
+/* A line's aliases and dropped points turn against I many times across the sky. In a sampled sum their effect
+ * of first order is therefore noise, which the replicates measure, and only its square is a bias. So such
+ * lines may be rougher, by as much as keeps the square to a fiftieth of the tolerance. Against full lines on
+ * the same rays, P then moves by under a thousandth of the tolerance, on loops from circles to 200 harmonics.
+ */
+static double relief_of_lines(const lb_comb *comb, double tolerance) {
+    static const double MOST_RELIEF = 6;
+    static const double RELIEF_AT_A_TOLERANCE_OF_1 = 1.2;
+    return comb->sampled ? lb_min(MOST_RELIEF, RELIEF_AT_A_TOLERANCE_OF_1 - log(tolerance) / 2) : 0;
+}
+
 static bool prepare_lines(lb_comb_engine *engine, const lb_comb *comb) {
-    if (engine->low == comb->low && engine->high == comb->high)
+    const double relief = relief_of_lines(comb, engine->tolerance);
+    if (engine->low == comb->low && engine->high == comb->high && engine->relief == relief)
         return true;
 
     engine->high = 0;
@@ -53,13 +65,14 @@ static bool prepare_lines(lb_comb_engine *engine, const lb_comb *comb) {
             continue;
 
         const double high = comb->high / curve->repeat;
-        const double accuracy = lb_line_accuracy(high, engine->tolerance);
+        const double accuracy = lb_line_accuracy(high, engine->tolerance) - relief;
         if (!lb_line_init(&engine->line[side], curve, comb->low / curve->repeat, high, LB_I_VALUES, accuracy))
             return false;
     }
 
     engine->low = comb->low;
     engine->high = comb->high;
+    engine->relief = relief;
     return true;
 }
 
@@ -127,21 +140,30 @@ static bool focus_lines(lb_comb_engine *engine, const lb_comb_task *task) {
     return true;
 }
 
-static double nominal_seconds(const lb_comb_task *task) {
-    const double teeth = (double)task->teeth;
-    double seconds = 0;
+static void add_cost(const lb_comb_task *task, lb_comb_cost *cost) {
+    const double precision = task->single ? SINGLE_PRECISION_COST : 1;
+    double start = task->k.count * RAY_SECONDS;
+    double tooth = task->k.count * RAY_TOOTH_SECONDS;
 
     for (int side = 0; side < 2; side++) {
         const lb_line *line = task->line[side];
-        if (!line)
-            seconds += (double)task->loop->mover[side].count * (KINK_SECONDS + teeth * KINK_TOOTH_SECONDS);
+        double sources = line ? 0 : (double)task->loop->mover[side].count;
         for (size_t n = 0; line && n < line->live.count; n++)
-            seconds += (double)line->live.item[n].count * (POINT_SECONDS + teeth * POINT_TOOTH_SECONDS);
+            sources += (double)line->live.item[n].count;
+
+        start += precision * sources * (line ? POINT_SECONDS : KINK_SECONDS);
+        tooth += precision * sources * (line ? POINT_TOOTH_SECONDS : KINK_TOOTH_SECONDS);
     }
 
-    if (task->single)
-        seconds *= SINGLE_PRECISION_COST;
-    return seconds + task->k.count * (RAY_SECONDS + teeth * RAY_TOOTH_SECONDS);
+    cost->seconds += start + tooth * (double)task->teeth;
+    cost->for_teeth += tooth * (double)task->teeth;
+    cost->teeth += task->k.count * (double)task->teeth;
+    cost->rays += task->k.count;
+}
+
+double lb_comb_ray_seconds(const lb_comb_cost *cost, double teeth) {
+    const double start = (cost->seconds - cost->for_teeth) / cost->rays;
+    return start * ceil(teeth / LB_MOST_TEETH) + teeth * cost->for_teeth / cost->teeth;
 }
 
 /* With each mover's I.e off by at most `off`, Cauchy and Schwarz bound the change in the root of the summed
@@ -153,7 +175,9 @@ static double change_of_amplitude(const lb_comb_task *task, const lb_comb_flux *
            off[0] * off[1] * top_rate * sqrt((double)teeth->teeth * M_2_PI);
 }
 
-static void find_errors(const lb_comb_task *task, const lb_comb_flux *flux, int lane, lb_teeth *teeth) {
+/* `coherent` is the share of the lines' first-order error that is kept as a bound. */
+static void find_errors(const lb_comb_task *task, const lb_comb_flux *flux, int lane, double coherent,
+                        lb_teeth *teeth) {
     double cut[2];
     double noise[2];
     for (int side = 0; side < 2; side++) {
@@ -165,13 +189,16 @@ static void find_errors(const lb_comb_task *task, const lb_comb_flux *flux, int 
     const double bounded = change_of_amplitude(task, flux, lane, teeth, cut);
     const double random = change_of_amplitude(task, flux, lane, teeth, noise);
     teeth->summed_power_err =
-        bounded * (2 * amplitude + bounded) + random * random +
+        bounded * (2 * coherent * amplitude + bounded) + random * random +
         (task->single ? FLT_EPSILON : DBL_EPSILON) * BIAS_ROUNDINGS * teeth->summed_power;
     teeth->summed_power_noise = 2 * amplitude * random;
 }
 
-static void hand_over(const lb_comb_task *task, const lb_comb_flux *flux, double high, size_t first_ray,
+static void hand_over(const lb_comb_engine *engine, const lb_comb_task *task, double high, size_t first_ray,
                       const lb_teeth_taker *taker) {
+    const lb_comb_flux *flux = engine->flux;
+    const double coherent = engine->relief > 0 ? exp(-engine->relief) / 2 : 1;
+
     for (int lane = 0; lane < task->k.count; lane++) {
         const double room = floor((high - task->first[lane]) / task->stride) + 1;
         if (room < 1)
@@ -186,7 +213,7 @@ static void hand_over(const lb_comb_task *task, const lb_comb_flux *flux, double
                           .ldot_offset = task->ldot_offset};
         for (size_t j = 0; j < teeth.teeth; j++)
             teeth.summed_power += flux->power[j][lane];
-        find_errors(task, flux, lane, &teeth);
+        find_errors(task, flux, lane, coherent, &teeth);
 
         taker->take(taker->context, &teeth);
     }
@@ -205,8 +232,8 @@ static void run_lanes(lb_comb_engine *engine, lb_comb_task *task, double high, s
     for (double left = floor((high - lowest) / task->stride) + 1; left > 0; left -= LB_MOST_TEETH) {
         task->teeth = LB_TEETH_AT_ONCE * (size_t)ceil(lb_min(left, LB_MOST_TEETH) / LB_TEETH_AT_ONCE);
         kernels[task->single][engine->simd]->run(task, engine->flux);
-        engine->seconds += nominal_seconds(task);
-        hand_over(task, engine->flux, high, first_ray, taker);
+        add_cost(task, &engine->cost);
+        hand_over(engine, task, high, first_ray, taker);
 
         for (int lane = 0; lane < LB_LANES; lane++)
             task->first[lane] += LB_MOST_TEETH * task->stride;

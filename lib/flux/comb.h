@@ -19,6 +19,7 @@ typedef struct {
     double low, high, stride;
     size_t ldot_spacing; /* Ldot is found at every tooth (1), one in LB_TEETH_AT_ONCE, or none (0) */
     size_t ldot_turns;   /* and for one group of rays in so many */
+    bool sampled;        /* the rays are a random sample of the sky, and only their sum is wanted */
 } lb_comb;
 
 /* The flux of one ray at some successive teeth. */
@@ -42,6 +43,15 @@ typedef struct {
     void *context;
 } lb_teeth_taker;
 
+/* Nominal seconds, Ldot aside, and the part of them that grows with the number of teeth. */
+typedef struct {
+    double seconds, for_teeth;
+    double teeth, rays; /* how many were taken, with those that only fill a call of the kernel */
+} lb_comb_cost;
+
+/* What one such ray would cost with so many teeth. */
+double lb_comb_ray_seconds(const lb_comb_cost *cost, double teeth);
+
 /* One thread's tables. Its results depend on the arguments of a call alone. Start from {0}, with the first
  * three members set. */
 typedef struct {
@@ -49,11 +59,12 @@ typedef struct {
     lb_simd simd;
     double tolerance; /* of the power, against that of the beam */
     double low, high; /* the modes that the lines serve */
+    double relief;    /* the e-foldings of accuracy that they are spared */
     lb_line line[2];
     /* The disc of sky that each line has selected its points for. */
     lb_disc selected[2];
     lb_comb_flux *flux;
-    double seconds; /* the nominal cost of the work so far, Ldot aside */
+    lb_comb_cost cost; /* of the work so far */
 } lb_comb_engine;
 
 void lb_comb_engine_free(lb_comb_engine *engine);

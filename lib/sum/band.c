@@ -6,9 +6,13 @@
 #include "sum/estimate.h"
 
 /* The three coordinates of a replicate's lattice: even steps along the tree, then steps across its leaves and
- * among the first teeth. The golden ratio spreads best in the plane; sqrt 2 is far from any of its multiples.
- */
-static const double STEP_ACROSS = 0.6180339887498949, STEP_AMONG_TEETH = 0.41421356237309505;
+ * among the first teeth. The golden ratio spreads best in the plane. The last step came best in a search for
+ * one whose small multiples stay far from the golden ratio's. */
+static const double STEP_ACROSS = 0.6180339887498949;
+static const double STEP_AMONG_TEETH = 0.16945;
+/* A lattice of some size may resonate with the tree, and scatter several times more than its pilot did. Each
+ * replicate moves that step within this range, so that they do not all resonate together. */
+static const double RANGE_OF_STEPS = 4e-4;
 
 /* Below this unevenness, one unbroken lattice on the sphere beats following the brightness leaf by leaf.
  * On loops from simulations the two break even near m = 3000, where it has about this value. */
@@ -56,10 +60,37 @@ bool lb_bands_cut(lb_bands *bands, double low, double high, double lattice) {
     return true;
 }
 
+bool lb_bands_cut_narrow(lb_bands *bands, double low, double high, double lattice) {
+    static const double WIDTH = 1.3;
+    static const double FEWEST_MODES = 16;
+
+    while (low <= high) {
+        double last = lb_max(floor(WIDTH * low), low + FEWEST_MODES * lattice - 1);
+        if (last + FEWEST_MODES * lattice / 2 > high)
+            last = high;
+
+        const lb_band band = {lattice * ceil(low / lattice), lattice * floor(last / lattice), lattice,
+                              .by_mode = true};
+        if (band.low <= band.high && !LB_PUSH(bands, band))
+            return false;
+        low = last + 1;
+    }
+    return true;
+}
+
 size_t lb_bands_find(const lb_bands *bands, double mode) {
-    for (size_t i = 0; i < bands->count; i++)
-        if (mode >= bands->item[i].low && mode <= bands->item[i].high)
-            return i;
+    size_t first = 0;
+    size_t end = bands->count;
+
+    while (first < end) {
+        const size_t middle = (first + end) / 2;
+        if (mode < bands->item[middle].low)
+            end = middle;
+        else if (mode <= bands->item[middle].high)
+            return middle;
+        else
+            first = middle + 1;
+    }
     return SIZE_MAX;
 }
 
@@ -177,7 +208,7 @@ double lb_band_exact_seconds(const lb_band *band, const lb_shape *shape, double 
         return INFINITY;
 
     const lb_comb every_mode = {band->low, band->high, shape->lattice, 1, 1};
-    return directions * ray_seconds * (band->stride / shape->lattice) * lb_comb_ldot_cost(&every_mode);
+    return directions * ray_seconds * lb_comb_ldot_cost(&every_mode);
 }
 
 static void ignore_teeth(void *context, const lb_teeth *teeth) {
@@ -189,7 +220,7 @@ bool lb_band_price_ray(lb_comb_engine *engine, const lb_band *band, double *seco
     enum { PLACES = 6 };
     const lb_comb comb = lb_band_comb(band, false);
     uint64_t state = 1;
-    engine->seconds = 0;
+    engine->cost = (lb_comb_cost){0};
 
     for (int place = 0; place < PLACES; place++) {
         const lb_vec k = lb_random_direction(&state);
@@ -201,7 +232,7 @@ bool lb_band_price_ray(lb_comb_engine *engine, const lb_band *band, double *seco
             return false;
     }
 
-    *seconds = engine->seconds / (PLACES * LB_LANES);
+    *seconds = engine->cost.seconds / (PLACES * LB_LANES);
     return true;
 }
 
@@ -270,6 +301,8 @@ void lb_band_draw(const lb_band *band, const lb_band_sky *sky, double lattice, c
     for (int axis = 0; axis < 3; axis++)
         shift[axis] = lb_random(&state);
 
+    const double among_teeth = STEP_AMONG_TEETH + RANGE_OF_STEPS * (lb_random(&state) - 0.5);
+
     const bool even = sky->density.unevenness < EVEN_SKY;
     const size_t step = even ? spiral_step(band->directions) : 1;
     const double directions = (double)band->directions;
@@ -282,7 +315,7 @@ void lb_band_draw(const lb_band *band, const lb_band_sky *sky, double lattice, c
                                   : lb_density_map(&sky->density, (n + shift[0]) / directions, across, &leaf);
 
         rays[i] = (lb_ray){node.theta, node.phi, node.weight / (directions * (double)band->replicates),
-                           lb_band_first_tooth(band, lattice, wrap(n * STEP_AMONG_TEETH + shift[2]))};
+                           lb_band_first_tooth(band, lattice, wrap(n * among_teeth + shift[2]))};
     }
 }
 
@@ -349,6 +382,7 @@ int lb_band_evaluate(const lb_comb_runner *runner, const lb_band_task *task, lb_
     lb_comb comb = {band->low, band->high, band->stride, with_ldot, 1};
     if (runner->thins_ldot)
         comb = lb_band_comb(band, with_ldot);
+    comb.sampled = !lb_band_is_exact(band);
 
     const size_t bin_count = lb_band_bin_count(band);
     binning b = {&comb, task->rays, band->stride / task->shape->lattice, band->by_mode, .bins = bins};
@@ -361,13 +395,24 @@ int lb_band_evaluate(const lb_comb_runner *runner, const lb_band_task *task, lb_
     LB_TRY(runner->run(runner->context, &comb, task->rays, task->count, &(lb_teeth_taker){add_teeth, &b},
                        report));
 
-    /* The error is known for the band as a whole. A bin gets its share by power, and as much by number. */
-    double error = b.power_err;
-    if (lb_band_is_exact(band)) /* elsewhere the replicates' scatter measures the noise */
-        error += RINGS_SHARE * task->tolerance * b.power + LB_STANDARD_DEVIATIONS * sqrt(b.variance);
+    /* The errors are known for the band as a whole. Those of the integrals go as the root of a bin's power,
+     * which the mean of its shares by power and by number bounds. */
+    double of_integrals = b.power_err;
+    double of_rings = 0;
+    if (lb_band_is_exact(band)) { /* elsewhere the replicates' scatter measures the noise */
+        of_integrals += LB_STANDARD_DEVIATIONS * sqrt(b.variance);
+        of_rings = RINGS_SHARE * task->tolerance * b.power;
+    }
 
-    for (lb_rates *rates = bins; rates < bins + bin_count; rates++) {
-        rates->power_err = error * (fabs(rates->power) / (fabs(b.power) + DBL_MIN) + 1 / (double)bin_count);
+    for (size_t bin = 0; bin < bin_count; bin++) {
+        lb_rates *rates = &bins[bin];
+        const double by_power = fabs(rates->power) / (fabs(b.power) + DBL_MIN);
+        const double by_number = 1 / (double)bin_count;
+
+        /* A mode near the top may be faint and yet have its neighbours' aliases. Lower ones have none. */
+        const bool near_top = 2 * b.start[bin + 1] > band->high;
+        rates->power_err =
+            of_integrals * (by_power + by_number) / 2 + of_rings * (by_power + near_top * by_number);
         rates->pdot_err = rates->power_err;
         if (with_ldot) {
             rates->ldot_err = lb_ldot_error(rates->power_err, lb_loop_extent(loop), band->low);

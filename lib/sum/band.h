@@ -41,6 +41,9 @@ double lb_lattice_count(double low, double high, double lattice);
 
 /* Appends the bands from low to high that hold a mode of the lattice, with every mode a tooth. */
 bool lb_bands_cut(lb_bands *bands, double low, double high, double lattice) LB_MUST_USE;
+/* The same below LB_FIRST_WIDE_BIN, for exact bands. They are narrow, since a band's rings must resolve the
+ * fringes of its last mode. */
+bool lb_bands_cut_narrow(lb_bands *bands, double low, double high, double lattice) LB_MUST_USE;
 /* The place of the band that holds this mode, or SIZE_MAX. */
 size_t lb_bands_find(const lb_bands *bands, double mode);
 
@@ -74,7 +77,7 @@ typedef struct {
 void lb_band_make_exact(lb_band *band, double lattice, double seconds);
 /* About how many directions the band needs to be exact to the tolerance. */
 double lb_band_exact_directions(const lb_band *band, const lb_shape *shape, double tolerance);
-/* The nominal cost of that, given the cost of one ray with the band's present stride. */
+/* The nominal cost of that, given the cost of one ray that has every mode. */
 double lb_band_exact_seconds(const lb_band *band, const lb_shape *shape, double tolerance,
                              double ray_seconds);
 /* Finds the cost of one ray from a few. False: out of memory. */

@@ -48,7 +48,7 @@ double lb_estimate_variance(const lb_estimate *estimate, lb_quantity quantity) {
 
 /* Fisher's series (Abramowitz and Stegun 26.7.5), good to 1% from 7 degrees of freedom. GSL's quantile is
  * too slow to take in every pixel. */
-static double student_factor(double freedom) {
+double lb_student_factor(double freedom) {
     const double z = LB_STANDARD_DEVIATIONS;
     const double q = z * z;
     const double first = (q + 1) / 4;
@@ -72,7 +72,7 @@ lb_rates lb_estimate_result(const lb_estimate *estimate) {
                 norm2 += lb_square(estimate->covariance[quantity][i][j]);
 
         const double freedom = variance * variance / estimate->uncertainty[quantity];
-        const double error = sqrt(variance) + (student_factor(freedom) - 1) * sqrt(sqrt(norm2));
+        const double error = sqrt(variance) + (lb_student_factor(freedom) - 1) * sqrt(sqrt(norm2));
         lb_rates_add_error(&result, quantity, estimate->unit * error);
     }
     return result;

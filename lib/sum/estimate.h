@@ -9,6 +9,9 @@
  * distribution, which leaves room for skewed samples within the 99% that we promise. */
 #define LB_STANDARD_DEVIATIONS 2.8
 
+/* What takes its place when the variance is known to so many degrees of freedom. */
+double lb_student_factor(double freedom);
+
 /* Start from {0}. */
 typedef struct {
     lb_rates sum; /* its errors are those that the replicates came with */

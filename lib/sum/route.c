@@ -203,25 +203,6 @@ static double rows_for_each_mode(const lb_job *job, const lb_shape *shape) {
     return rows;
 }
 
-/* The bands of a list are narrow, since a band's rings must resolve the fringes of its last mode. */
-static bool cut_narrow_bands(lb_bands *bands, double low, double high, double lattice) {
-    static const double WIDTH = 1.3;
-    static const double FEWEST_MODES = 16;
-
-    while (low <= high) {
-        double last = lb_max(floor(WIDTH * low), low + FEWEST_MODES * lattice - 1);
-        if (last + FEWEST_MODES * lattice / 2 > high)
-            last = high;
-
-        const lb_band band = {lattice * ceil(low / lattice), lattice * floor(last / lattice), lattice,
-                              .by_mode = true};
-        if (band.low <= band.high && !LB_PUSH(bands, band))
-            return false;
-        low = last + 1;
-    }
-    return true;
-}
-
 int lb_route_list(lb_plan *plan, lb_report *report) {
     const lb_job *job = plan->job;
     const double high = lb_modes_max(job->modes.item, job->modes.count);
@@ -237,7 +218,7 @@ int lb_route_list(lb_plan *plan, lb_report *report) {
         (job->modes.count < LB_LANES || rows_for_each_mode(job, &plan->shape) < MOST_ROWS_FOR_EACH_MODE))
         return LB_OK;
 
-    if (!cut_narrow_bands(&plan->sampling.bands, low, high, plan->shape.lattice))
+    if (!lb_bands_cut_narrow(&plan->sampling.bands, low, high, plan->shape.lattice))
         return LB_NO_MEMORY(report);
 
     lb_sampling_request request = sampling_request(plan);

@@ -18,9 +18,12 @@ static const double FEWEST_FOR_A_MODE = 6;
 static const double PILOT_GROWTH = 8;
 static const double PILOT_SHARE = 0.07;
 enum { MOST_PILOTS = 10 };
-/* The share of the tolerance that the scatter is planned to take. The rest covers the luck of the pilot and
- * of the sum's own estimate, some 10% each, and the errors of the integrals and of the tail. */
-static const double PLANNED_SHARE = 0.85;
+/* The share of the tolerance that the scatter is planned to take. The rest is for the errors of the
+ * integrals, the rings and the tail. */
+static const double PLANNED_SHARE = 0.95;
+/* The pilot's variance and the sum's own are both estimates. The plan allows for this many standard
+ * deviations of their ratio; the lattice's gain over a smaller pilot adds to that. */
+static const double LUCK = 1.5;
 /* A vector's error is this share of that of a number with the same summed variance; see estimate.c. */
 static const double VECTOR_SHARE = 0.9;
 
@@ -56,7 +59,7 @@ typedef struct {
     double power, variance, seconds;
     double exact_seconds;
     lb_rates share[LB_REPLICATES];
-    double share_seconds[LB_REPLICATES];
+    lb_comb_cost share_cost[LB_REPLICATES];
 } band_pilot;
 
 typedef struct {
@@ -81,7 +84,7 @@ void lb_sampling_free(lb_sampling *sampling) {
         lb_band_sky_free(&sampling->skies.item[b]);
     free(sampling->skies.item);
     free(sampling->bands.item);
-    free(sampling->power.item);
+
     *sampling = (lb_sampling){0};
 }
 
@@ -121,7 +124,7 @@ static int run_replicate(planner *p, lb_comb_engine *engine, size_t b, size_t re
         return LB_NO_MEMORY(report);
 
     pilot->share[replicate] = (lb_rates){0};
-    engine->seconds = 0;
+    engine->cost = (lb_comb_cost){0};
     for (size_t first = 0; first < band.directions; first += LB_PIECE_RAYS) {
         const size_t count = lb_fewer(band.directions - first, LB_PIECE_RAYS);
         const lb_piece piece = {b, replicate, first, count, (uint64_t)p->round};
@@ -134,7 +137,7 @@ static int run_replicate(planner *p, lb_comb_engine *engine, size_t b, size_t re
             lb_rates_add(&pilot->share[replicate], 1, &bins[bin]);
     }
 
-    pilot->share_seconds[replicate] = engine->seconds;
+    pilot->share_cost[replicate] = engine->cost;
     return LB_OK;
 }
 
@@ -168,8 +171,13 @@ static void digest_pilot(const planner *p, size_t b) {
         lb_max(lb_estimate_variance(&estimate, LB_QUANTITY_POWER), lb_square(VECTOR_SHARE) * vectors);
 
     double seconds = 0;
-    for (size_t r = 0; r < LB_REPLICATES; r++)
-        seconds += pilot->share_seconds[r];
+    double exact_ray_seconds = 0;
+    for (size_t r = 0; r < LB_REPLICATES; r++) {
+        seconds += pilot->share_cost[r].seconds;
+        exact_ray_seconds +=
+            lb_comb_ray_seconds(&pilot->share_cost[r], lb_band_mode_count(band, shape->lattice)) /
+            LB_REPLICATES;
+    }
 
     const lb_comb comb = lb_band_comb(band, true);
     pilot->directions = pilot->wanted;
@@ -177,8 +185,7 @@ static void digest_pilot(const planner *p, size_t b) {
     pilot->power = estimate.sum.power;
     pilot->variance = variance * pilot->directions;
     pilot->seconds = seconds * lb_comb_ldot_cost(&comb) / pilot->directions;
-    pilot->exact_seconds = lb_band_exact_seconds(band, shape, p->sampling->tolerance,
-                                                 seconds / pilot->directions / LB_REPLICATES);
+    pilot->exact_seconds = lb_band_exact_seconds(band, shape, p->sampling->tolerance, exact_ray_seconds);
 }
 
 /* Runs the pilot of each band that wants one. */
@@ -251,6 +258,8 @@ static double fewest_directions(const planner *p, size_t b) {
     if (request->insist)
         band_error = lb_clamp(LOOSEST_BAND_ERROR * request->tolerance / LB_QUIET_TOLERANCE, BAND_ERROR,
                               LOOSEST_BAND_ERROR);
+    if (band->low >= (double)LB_MAX_MODE) /* it is only part of the open last bin */
+        band_error = LOOSEST_BAND_ERROR;
 
     const double for_bins = pilot->variance / lb_square(band_error * pilot->power / LB_STANDARD_DEVIATIONS);
     const double affordable = lb_min(MOST_FOR_BINS, BIN_SHARE * request->seconds / pilot->seconds);
@@ -258,13 +267,14 @@ static double fewest_directions(const planner *p, size_t b) {
 }
 
 /* Neyman's rule: directions go as the standard deviation over the root of the cost, times exp(level).
- * Returns 0 for a band that is then cheaper to sum exactly. */
+ * Returns 0 for a band that is then better summed exactly. That also takes away its variance, which at
+ * Neyman's optimum costs the other bands as much time as its own samples do. */
 static double directions_at(const planner *p, size_t b, double level) {
     const band_pilot *pilot = &p->pilot.item[b];
     const double neyman = exp(level) * sqrt(pilot->variance / pilot->seconds) / (p->power + DBL_MIN);
     const double directions = ceil(lb_max(neyman, fewest_directions(p, b)) / LB_LANES) * LB_LANES;
 
-    return directions * pilot->seconds < pilot->exact_seconds ? directions : 0;
+    return (directions + neyman) * pilot->seconds < pilot->exact_seconds ? directions : 0;
 }
 
 static double seconds_at(const planner *p, double level) {
@@ -279,13 +289,21 @@ static double seconds_at(const planner *p, double level) {
 /* The error that the sum will state, relative to the power, with the margin for luck. */
 static double error_at(const planner *p, double level) {
     double variance = 0;
+    double squares = DBL_MIN;
     for (size_t b = 0; b < p->pilot.count; b++) {
         const double directions = directions_at(p, b, level);
-        if (directions > 0)
-            variance += p->pilot.item[b].variance / directions;
+        if (directions == 0)
+            continue;
+
+        const double part = p->pilot.item[b].variance / directions / (lb_square(p->power) + DBL_MIN);
+        variance += part;
+        squares += part * part;
     }
 
-    return LB_STANDARD_DEVIATIONS * sqrt(variance) / (PLANNED_SHARE * p->power + DBL_MIN);
+    /* An estimate with n degrees of freedom has a relative variance of 2 / n. */
+    const double freedom = (LB_REPLICATES - 1) * lb_max(variance * variance / squares, 1);
+    const double unlucky = variance * (1 + LUCK * sqrt(4 / freedom));
+    return lb_student_factor(freedom) * sqrt(unlucky) / PLANNED_SHARE;
 }
 
 static bool meets_tolerance(void *context, double level) {
@@ -336,8 +354,8 @@ static bool enlarge_pilots(planner *p, double level) {
     for (size_t b = 0; b < p->pilot.count; b++) {
         band_pilot *pilot = &p->pilot.item[b];
         double directions = directions_at(p, b, level);
-        if (directions == 0)
-            directions = pilot->exact_seconds / pilot->seconds;
+        if (directions == 0) /* its pilot need only show that sampling is dearer */
+            directions = pilot->exact_seconds / pilot->seconds / 2;
 
         /* A pilot that would not even double is not worth repeating. */
         if (PILOT_SHARE * directions > 2 * pilot->directions) {
@@ -349,21 +367,55 @@ static bool enlarge_pilots(planner *p, double level) {
     return any;
 }
 
+/* Appends an exact band in narrow parts, which share its cost by their teeth and rings. */
+static bool add_exact_parts(lb_sampling *settled, const lb_band *band, double lattice, double seconds) {
+    const size_t first = settled->bands.count;
+    if (band->by_mode ? !lb_bands_cut_narrow(&settled->bands, band->low, band->high, lattice)
+                      : !LB_PUSH(&settled->bands, *band))
+        return false;
+
+    for (size_t b = first; b < settled->bands.count; b++) {
+        lb_band *part = &settled->bands.item[b];
+        const double teeth = lb_band_mode_count(part, lattice) / lb_band_mode_count(band, lattice);
+        lb_band_make_exact(part, lattice, seconds * teeth * lb_square(part->high / band->high));
+        if (!LB_PUSH(&settled->skies, (lb_band_sky){0}))
+            return false;
+    }
+    return true;
+}
+
+/* Moves the band's sky too. */
+static bool add_sampled_band(lb_sampling *settled, lb_band band, lb_band_sky *sky) {
+    if (!LB_PUSH(&settled->bands, band) || !LB_PUSH(&settled->skies, *sky))
+        return false;
+
+    *sky = (lb_band_sky){0};
+    return true;
+}
+
 static int settle_bands(planner *p, double level, lb_report *report) {
     lb_sampling *sampling = p->sampling;
-    sampling->expected_error = error_at(p, level);
+    LB_SCOPED(lb_sampling_free)
+    lb_sampling settled = {.tolerance = sampling->tolerance,
+                           .seconds_needed = sampling->seconds_needed,
+                           .expected_error = error_at(p, level)};
 
     for (size_t b = 0; b < p->pilot.count; b++) {
-        lb_band *band = &sampling->bands.item[b];
         const band_pilot *pilot = &p->pilot.item[b];
-        band->directions = (size_t)directions_at(p, b, level);
-        band->seconds = (double)band->directions * pilot->seconds;
-        if (band->directions == 0)
-            lb_band_make_exact(band, p->request->shape->lattice, pilot->exact_seconds);
+        lb_band band = sampling->bands.item[b];
+        band.directions = (size_t)directions_at(p, b, level);
+        band.seconds = (double)band.directions * pilot->seconds;
 
-        if (!LB_PUSH(&sampling->power, pilot->power))
+        if (band.directions > 0 && !add_sampled_band(&settled, band, &sampling->skies.item[b]))
+            return LB_NO_MEMORY(report);
+        if (band.directions == 0 &&
+            !add_exact_parts(&settled, &band, p->request->shape->lattice, pilot->exact_seconds))
             return LB_NO_MEMORY(report);
     }
+
+    lb_sampling_free(sampling);
+    *sampling = settled;
+    settled = (lb_sampling){0};
     return LB_OK;
 }
 

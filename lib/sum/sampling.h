@@ -22,7 +22,7 @@ typedef struct {
     double tolerance;           /* of the integrals, and of the exact bands' rings */
     double seconds_needed;      /* to reach the tolerance that was asked for */
     double expected_error;      /* of the plan as it stands, relative to the power */
-    lb_doubles power;           /* of each band, by the pilot; 0 if there was none */
+
 } lb_sampling;
 
 int lb_sampling_plan(lb_sampling *sampling, const lb_sampling_request *request,
