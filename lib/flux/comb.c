@@ -256,16 +256,22 @@ bool lb_comb_run(lb_comb_engine *engine, const lb_comb *comb, const lb_ray *rays
         engine->selected[side] = (lb_disc){{0, 0, 0}, 0};
     }
 
-    /* The groups take turns from a random start, so each tooth is as likely as any other to have Ldot. */
+    /* In each round of groups, one that is drawn at random has Ldot. Fixed turns would resonate with a
+     * lattice. */
     uint64_t state = lb_random_branch(0, count ? rays->phi : 0);
-    size_t turn = (size_t)(lb_random(&state) * (double)comb->ldot_turns);
+    size_t group = 0;
+    size_t chosen = 0;
 
     for (size_t done = 0; done < count; done += (size_t)task.k.count) {
         fill_lanes(&task, rays + done, count - done);
         if (!focus_lines(engine, &task))
             return false;
 
-        task.ldot_spacing = turn++ % comb->ldot_turns == 0 ? comb->ldot_spacing : 0;
+        const size_t turn = group++ % comb->ldot_turns;
+        if (turn == 0)
+            chosen = (size_t)(lb_random(&state) * (double)comb->ldot_turns);
+
+        task.ldot_spacing = turn == chosen ? comb->ldot_spacing : 0;
         task.ldot_offset = (size_t)(lb_random(&state) * (double)task.ldot_spacing);
         run_lanes(engine, &task, comb->high, done, taker);
     }

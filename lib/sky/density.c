@@ -1,5 +1,6 @@
 #include "sky/density.h"
 
+#include "base/random.h"
 #include "sky/brightness.h"
 #include "sky/cube.h"
 
@@ -118,7 +119,7 @@ static size_t find_leaf(const lb_density *density, double mass, size_t guess) {
     return low;
 }
 
-lb_node lb_density_map(const lb_density *density, double along, double across, size_t *leaf) {
+lb_node lb_density_map(const lb_density *density, double along, double across, uint64_t seed, size_t *leaf) {
     const double total = density->item[density->count - 1].mass;
     const double mass = lb_min(along, 1 - DBL_EPSILON) * total;
     *leaf = find_leaf(density, mass, *leaf);
@@ -127,6 +128,10 @@ lb_node lb_density_map(const lb_density *density, double along, double across, s
     const double before = *leaf ? square[-1].mass : 0;
     const double own_mass = square->mass - before;
     const double width = 2 * (double)square->half_width;
+
+    uint64_t state = lb_random_branch(seed, (double)*leaf);
+    across += lb_random(&state);
+    across -= floor(across);
 
     const lb_cube cube = lb_cube_in_general_position();
     lb_vec k;

@@ -25,6 +25,8 @@ bool lb_density_build(lb_density *density, const lb_shape *shape, double mode) L
 
 /* Maps the unit square onto the sky. The node's weight is the solid angle for each unit of area there.
  * *leaf is where the search starts; begin with 0. */
-lb_node lb_density_map(const lb_density *density, double along, double across, size_t *leaf);
+/* Each leaf shifts `across` by a random amount of its own, from the seed. With one shift for all, the leaves'
+ * errors would add with fixed phases, and a lattice's scatter would depend on its size by luck. */
+lb_node lb_density_map(const lb_density *density, double along, double across, uint64_t seed, size_t *leaf);
 
 #endif

@@ -10,9 +10,9 @@
  * one whose small multiples stay far from the golden ratio's. */
 static const double STEP_ACROSS = 0.6180339887498949;
 static const double STEP_AMONG_TEETH = 0.16945;
-/* A lattice of some size may resonate with the tree, and scatter several times more than its pilot did. Each
- * replicate moves that step within this range, so that they do not all resonate together. */
-static const double RANGE_OF_STEPS = 4e-4;
+/* The first teeth get a new random shift after this many points. One unbroken lattice resonates with the
+ * fringes at some sizes, and then scatters five times more than its pilot did. */
+static const double POINTS_FOR_A_SHIFT = 64;
 
 /* Below this unevenness, one unbroken lattice on the sphere beats following the brightness leaf by leaf.
  * On loops from simulations the two break even near m = 3000, where it has about this value. */
@@ -297,11 +297,8 @@ void lb_band_draw(const lb_band *band, const lb_band_sky *sky, double lattice, c
     /* A random shift or turn makes each point of the lattice uniform, and so the sum unbiased. */
     uint64_t state = lb_random_branch(lb_random_branch(piece->seed, band->low), (double)piece->replicate);
     const lb_frame turn = lb_frame_along(lb_random_direction(&state));
-    double shift[3];
-    for (int axis = 0; axis < 3; axis++)
-        shift[axis] = lb_random(&state);
-
-    const double among_teeth = STEP_AMONG_TEETH + RANGE_OF_STEPS * (lb_random(&state) - 0.5);
+    const double shift_along = lb_random(&state);
+    const double shift_across = lb_random(&state);
 
     const bool even = sky->density.unevenness < EVEN_SKY;
     const size_t step = even ? spiral_step(band->directions) : 1;
@@ -310,12 +307,15 @@ void lb_band_draw(const lb_band *band, const lb_band_sky *sky, double lattice, c
 
     for (size_t i = 0; i < piece->count; i++) {
         const double n = (double)((piece->first + i) * step % band->directions);
-        const double across = wrap(n * STEP_ACROSS + shift[1]);
-        const lb_node node = even ? spiral_node(&turn, n, directions, across)
-                                  : lb_density_map(&sky->density, (n + shift[0]) / directions, across, &leaf);
+        const double across = wrap(n * STEP_ACROSS + shift_across);
+        const lb_node node =
+            even ? spiral_node(&turn, n, directions, across)
+                 : lb_density_map(&sky->density, (n + shift_along) / directions, across, state, &leaf);
 
+        uint64_t run = lb_random_branch(state, -1 - floor(n / POINTS_FOR_A_SHIFT));
+        const double among_teeth = wrap(n * STEP_AMONG_TEETH + lb_random(&run));
         rays[i] = (lb_ray){node.theta, node.phi, node.weight / (directions * (double)band->replicates),
-                           lb_band_first_tooth(band, lattice, wrap(n * among_teeth + shift[2]))};
+                           lb_band_first_tooth(band, lattice, among_teeth)};
     }
 }
 

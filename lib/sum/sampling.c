@@ -23,7 +23,7 @@ enum { MOST_PILOTS = 10 };
 static const double PLANNED_SHARE = 0.95;
 /* The pilot's variance and the sum's own are both estimates. The plan allows for this many standard
  * deviations of their ratio; the lattice's gain over a smaller pilot adds to that. */
-static const double LUCK = 1.5;
+static const double LUCK = 0.8;
 /* A vector's error is this share of that of a number with the same summed variance; see estimate.c. */
 static const double VECTOR_SHARE = 0.9;
 
@@ -57,6 +57,7 @@ typedef struct {
     double directions; /* of its last pilot */
     double wanted;     /* of its next, or 0 */
     double power, variance, seconds;
+    double own_variance; /* before its neighbours are heard */
     double exact_seconds;
     lb_rates share[LB_REPLICATES];
     lb_comb_cost share_cost[LB_REPLICATES];
@@ -183,9 +184,27 @@ static void digest_pilot(const planner *p, size_t b) {
     pilot->directions = pilot->wanted;
     pilot->wanted = 0;
     pilot->power = estimate.sum.power;
-    pilot->variance = variance * pilot->directions;
+    pilot->own_variance = variance * pilot->directions;
     pilot->seconds = seconds * lb_comb_ldot_cost(&comb) / pilot->directions;
     pilot->exact_seconds = lb_band_exact_seconds(band, shape, p->sampling->tolerance, exact_ray_seconds);
+}
+
+static double relative_variance(const band_pilot *pilot) {
+    return pilot->own_variance / (lb_square(pilot->power) + DBL_MIN);
+}
+
+/* A pilot that was lucky would starve its band. So a band that scatters less than both its neighbours, for
+ * its power, is taken to be like the quieter of them. */
+static void discount_luck(planner *p) {
+    for (size_t b = 0; b < p->pilot.count; b++) {
+        band_pilot *pilot = &p->pilot.item[b];
+        pilot->variance = pilot->own_variance;
+        if (b == 0 || b + 1 == p->pilot.count)
+            continue;
+
+        const double beside = lb_min(relative_variance(pilot - 1), relative_variance(pilot + 1));
+        pilot->variance = lb_max(pilot->variance, beside * lb_square(pilot->power));
+    }
 }
 
 /* Runs the pilot of each band that wants one. */
@@ -200,6 +219,8 @@ static int run_pilots(planner *p, lb_report *report) {
             digest_pilot(p, b);
         p->power += p->pilot.item[b].power;
     }
+
+    discount_luck(p);
     return LB_OK;
 }
 
