@@ -17,6 +17,9 @@ enum { LB_BANDS_IN_A_DECADE = 3, LB_BINS_IN_A_DECADE = 120, LB_FIRST_WIDE_BIN = 
 /* The most bins of a band, which the modes from 465 to 999 need, and the most rays that go together. */
 enum { LB_MOST_BINS = 540, LB_PIECE_RAYS = 16384 };
 
+/* An exact band's rings are made for an error of this share of the tolerance. */
+#define LB_RINGS_SHARE 0.03
+
 typedef struct {
     double low, high;  /* its first and last mode, on the loop's lattice */
     double stride;     /* between the teeth of a direction's comb */
