@@ -68,3 +68,16 @@ END
     grep -q cusps omega.svg
     grep -q kinks omega.svg
 }
+
+@test "an open last bin is spread by the spectrum's own law" {
+    # The sums of m^(-4/3) and m^(-5/3) are Riemann's zeta function.
+    for law in "4/3 3.6009377504588622" "5/3 2.1235229688575830"; do
+        read -r exponent zeta <<<"$law"
+        awk "BEGIN { print \"m_low m_high P\"; rest = $zeta
+            for (m = 1; m < 100; m++) { printf \"%d %d %.17g\\n\", m, m, m^(-$exponent); rest -= m^(-$exponent) }
+            printf \"100 inf %.17g\\n\", rest }" >table
+        background table --gmu 1e-10 --freq 1e-8:1:log5 | get Omega_h2 >ours
+        background --power-law "$exponent" --gamma "$zeta" --gmu 1e-10 --freq 1e-8:1:log5 | get Omega_h2 >law
+        paste ours law | holds 'abs($1 / $2 - 1) < 1e-4'
+    done
+}

@@ -85,3 +85,8 @@ load helper
     unless_sanitized "long sums"
     refuses 3 "would take .* seconds.*--effort" "total random --segments 200 --tol 1e-7"
 }
+
+@test "the open last bin of a sampled sum follows the cusps' law" {
+    law=$(centers --cusps odd.loop | get coefficient | awk '{ sum += $1 } END { print 3 * sum / 1e4 }')
+    total odd.loop --tol 1e-2 --bins 1 | get P P_err | tail -n 1 | holds "abs(\$1 - $law) <= \$2 && \$2 < 0.05 * $law"
+}

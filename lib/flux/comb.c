@@ -175,13 +175,24 @@ static double change_of_amplitude(const lb_comb_task *task, const lb_comb_flux *
            off[0] * off[1] * top_rate * sqrt((double)teeth->teeth * M_2_PI);
 }
 
+/* With no live point I is taken as 0, and far from the tangent curve it is far below the line's cut. At high
+ * modes the other mover's long, bright curve would make much of the difference. */
+static double error_of_line(const lb_line *line, const lb_teeth *teeth) {
+    if (line->live.count > 0)
+        return line->cut;
+
+    const lb_curve *curve = line->table->curve;
+    const double distance = lb_curve_distance(curve, teeth->k, 0, line->table->reach);
+    return lb_min(line->cut, exp(-lb_curve_depth(curve, teeth->first / curve->repeat, distance)));
+}
+
 /* `coherent` is the share of the lines' first-order error that is kept as a bound. */
 static void find_errors(const lb_comb_task *task, const lb_comb_flux *flux, int lane, double coherent,
                         lb_teeth *teeth) {
     double cut[2];
     double noise[2];
     for (int side = 0; side < 2; side++) {
-        cut[side] = task->line[side] ? task->line[side]->cut : 0;
+        cut[side] = task->line[side] ? error_of_line(task->line[side], teeth) : 0;
         noise[side] = sqrt(flux->noise2[side][lane]);
     }
 

@@ -1,4 +1,5 @@
 /* The public library, against closed forms and reference values. It includes nothing else of ours. */
+#include <chealpix.h>
 #include <loopbeam.h>
 #include <math.h>
 #include <stdio.h>
@@ -52,6 +53,13 @@ static void sums_of_a_polygon(void) {
     for (size_t i = 0; i < sizeof pixel / sizeof *pixel; i++)
         sum += pixel[i].power * M_PI / (3 * 16 * 16);
     NEAR(sum, band.power, 0.02);
+
+    static lb_rates nested[12 * 16 * 16];
+    must(lb_map(loop, 1, 2, 16, 1, NULL, nested, &report));
+    for (long i = 0, in_ring = 0; i < 12L * 16 * 16; i += 97) {
+        nest2ring(16, i, &in_ring);
+        NEAR(nested[i].power, pixel[in_ring].power, 1e-9);
+    }
     lb_loop_destroy(loop);
 }
 
