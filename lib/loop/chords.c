@@ -63,7 +63,24 @@ static double width_along(const outline *mover, lb_vec axis) {
     return high - low + 2 * mover->overhang;
 }
 
-bool lb_longest_chord(const lb_loop *loop, const lb_curve curve[2], double *longest) {
+static double both_widths(const outline movers[2], lb_vec axis) {
+    return width_along(&movers[LB_MINUS], axis) + width_along(&movers[LB_PLUS], axis);
+}
+
+static double widest_across(const outline movers[2], lb_vec axis) {
+    enum { BEARINGS = 24 }; /* in half a turn, which costs 0.2% */
+    const lb_frame frame = lb_frame_along(axis);
+    double widest = 0;
+
+    for (int bearing = 0; bearing < BEARINGS; bearing++) {
+        const double angle = M_PI * bearing / BEARINGS;
+        widest =
+            lb_max(widest, both_widths(movers, lb_step(lb_scale(cos(angle), frame.u), sin(angle), frame.v)));
+    }
+    return widest / cos(M_PI / (2 * BEARINGS));
+}
+
+bool lb_chords_measure(const lb_loop *loop, const lb_curve curve[2], lb_chords *chords) {
     LB_OWNED outline *outlines = malloc(2 * sizeof *outlines);
     if (!outlines)
         return false;
@@ -71,14 +88,18 @@ bool lb_longest_chord(const lb_loop *loop, const lb_curve curve[2], double *long
         trace(&loop->mover[side], &curve[side], &outlines[side]);
 
     double widest = 0;
+    chords->axis = axis_at(0);
     for (int index = 0; index < AXES; index++) {
-        const lb_vec axis = axis_at(index);
-        widest =
-            lb_max(widest, width_along(&outlines[LB_MINUS], axis) + width_along(&outlines[LB_PLUS], axis));
+        const double width = both_widths(outlines, axis_at(index));
+        if (width > widest) {
+            widest = width;
+            chords->axis = axis_at(index);
+        }
     }
 
     const double least_cosine = sqrt(1 - 2.0 / (AXES_ACROSS * AXES_ACROSS));
-    *longest =
-        lb_min(widest / least_cosine, 2 * (loop->mover[LB_MINUS].radius + loop->mover[LB_PLUS].radius));
+    const double diameters = 2 * (loop->mover[LB_MINUS].radius + loop->mover[LB_PLUS].radius);
+    chords->longest = lb_min(widest / least_cosine, diameters);
+    chords->across = lb_min(widest_across(outlines, chords->axis), chords->longest);
     return true;
 }

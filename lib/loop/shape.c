@@ -2,8 +2,6 @@
 
 #include <gsl/gsl_errno.h>
 
-#include "loop/chords.h"
-
 int lb_shape_init_curves(lb_shape *shape, const lb_loop *loop, lb_report *report) {
     gsl_set_error_handler_off(); /* it aborts, even on underflow */
     *shape = (lb_shape){.loop = loop, .lattice = lb_loop_lattice(loop)};
@@ -12,7 +10,7 @@ int lb_shape_init_curves(lb_shape *shape, const lb_loop *loop, lb_report *report
         if (lb_mover_is_smooth(&loop->mover[side]) && !lb_curve_init(&shape->curve[side], &loop->mover[side]))
             return LB_NO_MEMORY(report);
 
-    return lb_longest_chord(loop, shape->curve, &shape->longest_chord) ? LB_OK : LB_NO_MEMORY(report);
+    return lb_chords_measure(loop, shape->curve, &shape->chords) ? LB_OK : LB_NO_MEMORY(report);
 }
 
 int lb_shape_add_cusps(lb_shape *shape, lb_report *report) {

@@ -2,6 +2,7 @@
 #ifndef LB_SHAPE_H
 #define LB_SHAPE_H
 
+#include "loop/chords.h"
 #include "loop/curve.h"
 #include "loop/cusps.h"
 
@@ -11,7 +12,7 @@ typedef struct {
     lb_cusps cusps;
     bool cusps_known;
     double lattice;
-    double longest_chord; /* see lb_longest_chord */
+    lb_chords chords;
 } lb_shape;
 
 int lb_shape_init(lb_shape *shape, const lb_loop *loop, lb_report *report) LB_MUST_USE;

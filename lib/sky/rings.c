@@ -26,9 +26,9 @@ static double band_edge(double x, double accuracy) {
 
 /* The power is a sum of plane waves exp(2 pi i m k.d), with d a chord of one mover plus one of the other. The
  * polarisation vectors add a polynomial in k. */
-double lb_rings_enough(const lb_shape *shape, double mode, double accuracy) {
+double lb_rings_enough(double chord, double mode, double accuracy) {
     static const double POLYNOMIAL_DEGREE = 8;
-    return band_edge(LB_TAU * mode * shape->longest_chord, accuracy) + POLYNOMIAL_DEGREE;
+    return band_edge(LB_TAU * mode * chord, accuracy) + POLYNOMIAL_DEGREE;
 }
 
 static const ring *ring_at(grid *g, size_t index) {

@@ -27,7 +27,7 @@ double lb_comb_copies(double gap, double accuracy);
 /* Directions come in compact tiles. */
 int lb_rings_visit(const lb_reach *reach, const lb_rings *rings, const lb_visitor *visitor) LB_MUST_USE;
 
-/* A degree that is enough for this mode, fringes and all. */
-double lb_rings_enough(const lb_shape *shape, double mode, double accuracy);
+/* A degree that is enough for this mode, fringes and all, given one of the loop's lb_chords. */
+double lb_rings_enough(double chord, double mode, double accuracy);
 
 #endif

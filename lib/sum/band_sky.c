@@ -1,5 +1,6 @@
 /* A band's directions: rings that resolve every fringe, or random lattices. */
 #include "base/random.h"
+#include "sky/compass.h"
 #include "sky/rings.h"
 #include "sum/band.h"
 
@@ -16,20 +17,34 @@ static const double POINTS_FOR_A_SHIFT = 64;
  * On loops from simulations the two break even near m = 3000, where it has about this value. */
 static const double EVEN_SKY = 1.3;
 
+/* They lie about the axis of the longest chord, so that each ring need only resolve the chords across it. */
 static lb_rings exact_rings(const lb_band *band, const lb_shape *shape, double tolerance) {
     const double accuracy = -log(LB_RINGS_SHARE * tolerance);
-    const double degree = lb_rings_enough(shape, band->high, accuracy);
-    return (lb_rings){.degree = {degree, degree}, .accuracy = accuracy};
+    return (lb_rings){.degree = {lb_rings_enough(shape->chords.longest, band->high, accuracy),
+                                 lb_rings_enough(shape->chords.across, band->high, accuracy)},
+                      .accuracy = accuracy};
 }
 
 double lb_band_exact_directions(const lb_band *band, const lb_shape *shape, double tolerance) {
     /* Half as many rings as the degree, with on average three quarters as many points. */
-    return 0.375 * lb_square(exact_rings(band, shape, tolerance).degree[0]);
+    const lb_rings rings = exact_rings(band, shape, tolerance);
+    return 0.375 * rings.degree[0] * rings.degree[1];
 }
 
+typedef struct {
+    lb_band_sky *sky;
+    lb_frame pole;
+    lb_compass compass;
+} ring_keeper;
+
 static int keep_node(void *context, const lb_node *node, lb_report *report) {
-    lb_band_sky *sky = context;
-    const lb_ray ray = {node->theta, node->phi, node->weight, 0};
+    ring_keeper *keeper = context;
+    lb_band_sky *sky = keeper->sky;
+    const lb_vec own = lb_compass_frame(&keeper->compass, node->theta, node->phi).k;
+    const lb_vec k =
+        lb_step(lb_step(lb_scale(own.z, keeper->pole.k), own.x, keeper->pole.u), own.y, keeper->pole.v);
+
+    const lb_ray ray = {lb_theta(k), lb_phi(k), node->weight, 0};
     return LB_PUSH(&sky->rings, ray) ? LB_OK : LB_NO_MEMORY(report);
 }
 
@@ -41,8 +56,9 @@ bool lb_band_sky_build(lb_band_sky *sky, const lb_band *band, const lb_shape *sh
 
     const lb_rings rings = exact_rings(band, shape, tolerance);
     const lb_reach everywhere = lb_reach_of(shape, band->low, 0);
+    ring_keeper keeper = {sky, lb_frame_along(shape->chords.axis)};
     lb_report ignored = {0};
-    return lb_rings_visit(&everywhere, &rings, &(lb_visitor){keep_node, sky, &ignored}) == LB_OK;
+    return lb_rings_visit(&everywhere, &rings, &(lb_visitor){keep_node, &keeper, &ignored}) == LB_OK;
 }
 
 void lb_band_sky_free(lb_band_sky *sky) {

@@ -244,7 +244,7 @@ int lb_survey_sum(lb_survey *survey, int thread, lb_mode_request request, lb_rul
 
     LB_TRY(measure_lit_sky(rule, report));
     const double accuracy = RINGS_MARGIN - log(request.tolerance);
-    const double enough = lb_rings_enough(survey->shape, request.mode, accuracy);
+    const double enough = lb_rings_enough(survey->shape->chords.longest, request.mode, accuracy);
     const lb_rings exact = {{enough, enough}, accuracy};
     const double exact_seconds = rings_seconds(rule, &exact);
     rule->kind = LB_RULE_RINGS;
