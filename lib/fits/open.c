@@ -90,16 +90,18 @@ static int unpack(lb_input *input, int copy, lb_report *report) {
     }
 }
 
-enum { CARD = 80, VALUE_COLUMN = 10 };
+enum { CARD = 80, VALUE_COLUMN = 10, MOST_DIGITS = 18 };
 
 static bool holds_integer(const char *card) {
     char value[CARD] = "";
     memcpy(value, card + VALUE_COLUMN, CARD - VALUE_COLUMN);
 
-    const char *digits = value + strspn(value, " +");
+    const char *digits = value + strspn(value, " ");
+    digits += *digits == '+';
     const char *after = digits + strspn(digits, "0123456789");
     const char next = after[strspn(after, " ")];
-    return card[VALUE_COLUMN - 2] == '=' && after > digits && (next == '/' || next == 0);
+    const bool fits_in_64_bits = after > digits && after - digits <= MOST_DIGITS;
+    return !memcmp(card + VALUE_COLUMN - 2, "= ", 2) && fits_in_64_bits && (next == '/' || next == 0);
 }
 
 /* Where one of the numbers that open a table's header is malformed, cfitsio 4.2 goes on with an unset count
