@@ -16,8 +16,8 @@ MODULES := gsl fftw3 cfitsio chealpix libxxhash zlib
 WARNINGS := -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wstrict-prototypes -Wmissing-prototypes \
 	-Wformat=2 -Wno-format-nonliteral -Wno-format-truncation -Wno-missing-field-initializers -Wvla -Wundef
 IS_CLANG := $(findstring clang,$(shell $(CC) --version 2>/dev/null))
-# gcc otherwise calls a library function for each product of complex numbers.
-LANGUAGE := -std=c17 -pthread -fno-math-errno $(if $(IS_CLANG),-Wno-unknown-warning-option,-fcx-fortran-rules)
+# gcc otherwise calls a library function for each product of complex numbers, and leaves most plain loops scalar.
+LANGUAGE := -std=c17 -pthread -fno-math-errno $(if $(IS_CLANG),-Wno-unknown-warning-option,-fcx-fortran-rules -fvect-cost-model=cheap)
 # Expanded when they are used, which is after `make deps` has run.
 INCLUDES = -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -Ilib $(shell $(PKG_CONFIG) --cflags $(MODULES) 2>/dev/null)
 LIBRARIES = $(shell $(PKG_CONFIG) --libs $(MODULES) 2>/dev/null) -lm
@@ -26,7 +26,7 @@ LINK = $(CC) -pthread $(CFLAGS) -Wl,--as-needed $(LDFLAGS)
 
 SOURCES := $(sort $(wildcard lib/*.c lib/*/*.c))
 VECTOR_PATHS := $(if $(filter x86_64%,$(shell $(CC) -dumpmachine 2>/dev/null)),avx2 avx512)
-KERNEL_SOURCES := lib/integral/kernels.c lib/flux/comb_kernel.c lib/flux/comb_single.c
+KERNEL_SOURCES := lib/integral/kernels.c lib/flux/comb_kernel.c lib/flux/comb_single.c lib/flux/flux_kernel.c lib/stream/hash.c
 OBJECTS := $(SOURCES:%.c=$(BUILD)/%.o) $(foreach path,$(VECTOR_PATHS),$(KERNEL_SOURCES:%.c=$(BUILD)/%-$(path).o))
 LIBRARY := $(BUILD)/libloopbeam.a
 # The number in the soname changes only if a program built against an earlier header would break.
@@ -75,7 +75,13 @@ $(BUILD)/healpix.a: | packages
 	@mkdir -p $(@D)
 	$(if $(HEALPIX_ARCHIVE),$(OBJCOPY) --wildcard --weaken-symbol='ff*' $(HEALPIX_ARCHIVE),$(AR) rc) $@
 
-$(TOOLS:%=$(BIN)/%): $(BIN)/%: $(BUILD)/src/%.o $(LIBRARY) $(BUILD)/healpix.a
+# Likewise the shared cfitsio loads some thirty libraries, to fetch and unpack files in ways that we never ask for.
+CFITSIO_ARCHIVE ?= $(wildcard $(shell $(PKG_CONFIG) --variable=libdir cfitsio)/libcfitsio.a)
+$(BUILD)/cfitsio.a: $(CFITSIO_ARCHIVE) | packages
+	@mkdir -p $(@D)
+	$(if $(CFITSIO_ARCHIVE),$(OBJCOPY) --wildcard --weaken-symbol='curl_*' --weaken-symbol='BZ2_*' $<,$(AR) rc) $@
+
+$(TOOLS:%=$(BIN)/%): $(BIN)/%: $(BUILD)/src/%.o $(LIBRARY) $(BUILD)/healpix.a $(BUILD)/cfitsio.a
 	@mkdir -p $(@D)
 	$(LINK) $^ $(LIBRARIES) $(LDLIBS) -o $@
 

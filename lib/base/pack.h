@@ -1,7 +1,4 @@
-/* Arithmetic on packs of LB_WIDTH doubles, for kernels that are compiled once per instruction set.
- *
- * The kernels' phases come in turns and their dampings in powers of two, so argument reduction is
- * one subtraction. That, and inlining, is why these stand here in place of a library such as SLEEF. */
+/* Arithmetic on packs of LB_WIDTH doubles, for kernels that are compiled once per instruction set. */
 #ifndef LB_PACK_H
 #define LB_PACK_H
 
@@ -54,6 +51,13 @@ LB_INLINE lb_pack lb_pack_fraction(lb_pack x) {
     return x - ((x + LB_ROUNDER) - LB_ROUNDER);
 }
 
+LB_INLINE lb_pack lb_pack_sqrt(lb_pack x) {
+#pragma GCC unroll 8
+    for (int lane = 0; lane < LB_WIDTH; lane++)
+        x[lane] = sqrt(x[lane]);
+    return x;
+}
+
 /* A pack of three-vectors. */
 typedef struct {
     lb_pack x, y, z;
@@ -75,8 +79,33 @@ LB_INLINE lb_pack lb_pack_distance2(lb_pack3 k, lb_vec a) {
     return x * x + y * y + z * z;
 }
 
-/* The functions below work on this many packs at once: their polynomials are long chains of
- * multiply-adds, and one chain alone would leave the core waiting. */
+LB_INLINE lb_pack lb_pack3_dot(lb_pack3 a, lb_pack3 b) {
+    return a.x * b.x + a.y * b.y + a.z * b.z;
+}
+
+LB_INLINE lb_pack3 lb_pack3_cross(lb_pack3 a, lb_pack3 b) {
+    return (lb_pack3){a.y * b.z - a.z * b.y, a.z * b.x - a.x * b.z, a.x * b.y - a.y * b.x};
+}
+
+/* a + factor b */
+LB_INLINE lb_pack3 lb_pack3_step(lb_pack3 a, double factor, lb_pack3 b) {
+    return (lb_pack3){a.x + factor * b.x, a.y + factor * b.y, a.z + factor * b.z};
+}
+
+/* Some unit vectors with u x v = k, for fluxes that do not depend on which. The formula is that of Duff and
+ * others (2017), and has no pole. */
+LB_INLINE void lb_pack3_frame(lb_pack3 k, lb_pack3 *u, lb_pack3 *v) {
+    const lb_pack one = (lb_pack){0} + 1;
+    const lb_pack sign = lb_pack_select((lb_bits)(k.z < 0), -one, one);
+    const lb_pack scale = -1 / (sign + k.z);
+    const lb_pack mixed = k.x * k.y * scale;
+
+    *u = (lb_pack3){1 + sign * k.x * k.x * scale, sign * mixed, -sign * k.x};
+    *v = (lb_pack3){mixed, sign + k.y * k.y * scale, -k.y};
+}
+
+/* Series are summed for this many packs at once: they are long chains of multiply-adds, and one chain alone
+ * would leave the core waiting. */
 enum { LB_CHAINS = 4 };
 #define LB_EACH_CHAIN(c) _Pragma("GCC unroll 4") for (int(c) = 0; (c) < LB_CHAINS; (c)++)
 
@@ -89,60 +118,6 @@ LB_INLINE void lb_pack_polynomial(const double *coefficient, const int count, co
     for (int p = 2; p < count; p++) {
         LB_EACH_CHAIN (c)
             sum[c] = sum[c] * x[c] + coefficient[p];
-    }
-}
-
-/* Replaces x by 2^x for x < 1000, and by 0 for x < -900. Taylor's series, to rounding. */
-LB_INLINE void lb_pack_exp2(lb_pack *x) {
-    static const double series[] = {
-        1. / 479001600, 1. / 39916800, 1. / 3628800, 1. / 362880, 1. / 40320, 1. / 5040, 1. / 720,
-        1. / 120,       1. / 24,       1. / 6,       1. / 2,      1,          1};
-    lb_pack rest[LB_CHAINS];
-    lb_pack sum[LB_CHAINS];
-
-    LB_EACH_CHAIN (c)
-        rest[c] = lb_pack_fraction(x[c]) * M_LN2;
-    lb_pack_polynomial(series, 13, rest, sum);
-
-    LB_EACH_CHAIN (c)
-        x[c] = (lb_pack)(((lb_bits)sum[c] + ((lb_bits)(x[c] + LB_ROUNDER) << 52)) & (lb_bits)(x[c] > -900));
-}
-
-/* cos and sin of 2 pi turns, to 1e-15: Taylor's series of a quarter of the angle, doubled twice.
- * `turns` may be one of the results. */
-LB_INLINE void lb_pack_turn(const lb_pack *turns, lb_pack *cosine, lb_pack *sine) {
-    static const double sine_series[] = {-1. / 1307674368000, 1. / 6227020800, -1. / 39916800, 1. / 362880,
-                                         -1. / 5040,          1. / 120,        -1. / 6,        1};
-    static const double twice_cosine_series[] = {1. / 10461394944000,
-                                                 -1. / 43589145600,
-                                                 1. / 239500800,
-                                                 -1. / 1814400,
-                                                 1. / 20160,
-                                                 -1. / 360,
-                                                 1. / 12,
-                                                 -1,
-                                                 2};
-    lb_pack angle[LB_CHAINS];
-    lb_pack square[LB_CHAINS];
-    lb_pack s[LB_CHAINS];
-    lb_pack twice_c[LB_CHAINS];
-
-    LB_EACH_CHAIN (c) {
-        angle[c] = lb_pack_fraction(turns[c]) * M_PI_2;
-        square[c] = angle[c] * angle[c];
-    }
-
-    lb_pack_polynomial(sine_series, 8, square, s);
-    LB_EACH_CHAIN (c)
-        s[c] *= angle[c];
-
-    lb_pack_polynomial(twice_cosine_series, 9, square, twice_c);
-    LB_EACH_CHAIN (c) {
-        const lb_pack half_sine = s[c] * twice_c[c];
-        const lb_pack half_cosine = 1 - (s[c] + s[c]) * s[c];
-        const lb_pack twice = half_sine + half_sine;
-        sine[c] = twice * half_cosine;
-        cosine[c] = 1 - twice * half_sine;
     }
 }
 

@@ -76,8 +76,8 @@ static int read_numbers(const state *s, int number, size_t count, double *values
 }
 
 static int check_pixel(const lb_job *job, double pixel, lb_report *report) {
-    return lb_pixel_is_valid(job, pixel) ? LB_OK
-                                         : LB_REFUSE(report, "the map has a pixel number out of range");
+    return lb_pixels_are_valid(job, &pixel, 1) ? LB_OK
+                                               : LB_REFUSE(report, "the map has a pixel number out of range");
 }
 
 static int order_cells(const lb_job *job, state *s, lb_report *report) {

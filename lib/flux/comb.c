@@ -76,37 +76,33 @@ static bool prepare_lines(lb_comb_engine *engine, const lb_comb *comb) {
     return true;
 }
 
-static void set_lane(lb_lanes *lanes, int lane, lb_vec a) {
-    lanes->x[lane] = a.x;
-    lanes->y[lane] = a.y;
-    lanes->z[lane] = a.z;
-}
-
 /* Takes the first few rays that lie close together. Unused lanes repeat the first. */
-static void fill_lanes(lb_comb_task *task, const lb_ray *rays, size_t count) {
+static void fill_lanes(const lb_comb_engine *engine, lb_comb_task *task, const lb_ray *rays, size_t count) {
     double reach = INFINITY;
     for (int side = 0; side < 2; side++)
         if (task->line[side])
             reach = lb_min(reach, task->line[side]->table->reach);
 
-    const lb_frame leader = lb_frame_at(rays->theta, rays->phi);
-    task->k.count = 1;
-    for (int lane = 0; lane < LB_LANES; lane++) {
-        lb_frame frame = leader;
+    double theta[LB_LANES];
+    double phi[LB_LANES];
+    for (size_t lane = 0; lane < LB_LANES; lane++) {
+        const lb_ray *ray = &rays[lane < count ? lane : 0];
+        theta[lane] = ray->theta;
+        phi[lane] = ray->phi;
+        task->first[lane] = ray->first;
+    }
+
+    lb_lanes *k = &task->k;
+    lb_kernels_for(engine->simd)->directions(theta, phi, k);
+    const lb_vec leader = lb_lane(k, 0);
+    k->count = 1;
+    while ((size_t)k->count < lb_fewer(count, LB_LANES) &&
+           lb_distance2(lb_lane(k, k->count), leader) < lb_square(GROUP_WIDTH * reach))
+        k->count++;
+
+    for (int lane = k->count; lane < LB_LANES; lane++) {
+        lb_set_lane(k, lane, leader);
         task->first[lane] = rays->first;
-
-        if (lane == task->k.count && (size_t)lane < count) {
-            const lb_frame next = lb_frame_at(rays[lane].theta, rays[lane].phi);
-            if (lb_distance(next.k, leader.k) < GROUP_WIDTH * reach) {
-                frame = next;
-                task->first[lane] = rays[lane].first;
-                task->k.count++;
-            }
-        }
-
-        set_lane(&task->k, lane, frame.k);
-        set_lane(&task->u, lane, frame.u);
-        set_lane(&task->v, lane, frame.v);
     }
 }
 
@@ -117,7 +113,8 @@ static lb_disc disc_about_lanes(const lb_lanes *k) {
 
     lb_disc disc = {lb_norm(sum) > 0.5 ? lb_unit(sum) : lb_lane(k, 0), 0};
     for (int lane = 0; lane < k->count; lane++)
-        disc.radius = lb_max(disc.radius, lb_distance(disc.tangent, lb_lane(k, lane)));
+        disc.radius = lb_max(disc.radius, lb_distance2(disc.tangent, lb_lane(k, lane)));
+    disc.radius = sqrt(disc.radius);
     return disc;
 }
 
@@ -274,7 +271,7 @@ bool lb_comb_run(lb_comb_engine *engine, const lb_comb *comb, const lb_ray *rays
     size_t chosen = 0;
 
     for (size_t done = 0; done < count; done += (size_t)task.k.count) {
-        fill_lanes(&task, rays + done, count - done);
+        fill_lanes(engine, &task, rays + done, count - done);
         if (!focus_lines(engine, &task))
             return false;
 

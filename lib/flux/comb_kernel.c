@@ -7,6 +7,7 @@
 #include "flux/comb_kernel.h"
 
 #include "flux/comb_terms.h"
+#include "flux/pack_torque.h"
 
 /* Below this phase' a segment lies along the direction, to rounding, and f is 0 / 0. */
 static const double ALONG_SEGMENT = 1e-28;
@@ -24,38 +25,13 @@ typedef struct {
     lb_pack first;
 } view;
 
-LB_INLINE wave times(wave a, wave b) {
-    return (wave){a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re};
-}
-
-LB_INLINE wave plus(wave a, wave b) {
-    return (wave){a.re + b.re, a.im + b.im};
-}
-
-LB_INLINE wave minus(wave a, wave b) {
-    return (wave){a.re - b.re, a.im - b.im};
-}
-
-LB_INLINE wave conjugate(wave a) {
-    return (wave){a.re, -a.im};
-}
-
-/* a + i factor b */
-LB_INLINE wave plus_i_times(wave a, lb_pack factor, wave b) {
-    return (wave){a.re - factor * b.im, a.im + factor * b.re};
-}
-
-LB_INLINE lb_pack norm2(wave a) {
-    return a.re * a.re + a.im * a.im;
-}
-
 LB_INLINE lb_pack dot(lb_pack3 a, lb_vec b) {
     return a.x * b.x + a.y * b.y + a.z * b.z;
 }
 
-LB_INLINE wave gather(const helical *sum, int helicity, const bool kinked) {
+LB_INLINE lb_wave gather(const helical *sum, int helicity, const bool kinked) {
     const lb_pack sign = (lb_pack){0} + (helicity == 0 ? 1 : -1);
-    return kinked ? plus_i_times(sum->of[0], sign, sum->of[1]) : sum->of[helicity];
+    return kinked ? lb_wave_plus_i_times(sum->of[0], sign, sum->of[1]) : sum->of[helicity];
 }
 
 /* The polygon is cut open at z = 0, with f = 0 outside, so that the rounding of the phase on the way round
@@ -65,7 +41,7 @@ static void sum_kinks(const view *at, const lb_mover *mover, mover_sums *sums) {
     const lb_pack zero = {0};
     sources s;
     s.count = 0;
-    wave f_before = {zero, zero};
+    lb_wave f_before = {zero, zero};
     lb_pack weight_turns = zero;
     lb_pack step_turns = zero;
     lb_pack jumps2 = zero;
@@ -77,26 +53,26 @@ static void sum_kinks(const view *at, const lb_mover *mover, mover_sums *sums) {
         const lb_bits along = (lb_bits)(slope < ALONG_SEGMENT);
         const lb_pack inverse = lb_pack_select(along, zero, (double)(j < mover->count) / (slope + DBL_MIN));
 
-        const wave f = {dot(at->u, segment->tangent) * inverse, dot(at->v, segment->tangent) * inverse};
-        const wave jump = minus(f, f_before);
+        const lb_wave f = {dot(at->u, segment->tangent) * inverse, dot(at->v, segment->tangent) * inverse};
+        const lb_wave jump = lb_wave_minus(f, f_before);
         set_source(s.coefficient[CURRENT][0], s.count, jump);
 
         if (task->ldot_spacing) {
             const lb_vec corner = lb_sub(segment->start, mover->mean);
-            const wave position = {dot(at->u, corner), dot(at->v, corner)};
-            wave mixed = times(jump, conjugate(position));
+            const lb_wave position = {dot(at->u, corner), dot(at->v, corner)};
+            lb_wave mixed = lb_wave_times(jump, lb_wave_conj(position));
             mixed.re -= lb_pack_select(along, zero + 2 * length, zero); /* the limit of its two ends */
 
-            set_source(s.coefficient[MOMENT_E][0], s.count, times(jump, position));
+            set_source(s.coefficient[MOMENT_E][0], s.count, lb_wave_times(jump, position));
             set_source(s.coefficient[MOMENT_CONJ_E][0], s.count, mixed);
-            set_source(s.coefficient[CORRECTION][0], s.count, times(jump, plus(f, f_before)));
+            set_source(s.coefficient[CORRECTION][0], s.count, lb_wave_times(jump, lb_wave_plus(f, f_before)));
         }
 
-        set_source(s.weight, s.count, (wave){weight_turns, zero});
-        set_source(s.step, s.count, (wave){step_turns, zero});
+        set_source(s.weight, s.count, (lb_wave){weight_turns, zero});
+        set_source(s.step, s.count, (lb_wave){step_turns, zero});
         weight_turns = lb_pack_fraction(weight_turns + at->first * (length * slope));
         step_turns = lb_pack_fraction(step_turns + task->stride * (length * slope));
-        jumps2 += norm2(jump);
+        jumps2 += lb_wave_abs2(jump);
         f_before = f;
 
         if (++s.count == BATCH || j == mover->count)
@@ -110,16 +86,16 @@ static void sum_kinks(const view *at, const lb_mover *mover, mover_sums *sums) {
     sums->noise2 = lb_square(roundings * TERM_EPSILON / LB_TAU) * jumps2 / (at->first * at->first);
 }
 
-LB_INLINE wave project(lb_pack3 axis, const double complex a[3]) {
-    return (wave){dot(axis, (lb_vec){creal(a[0]), creal(a[1]), creal(a[2])}),
-                  dot(axis, (lb_vec){cimag(a[0]), cimag(a[1]), cimag(a[2])})};
+LB_INLINE lb_wave project(lb_pack3 axis, const double complex a[3]) {
+    return (lb_wave){dot(axis, (lb_vec){creal(a[0]), creal(a[1]), creal(a[2])}),
+                     dot(axis, (lb_vec){cimag(a[0]), cimag(a[1]), cimag(a[2])})};
 }
 
 LB_INLINE helical across(const view *at, const double complex a[3]) {
     const lb_pack one = (lb_pack){0} + 1;
-    const wave u = project(at->u, a);
-    const wave v = project(at->v, a);
-    return (helical){{plus_i_times(u, one, v), plus_i_times(u, -one, v)}};
+    const lb_wave u = project(at->u, a);
+    const lb_wave v = project(at->v, a);
+    return (helical){{lb_wave_plus_i_times(u, one, v), lb_wave_plus_i_times(u, -one, v)}};
 }
 
 /* Returns the squared size of the first. */
@@ -128,18 +104,18 @@ LB_INLINE lb_pack set_point_coefficients(const view *at, const lb_point *point, 
     set_source(s->coefficient[CURRENT][0], s->count, tangent.of[0]);
     set_source(s->coefficient[CURRENT][1], s->count, tangent.of[1]);
     if (!at->task->ldot_spacing)
-        return norm2(tangent.of[0]);
+        return lb_wave_abs2(tangent.of[0]);
 
     const double complex *lifted = point->lifted;
     const helical position =
         across(at, (double complex[]){lifted[0] - mean.x, lifted[1] - mean.y, lifted[2] - mean.z});
-    const wave along = project(at->k, point->value);
+    const lb_wave along = project(at->k, point->value);
     for (int h = 0; h < 2; h++) {
-        set_source(s->coefficient[MOMENT_E][h], s->count, times(tangent.of[h], position.of[h]));
-        set_source(s->coefficient[MOMENT_CONJ_E][h], s->count, times(tangent.of[h], position.of[!h]));
-        set_source(s->coefficient[CORRECTION][h], s->count, along);
+        set_source(s->coefficient[MOMENT_E][h], s->count, lb_wave_times(tangent.of[h], position.of[h]));
+        set_source(s->coefficient[MOMENT_CONJ_E][h], s->count, lb_wave_times(tangent.of[h], position.of[!h]));
     }
-    return norm2(tangent.of[0]);
+    set_source(s->coefficient[CORRECTION][0], s->count, along);
+    return lb_wave_abs2(tangent.of[0]);
 }
 
 /* The points' exponents are those of the table's own mode (see lb_point), and scale with the mode. */
@@ -174,9 +150,9 @@ static void sum_line(const view *at, const lb_line *line, mover_sums *sums) {
             exponent = lb_pack_select((lb_bits)(exponent < faintest), faintest, exponent);
 
             set_source(s.weight, s.count,
-                       (wave){lb_pack_fraction(weight_start + first * turns), first * exponent});
+                       (lb_wave){lb_pack_fraction(weight_start + first * turns), first * exponent});
             set_source(s.step, s.count,
-                       (wave){lb_pack_fraction(step_start + stride * turns), stride * exponent});
+                       (lb_wave){lb_pack_fraction(step_start + stride * turns), stride * exponent});
             sizes2 += set_point_coefficients(at, point, curve->mover.mean, &s);
             turns -= lb_pack_add_dot(-pace * distance2, at->k, point->lag);
 
@@ -189,28 +165,24 @@ static void sum_line(const view *at, const lb_line *line, mover_sums *sums) {
     sums->noise2 = lb_square((TERM_ROUNDINGS + 2 * (double)task->teeth) * TERM_EPSILON) * sizes2;
 }
 
-/* What the angular momentum needs of one mover and helicity: I.e, M.e.e, and M.e.conj(e) - 2i I.k / rate,
- * with rate = 2 pi m. A kinked mover's all lack a factor of i / rate. */
-typedef struct {
-    wave current, moment, mixed;
-} mover_amplitudes;
-
-LB_INLINE mover_amplitudes amplitudes_of(const lb_line *line, const mover_sums *sums, size_t tooth, size_t i,
-                                         int helicity, lb_pack inverse_rate) {
+/* A kinked mover's all lack a factor of i / rate. */
+LB_INLINE lb_pack_amplitudes amplitudes_of(const lb_line *line, const mover_sums *sums, size_t tooth,
+                                           size_t i, int helicity, lb_pack inverse_rate) {
     const bool kinked = !line;
-    const wave correction = gather(&sums->moment[i][CORRECTION - 1], helicity, kinked);
-    mover_amplitudes a = {gather(&sums->current[tooth], helicity, kinked),
-                          gather(&sums->moment[i][MOMENT_E - 1], helicity, kinked),
-                          gather(&sums->moment[i][MOMENT_CONJ_E - 1], helicity, kinked)};
+    const lb_wave correction = gather(&sums->moment[i][CORRECTION - 1], kinked ? helicity : 0, kinked);
+    lb_pack_amplitudes a = {gather(&sums->current[tooth], helicity, kinked),
+                            gather(&sums->moment[i][MOMENT_E - 1], helicity, kinked),
+                            gather(&sums->moment[i][MOMENT_CONJ_E - 1], helicity, kinked)};
     if (kinked) {
-        a.moment = plus_i_times(a.moment, inverse_rate, correction);
+        a.moment = lb_wave_plus_i_times(a.moment, inverse_rate, correction);
         return a;
     }
 
     /* The line is that of one pass round the curve, enlarged by its number of passes. */
     const double shrink = 1 / line->table->curve->repeat;
-    a.moment = (wave){shrink * a.moment.re, shrink * a.moment.im};
-    a.mixed = plus_i_times((wave){shrink * a.mixed.re, shrink * a.mixed.im}, -2 * inverse_rate, correction);
+    a.moment = (lb_wave){shrink * a.moment.re, shrink * a.moment.im};
+    a.mixed = lb_wave_plus_i_times((lb_wave){shrink * a.mixed.re, shrink * a.mixed.im}, -2 * inverse_rate,
+                                   correction);
     return a;
 }
 
@@ -231,7 +203,7 @@ static void store_power(const view *at, const mover_sums sums[2], int lane, lb_c
         lb_pack size[2][2];
         for (int side = 0; side < 2; side++) {
             for (int h = 0; h < 2; h++)
-                size[side][h] = norm2(gather(&sums[side].current[tooth], h, !task->line[side]));
+                size[side][h] = lb_wave_abs2(gather(&sums[side].current[tooth], h, !task->line[side]));
 
             const lb_pack both = M_1_PI * (size[side][0] + size[side][1]);
             mover_power[side] += task->line[side] ? both * rate * rate : both;
@@ -247,7 +219,6 @@ static void store_power(const view *at, const mover_sums sums[2], int lane, lb_c
     }
 }
 
-/* The formula of flux.c. */
 static void store_ldot(const view *at, const mover_sums sums[2], int lane, lb_comb_flux *flux) {
     const lb_comb_task *task = at->task;
 
@@ -255,29 +226,16 @@ static void store_ldot(const view *at, const mover_sums sums[2], int lane, lb_co
         const size_t tooth = task->ldot_offset + i * task->ldot_spacing;
         const lb_pack rate = LB_TAU * (at->first + (double)tooth * task->stride);
         const lb_pack inverse_rate = 1 / rate;
-        lb_pack along_u = {0};
-        lb_pack along_v = {0};
+        lb_pack_torque torque = {{0}, {0}};
 
         for (int h = 0; h < 2; h++) {
-            const mover_amplitudes a = amplitudes_of(task->line[0], &sums[0], tooth, i, h, inverse_rate);
-            const mover_amplitudes b = amplitudes_of(task->line[1], &sums[1], tooth, i, h, inverse_rate);
-            const wave stress = conjugate(times(a.current, b.current));
-            const wave moment = times(stress, plus(times(a.current, b.moment), times(b.current, a.moment)));
-            const wave mixed = times(stress, plus(times(a.current, b.mixed), times(b.current, a.mixed)));
-
-            along_v += moment.re - 3 * mixed.re;
-            along_u += (h == 0 ? -1 : 1) * (moment.im + 3 * mixed.im);
+            const lb_pack_amplitudes a = amplitudes_of(task->line[0], &sums[0], tooth, i, h, inverse_rate);
+            const lb_pack_amplitudes b = amplitudes_of(task->line[1], &sums[1], tooth, i, h, inverse_rate);
+            lb_pack_add_torque(&torque, a, b, h);
         }
 
-        const lb_pack factor = power_factor(task, rate) / 4;
-        lb_pack_store(&flux->ldot[i][0][lane], factor * (along_u * at->u.x + along_v * at->v.x));
-        lb_pack_store(&flux->ldot[i][1][lane], factor * (along_u * at->u.y + along_v * at->v.y));
-        lb_pack_store(&flux->ldot[i][2][lane], factor * (along_u * at->u.z + along_v * at->v.z));
+        lb_pack_store_torque(torque, power_factor(task, rate) / 4, at->u, at->v, flux->ldot[i], lane);
     }
-}
-
-LB_INLINE lb_pack3 load_lanes(const lb_lanes *lanes, int lane) {
-    return lb_pack3_load(lanes->x, lanes->y, lanes->z, (size_t)lane);
 }
 
 static void run(const lb_comb_task *task, lb_comb_flux *flux) {
@@ -285,8 +243,9 @@ static void run(const lb_comb_task *task, lb_comb_flux *flux) {
     mover_sums sums[2];
 
     for (int lane = 0; lane < task->k.count; lane += LB_WIDTH) {
-        const view at = {task, load_lanes(&task->k, lane), load_lanes(&task->u, lane),
-                         load_lanes(&task->v, lane), lb_pack_load(task->first + lane)};
+        view at = {task, lb_pack3_load(task->k.x, task->k.y, task->k.z, (size_t)lane),
+                   .first = lb_pack_load(task->first + lane)};
+        lb_pack3_frame(at.k, &at.u, &at.v);
 
         for (int side = 0; side < 2; side++) {
             memset(sums[side].current, 0, task->teeth * sizeof sums->current[0]);

@@ -16,7 +16,7 @@ enum {
 typedef struct {
     const lb_loop *loop;
     const lb_line *line[2]; /* in focus on the directions; NULL for a kinked mover */
-    lb_lanes k, u, v;
+    lb_lanes k;
     double first[LB_LANES];
     double stride;
     bool single;  /* precision, in the innermost sums */

@@ -6,7 +6,8 @@
 #ifndef LB_COMB_TERMS_H
 #define LB_COMB_TERMS_H
 
-#include "base/pack.h"
+#include "base/pack_complex.h"
+#include "base/pack_functions.h"
 #include "flux/comb_kernel.h"
 
 #ifdef LB_SINGLE
@@ -27,12 +28,9 @@ typedef real terms __attribute__((vector_size(sizeof(lb_pack))));
  * and of the jumps in f^2. On a line they are I.e, M.e.e, M.e.conj(e) and I.k. */
 enum { CURRENT, MOMENT_E, MOMENT_CONJ_E, CORRECTION, FIELDS };
 
-/* Complex numbers for a pack of directions, and both helicities of them. */
+/* Both helicities of a complex number, for a pack of directions. */
 typedef struct {
-    lb_pack re, im;
-} wave;
-typedef struct {
-    wave of[2];
+    lb_wave of[2];
 } helical;
 
 /* The same for a vector of sources. A kink's second helicity is the conjugate of its first, and is not
@@ -59,7 +57,7 @@ typedef struct {
     lb_pack noise2; /* the mean square of the rounding error of I.e */
 } mover_sums;
 
-LB_INLINE void set_source(term_wave *column, size_t source, wave value) {
+LB_INLINE void set_source(term_wave *column, size_t source, lb_wave value) {
     term_wave *vector = &column[source / SOURCES_IN_A_VECTOR];
     ((one_source *)&vector->re)[source % SOURCES_IN_A_VECTOR] = __builtin_convertvector(value.re, one_source);
     ((one_source *)&vector->im)[source % SOURCES_IN_A_VECTOR] = __builtin_convertvector(value.im, one_source);
@@ -153,8 +151,9 @@ LB_INLINE void add_term(term_helical *sum, const sources *s, int field, size_t j
         return;
     }
 
+    const int helicities = field == CORRECTION ? 1 : 2; /* I.k has none */
 #pragma GCC unroll 2
-    for (int h = 0; h < 2; h++) {
+    for (int h = 0; h < helicities; h++) {
         const term_wave c = s->coefficient[field][h][j];
         sum->of[h].re += c.re * weight.re;
         sum->of[h].im += c.re * weight.im;
@@ -163,45 +162,75 @@ LB_INLINE void add_term(term_helical *sum, const sources *s, int field, size_t j
     }
 }
 
-/* A kink's step has size 1, so Chebyshev's recurrence gives the next weight in half the work. */
-LB_INLINE term_wave next_weight(term_wave weight, term_wave before, term_wave step, const bool kinked) {
-    if (kinked)
-        return (term_wave){step.re * weight.re - before.re, step.re * weight.im - before.im};
-    return term_product(weight, step);
+LB_INLINE void clear_teeth(term_helical sum[LB_TEETH_AT_ONCE]) {
+#pragma GCC unroll 4
+    for (size_t t = 0; t < LB_TEETH_AT_ONCE; t++)
+        sum[t] = (term_helical){{{{0}, {0}}, {{0}, {0}}}};
 }
 
-LB_INLINE void add_currents(sources *s, size_t vectors, size_t teeth, const bool kinked, mover_sums *sums) {
+LB_INLINE void add_teeth(helical *sum, const term_helical part[LB_TEETH_AT_ONCE]) {
+#pragma GCC unroll 4
+    for (size_t t = 0; t < LB_TEETH_AT_ONCE; t++)
+        add_to_sum(&sum[t], &part[t]);
+}
+
+/* A kink's step has size 1, so Chebyshev's recurrence gives the next weight in half the work. */
+LB_INLINE void add_kink_currents(sources *s, size_t vectors, size_t teeth, mover_sums *sums) {
     term_wave earlier[VECTORS];
-    for (size_t j = 0; kinked && j < vectors; j++) {
+    for (size_t j = 0; j < vectors; j++)
         earlier[j] = term_product(s->weight[j], (term_wave){s->step[j].re, -s->step[j].im});
+
+    for (size_t j = 0; j < vectors; j++)
         s->step[j].re *= 2;
-    }
 
     for (size_t tooth = 0; tooth < teeth; tooth += LB_TEETH_AT_ONCE) {
         term_helical sum[LB_TEETH_AT_ONCE];
-#pragma GCC unroll 4
-        for (size_t t = 0; t < LB_TEETH_AT_ONCE; t++)
-            sum[t] = (term_helical){{{{0}, {0}}, {{0}, {0}}}};
+        clear_teeth(sum);
 
         for (size_t j = 0; j < vectors; j++) {
+            const terms twice_cosine = s->step[j].re;
             term_wave weight = s->weight[j];
-            term_wave before = kinked ? earlier[j] : weight;
+            term_wave before = earlier[j];
 #pragma GCC unroll 4
             for (size_t t = 0; t < LB_TEETH_AT_ONCE; t++) {
-                add_term(&sum[t], s, CURRENT, j, weight, kinked);
-                const term_wave next = next_weight(weight, before, s->step[j], kinked);
+                add_term(&sum[t], s, CURRENT, j, weight, true);
+                const term_wave next = {twice_cosine * weight.re - before.re,
+                                        twice_cosine * weight.im - before.im};
                 before = weight;
                 weight = next;
             }
 
             s->weight[j] = weight;
-            if (kinked)
-                earlier[j] = before;
+            earlier[j] = before;
         }
 
+        add_teeth(sums->current + tooth, sum);
+    }
+}
+
+/* A point's whole term is stepped in each helicity, which takes two thirds of the products that stepping its
+ * weight would. The coefficients are used up. */
+LB_INLINE void add_line_currents(sources *s, size_t vectors, size_t teeth, mover_sums *sums) {
+    for (size_t tooth = 0; tooth < teeth; tooth += LB_TEETH_AT_ONCE) {
+        term_helical sum[LB_TEETH_AT_ONCE];
+        clear_teeth(sum);
+        const term_wave *first_factor = tooth == 0 ? s->weight : s->step;
+
+        for (size_t j = 0; j < vectors; j++) {
+#pragma GCC unroll 2
+            for (int h = 0; h < 2; h++) {
+                term_wave term = s->coefficient[CURRENT][h][j];
 #pragma GCC unroll 4
-        for (size_t t = 0; t < LB_TEETH_AT_ONCE; t++)
-            add_to_sum(&sums->current[tooth + t], &sum[t]);
+                for (size_t t = 0; t < LB_TEETH_AT_ONCE; t++) {
+                    term = term_product(term, t == 0 ? first_factor[j] : s->step[j]);
+                    sum[t].of[h].re += term.re;
+                    sum[t].of[h].im += term.im;
+                }
+                s->coefficient[CURRENT][h][j] = term;
+            }
+        }
+
+        add_teeth(sums->current + tooth, sum);
     }
 }
 
@@ -241,7 +270,7 @@ LB_INLINE void add_moments(const sources *s, size_t vectors, const lb_comb_task 
 /* Adds the batch to the sums, and empties it. */
 LB_INLINE void sum_batch(sources *s, const lb_comb_task *task, const bool kinked, mover_sums *sums) {
     for (; s->count % SOURCES_IN_A_VECTOR; s->count++) {
-        const wave nothing = {{0}, {0}};
+        const lb_wave nothing = {{0}, {0}};
         set_source(s->weight, s->count, nothing);
         set_source(s->step, s->count, nothing);
         for (int column = 0; column < 2 * FIELDS; column++)
@@ -254,7 +283,10 @@ LB_INLINE void sum_batch(sources *s, const lb_comb_task *task, const bool kinked
 
     if (task->ldot_spacing)
         add_moments(s, vectors, task, kinked, sums);
-    add_currents(s, vectors, task->teeth, kinked, sums);
+    if (kinked)
+        add_kink_currents(s, vectors, task->teeth, sums);
+    else
+        add_line_currents(s, vectors, task->teeth, sums);
     s->count = 0;
 }
 

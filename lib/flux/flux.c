@@ -1,10 +1,13 @@
-/* In the basis e = u + i v, the paper's formula for the angular momentum needs only four components of
- * the stress tensor and its moment for each helicity. With T = tau_ee and omega = 4 pi m,
- *     Z_e      = conj(T) omega^2 tau_eee
- *     Z_conj e = conj(T) (12 i omega tau_ek - 3 omega^2 tau_{e e conj e})
- * and the other helicity has e and conj e exchanged. tests/unit/flux.c checks this against the formula
- * as printed. */
 #include "flux/flux.h"
+
+#include "flux/flux_kernel.h"
+
+extern const lb_flux_kernels lb_flux_kernels_portable, lb_flux_kernels_avx2, lb_flux_kernels_avx512;
+
+const lb_flux_kernels *lb_flux_kernels_for(lb_simd path) {
+    static const lb_flux_kernels *const paths[] = {LB_EACH_PATH(lb_flux_kernels)};
+    return paths[path];
+}
 
 lb_vec lb_flux_torque(double complex along_e, double complex along_conj_e, double helicity,
                       const lb_frame *frame) {
@@ -12,45 +15,25 @@ lb_vec lb_flux_torque(double complex along_e, double complex along_conj_e, doubl
                    -helicity * cimag(along_e - along_conj_e) / (8 * M_PI), frame->u);
 }
 
-typedef struct {
-    double complex k, u, v, uu, uv, vu, vv;
-} projection;
+/* One lane of the kernel. */
+lb_vec lb_flux_ldot(const double complex *minus, const double complex *plus, lb_vec k, double mode) {
+    const double complex *const value[2] = {minus, plus};
+    double re[2][LB_ALL_VALUES][LB_LANES] = {{{0}}};
+    double im[2][LB_ALL_VALUES][LB_LANES] = {{{0}}};
+    lb_integral_columns columns = {.first = 0};
 
-static projection project(const double complex *value, const lb_frame *f) {
-    const double complex on_u[3] = {lb_project(value + 3, f->u), lb_project(value + 6, f->u),
-                                    lb_project(value + 9, f->u)};
-    const double complex on_v[3] = {lb_project(value + 3, f->v), lb_project(value + 6, f->v),
-                                    lb_project(value + 9, f->v)};
-    return (projection){lb_project(value, f->k), lb_project(value, f->u), lb_project(value, f->v),
-                        lb_project(on_u, f->u),  lb_project(on_v, f->u),  lb_project(on_u, f->v),
-                        lb_project(on_v, f->v)};
-}
-
-lb_vec lb_flux_ldot(const double complex *minus, const double complex *plus, const lb_frame *frame,
-                    double mode) {
-    const projection p[2] = {project(minus, frame), project(plus, frame)};
-    const double omega = 2 * LB_TAU * mode;
-    lb_vec ldot = {0, 0, 0};
-
-    for (int helicity = -1; helicity < 2; helicity += 2) {
-        double complex e[2];
-        double complex ee[2];
-        double complex mixed[2];
-
-        for (int s = 0; s < 2; s++) {
-            e[s] = p[s].u + helicity * lb_times_i(p[s].v);
-            ee[s] = p[s].uu - p[s].vv + helicity * lb_times_i(p[s].uv + p[s].vu);
-            mixed[s] = p[s].uu + p[s].vv + helicity * lb_times_i(p[s].vu - p[s].uv);
+    for (int side = 0; side < 2; side++)
+        for (int i = 0; i < LB_ALL_VALUES; i++) {
+            re[side][i][0] = creal(value[side][i]);
+            im[side][i][0] = cimag(value[side][i]);
+            columns.re[side][i] = re[side][i];
+            columns.im[side][i] = im[side][i];
         }
 
-        const double complex weight = conj(e[0] * e[1]) * (omega / 2);
-        const double complex along_e = weight * omega * (e[0] * ee[1] + e[1] * ee[0]);
-        const double complex along_conj_e = weight * (12 * lb_times_i(e[0] * p[1].k + e[1] * p[0].k) -
-                                                      3 * omega * (e[0] * mixed[1] + e[1] * mixed[0]));
-        ldot = lb_add(ldot, lb_flux_torque(along_e, along_conj_e, helicity, frame));
-    }
-
-    return ldot;
+    const lb_lanes lanes = {{k.x}, {k.y}, {k.z}, 1};
+    double ldot[3][LB_LANES];
+    lb_flux_kernels_portable.ldot(&columns, &lanes, (const double[LB_LANES]){mode, mode}, ldot);
+    return (lb_vec){ldot[0][0], ldot[1][0], ldot[2][0]};
 }
 
 double lb_ldot_error(double moment_err, double extent, double mode) {
@@ -58,11 +41,11 @@ double lb_ldot_error(double moment_err, double extent, double mode) {
     return moment_err * (4 * extent + 0.5 / cbrt(lb_max(mode, 1)));
 }
 
-lb_rates lb_flux_rates(const lb_result *result, const lb_frame *frame, double mode, double lever) {
+lb_rates lb_flux_rates(const lb_result *result, lb_vec k, double mode, double lever) {
     lb_rates rates = {0};
     if (result->flag != LB_FLAG_DARK) {
-        const lb_vec ldot = lb_flux_ldot(result->side[0].value, result->side[1].value, frame, mode);
-        rates = lb_rates_along(frame->k, result->power, ldot);
+        const lb_vec ldot = lb_flux_ldot(result->side[0].value, result->side[1].value, k, mode);
+        rates = lb_rates_along(k, result->power, ldot);
     }
 
     rates.power_err = result->power_err;

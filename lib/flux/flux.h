@@ -7,10 +7,9 @@
 #include "loop/loop.h"
 
 /* dL/dt dOmega of one mode; `minus` and `plus` are laid out as lb_integral.value. */
-lb_vec lb_flux_ldot(const double complex *minus, const double complex *plus, const lb_frame *frame,
-                    double mode);
+lb_vec lb_flux_ldot(const double complex *minus, const double complex *plus, lb_vec k, double mode);
 
-/* The last step of that, which the sum over all modes shares; see flux.c. */
+/* The last step of that, for the sum over all modes; pack_torque.h has the formula. */
 lb_vec lb_flux_torque(double complex along_e, double complex along_conj_e, double helicity,
                       const lb_frame *frame);
 
@@ -18,7 +17,7 @@ lb_vec lb_flux_torque(double complex along_e, double complex along_conj_e, doubl
 double lb_ldot_error(double moment_err, double extent, double mode);
 
 /* The flux of a result that has its moments, with errors. `lever` is lb_ldot_error of 1. */
-lb_rates lb_flux_rates(const lb_result *result, const lb_frame *frame, double mode, double lever);
+lb_rates lb_flux_rates(const lb_result *result, lb_vec k, double mode, double lever);
 
 /* h(t) is the sum over modes of amplitude exp(-4 pi i m t) + c.c., in G mu l / r, with
  * h+ = (h_uu - h_vv) / 2 and hx = h_uv. */

@@ -49,67 +49,60 @@ static lb_line *lines_for(lb_exact *exact, double mode) {
 }
 
 static void sum_polygon(const lb_exact *exact, const lb_mover *mover, double mode, const lb_lanes *k,
-                        lb_integral *const *out) {
-    const int count = k->count;
-    lb_sums sums;
-    exact->kernels->polygon(mover, mode, exact->values, k, &sums);
+                        lb_lane_integrals *out) {
+    exact->kernels->polygon(mover, mode, exact->values, k, &out->sums);
 
     /* Each segment's turn is rounded, and passed on to the segments after it. */
     const double rounding = 16 * DBL_EPSILON * sqrt((double)mover->count);
     const double phase_error =
         lb_phase_error(mover, mode) + LB_TAU * mode * 4 * DBL_EPSILON / sqrt((double)mover->count);
 
-    for (int lane = 0; lane < count; lane++) {
-        lb_sums_lane(&sums, lane, exact->values, out[lane]->value);
+    for (int lane = 0; lane < LB_LANES; lane++) {
         /* A segment's share across k is at most its length times min(angle, 1 / (m length angle)). */
-        const double across = lb_min(sums.mass[lane], sqrt((double)mover->count * sums.mass[lane] / mode));
-        out[lane]->err_across = rounding * sums.mass[lane];
-        out[lane]->err_fringe = phase_error * across;
-        out[lane]->err = (rounding + phase_error) * sums.mass[lane];
+        const double mass = out->sums.mass[lane];
+        const double across = lb_min(mass, sqrt((double)mover->count * mass / mode));
+        out->err_across[lane] = rounding * mass;
+        out->err_fringe[lane] = phase_error * across;
+        out->err[lane] = (rounding + phase_error) * mass;
     }
 }
 
-/* One mode's two movers. `line` is NULL for a mover that is kinked or silent. */
+/* One mode's two movers, in the directions k. `line` is NULL for a mover that is kinked or silent. */
 typedef struct {
     const lb_exact *exact;
     double mode, floor;
+    const lb_vec *k;
+    const lb_exact_taker *taker;
     double width; /* the lesser of the lines' reaches */
     lb_line *line[2];
+    bool stopped; /* by the taker */
 } pair;
 
-static void sum_side(const pair *p, int side, const lb_lanes *k, lb_result *out) {
+static void sum_side(const pair *p, int side, const lb_lanes *k, lb_lane_integrals *out) {
     const lb_curve *curve = lb_shape_curve(p->exact->shape, side);
-    lb_integral *integral[LB_LANES];
-    for (int lane = 0; lane < k->count; lane++) {
-        integral[lane] = &out[lane].side[side];
-        if (curve && !p->line[side])
-            *integral[lane] = (lb_integral){0};
-        integral[lane]->method = LB_EXACT_METHOD;
-        integral[lane]->flag = LB_FLAG_OK;
+    if (!curve) {
+        sum_polygon(p->exact, &p->exact->shape->loop->mover[side], p->mode, k, out);
+        return;
+    }
+    if (!p->line[side]) {
+        *out = (lb_lane_integrals){0};
+        return;
     }
 
-    if (!curve)
-        sum_polygon(p->exact, &p->exact->shape->loop->mover[side], p->mode, k, integral);
-    if (!curve || !p->line[side])
-        return;
-
-    lb_line_sum(p->line[side], p->exact->kernels, k, integral);
-    for (int lane = 0; lane < k->count; lane++)
-        lb_integral_unreduce(integral[lane], curve->repeat, p->exact->values);
+    lb_line_sum(p->line[side], p->exact->kernels, k, out);
+    for (int i = LB_I_VALUES; curve->repeat > 1 && i < p->exact->values; i++)
+        for (int lane = 0; lane < LB_LANES; lane++) {
+            out->sums.re[i][lane] /= curve->repeat;
+            out->sums.im[i][lane] /= curve->repeat;
+        }
 }
 
 /* Leaves the directions dark if these bounds on the movers put them below the floor, and says whether. */
-static bool darken(const pair *p, const double bound[2], size_t count, lb_result *out) {
+static bool darken(const pair *p, const double bound[2], size_t first, size_t count) {
     const double most = lb_power_bound(bound[0], bound[1], p->mode);
-    const bool dark = most < p->floor;
-    for (lb_result *r = out; dark && r < out + count; r++) {
-        r->flag = LB_FLAG_DARK;
-        r->power = 0;
-        r->power_err = most;
-        r->moment_err = most;
-    }
-
-    return dark;
+    if (most < p->floor)
+        p->taker->dark(p->taker->context, first, count, most);
+    return most < p->floor;
 }
 
 /* The middle of some directions, and how far they spread from it. */
@@ -121,62 +114,66 @@ static double enclose(const lb_vec *k, size_t count, lb_vec *middle) {
     return sqrt(spread);
 }
 
-static void focus(const pair *p, const lb_vec *k, size_t count, double bound[2]) {
-    lb_vec middle;
-    const double radius = enclose(k, count, &middle);
-
+/* The bounds are found only if there is a floor to hold them against. */
+static void focus(const pair *p, lb_vec middle, double radius, double bound[2]) {
     for (int side = 0; side < 2; side++) {
-        if (p->line[side])
-            bound[side] = lb_min(1, lb_line_focus(p->line[side], middle, radius) + p->line[side]->cut);
-        else if (lb_shape_curve(p->exact->shape, side))
-            bound[side] = 0; /* silent */
-        else
-            bound[side] = 1; /* kinked */
+        lb_line *line = p->line[side];
+        const bool is_silent = !line && lb_shape_curve(p->exact->shape, side);
+        bound[side] = is_silent ? 0 : 1;
+
+        if (line)
+            lb_line_focus(line, middle, radius);
+        if (line && p->floor > 0)
+            bound[side] = lb_min(1, lb_line_bound(line, middle, radius) + line->cut);
     }
+}
+
+static double largest_across(const lb_lane_integrals *integrals, int count) {
+    double largest = 0;
+    for (int lane = 0; lane < count; lane++)
+        largest = lb_max(largest, integrals->sums.across[lane] + integrals->err_across[lane] +
+                                      integrals->err_fringe[lane]);
+    return largest;
 }
 
 /* Directions that are in focus, with the bounds found there. */
-static void sum_lanes(const pair *p, const double focused[2], const lb_vec *k, size_t count, lb_result *out) {
-    double bound[2] = {focused[0], focused[1]};
-    lb_lanes lanes = {.count = (int)count};
-    for (size_t lane = 0; lane < LB_LANES; lane++) {
-        const lb_vec direction = k[lane < count ? lane : 0];
-        lanes.x[lane] = direction.x;
-        lanes.y[lane] = direction.y;
-        lanes.z[lane] = direction.z;
-    }
+static void sum_lanes(pair *p, const double focused[2], size_t first, size_t count) {
+    lb_lanes lanes;
+    lanes.count = (int)count;
+    for (size_t lane = 0; lane < LB_LANES; lane++)
+        lb_set_lane(&lanes, (int)lane, p->k[first + (lane < count ? lane : 0)]);
 
     /* The fainter mover goes first: its true size is well below its bound, and may show that all is dark. */
-    const int first = bound[1] < bound[0];
-    sum_side(p, first, &lanes, out);
-    bound[first] = 0;
+    double bound[2] = {focused[0], focused[1]};
+    const int fainter = bound[1] < bound[0];
+    lb_lane_integrals side[2];
 
-    for (size_t lane = 0; p->floor > 0 && lane < count; lane++) {
-        const lb_integral *integral = &out[lane].side[first];
-        bound[first] = lb_max(bound[first], lb_length_across(integral->value, k[lane]) +
-                                                integral->err_across + integral->err_fringe);
+    for (int turn = 0; turn < 2; turn++) {
+        const int s = turn == 0 ? fainter : !fainter;
+        sum_side(p, s, &lanes, &side[s]);
+        bound[s] = largest_across(&side[s], lanes.count);
+        if (darken(p, bound, first, count))
+            return;
     }
 
-    if (darken(p, bound, count, out))
-        return;
-
-    sum_side(p, !first, &lanes, out);
-    for (size_t lane = 0; lane < count; lane++)
-        out[lane].flag = LB_FLAG_OK;
+    p->stopped = !p->taker->lit(p->taker->context, first, &lanes, side);
 }
 
-static void sum_group(const pair *p, const lb_vec *k, size_t count, lb_result *out) {
-    double bound[2];
-    focus(p, k, count, bound);
-    if (darken(p, bound, count, out))
-        return;
-    for (size_t first = 0; first < count; first += LB_LANES)
-        sum_lanes(p, bound, k + first, lb_fewer(count - first, LB_LANES), out + first);
-}
-
-static bool sum_patch(const pair *p, const lb_vec *k, size_t count, lb_result *out) {
+static void sum_group(pair *p, size_t first, size_t count) {
     lb_vec middle;
-    const double radius = enclose(k, count, &middle);
+    const double radius = enclose(p->k + first, count, &middle);
+    double bound[2];
+    focus(p, middle, radius, bound);
+    if (darken(p, bound, first, count))
+        return;
+
+    for (size_t done = 0; done < count && !p->stopped; done += LB_LANES)
+        sum_lanes(p, bound, first + done, lb_fewer(count - done, LB_LANES));
+}
+
+static bool sum_patch(pair *p, size_t first, size_t count) {
+    lb_vec middle;
+    const double radius = enclose(p->k + first, count, &middle);
     for (int side = 0; side < 2; side++)
         if (p->line[side] && !lb_line_select(p->line[side], middle, radius))
             return false;
@@ -186,13 +183,13 @@ static bool sum_patch(const pair *p, const lb_vec *k, size_t count, lb_result *o
     const size_t group = LB_LANES * (size_t)lb_clamp(close / LB_LANES, 1, MOST_PACKS_IN_FOCUS);
     if (count > group && p->floor > 0) {
         double bound[2];
-        focus(p, k, count, bound);
-        if (darken(p, bound, count, out))
+        focus(p, middle, radius, bound);
+        if (darken(p, bound, first, count))
             return true;
     }
 
-    for (size_t first = 0; first < count; first += group)
-        sum_group(p, k + first, lb_fewer(count - first, group), out + first);
+    for (size_t done = 0; done < count && !p->stopped; done += group)
+        sum_group(p, first + done, lb_fewer(count - done, group));
     return true;
 }
 
@@ -207,13 +204,13 @@ static size_t patch_size(const lb_vec *k, size_t count, double width) {
     return size;
 }
 
-bool lb_exact_mode(lb_exact *exact, double mode, const lb_vec *k, size_t count, double floor,
-                   lb_result *out) {
+bool lb_exact_lanes(lb_exact *exact, double mode, const lb_vec *k, size_t count, double floor,
+                    const lb_exact_taker *taker) {
     lb_line *lines = lines_for(exact, mode);
     if (!lines)
         return false;
 
-    pair p = {exact, mode, floor, 2, {NULL, NULL}};
+    pair p = {exact, mode, floor, k, taker, .width = 2};
     for (int side = 0; side < 2; side++) {
         const lb_curve *curve = lb_shape_curve(exact->shape, side);
         if (curve && !silent(curve, mode)) {
@@ -222,13 +219,55 @@ bool lb_exact_mode(lb_exact *exact, double mode, const lb_vec *k, size_t count, 
         }
     }
 
-    for (size_t first = 0, size; first < count; first += size) {
+    for (size_t first = 0, size; first < count && !p.stopped; first += size) {
         size = patch_size(k + first, count - first, p.width);
-        if (!sum_patch(&p, k + first, size, out + first))
+        if (!sum_patch(&p, first, size))
             return false;
     }
 
     return true;
+}
+
+typedef struct {
+    lb_result *out;
+    int values;
+} results;
+
+static bool keep_lit(void *context, size_t first, const lb_lanes *k, const lb_lane_integrals side[2]) {
+    const results *kept = context;
+
+    for (int lane = 0; lane < k->count; lane++) {
+        lb_result *result = &kept->out[first + (size_t)lane];
+        result->flag = LB_FLAG_OK;
+
+        for (int s = 0; s < 2; s++) {
+            lb_integral *integral = &result->side[s];
+            integral->err = side[s].err[lane];
+            integral->err_across = side[s].err_across[lane];
+            integral->err_fringe = side[s].err_fringe[lane];
+            integral->method = LB_EXACT_METHOD;
+            integral->flag = LB_FLAG_OK;
+            for (int i = 0; i < kept->values; i++)
+                integral->value[i] = lb_complex(side[s].sums.re[i][lane], side[s].sums.im[i][lane]);
+        }
+    }
+    return true;
+}
+
+static void keep_dark(void *context, size_t first, size_t count, double most_power) {
+    const results *kept = context;
+    for (lb_result *result = kept->out + first; result < kept->out + first + count; result++) {
+        result->flag = LB_FLAG_DARK;
+        result->power = 0;
+        result->power_err = most_power;
+        result->moment_err = most_power;
+    }
+}
+
+bool lb_exact_mode(lb_exact *exact, double mode, const lb_vec *k, size_t count, double floor,
+                   lb_result *out) {
+    const lb_exact_taker taker = {keep_lit, keep_dark, &(results){out, exact->values}};
+    return lb_exact_lanes(exact, mode, k, count, floor, &taker);
 }
 
 bool lb_exact_sweep(lb_exact *exact, double top, lb_vec k) {

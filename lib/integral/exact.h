@@ -26,6 +26,18 @@ typedef struct {
 
 void lb_exact_free(lb_exact *exact);
 
+/* Takes one mode's directions in their order; `first` is a place among them. */
+typedef struct {
+    /* Says whether to go on. */
+    bool (*lit)(void *context, size_t first, const lb_lanes *k, const lb_lane_integrals side[2]);
+    void (*dark)(void *context, size_t first, size_t count, double most_power);
+    void *context;
+} lb_exact_taker;
+
+/* As lb_exact_mode, with the integrals left side by side, as the kernels give them. */
+bool lb_exact_lanes(lb_exact *exact, double mode, const lb_vec *k, size_t count, double floor,
+                    const lb_exact_taker *taker) LB_MUST_USE;
+
 /* One mode. Directions whose power is surely below `floor` are left dark. Sets the integrals and the
  * flag; for dark ones, the errors. False: out of memory. */
 bool lb_exact_mode(lb_exact *exact, double mode, const lb_vec *k, size_t count, double floor,

@@ -1,13 +1,64 @@
 /* Written once over lb_pack. The Makefile sets LB_WIDTH, LB_PATH and the instruction set. */
 #include "integral/kernels.h"
 
-#include "base/pack.h"
+#include "base/pack_functions.h"
+#include "integral/pack_power.h"
 
 enum { BATCH = 64 };
 
-static void clear(lb_sums *sums, int values) {
-    memset(sums->re, 0, (size_t)values * sizeof sums->re[0]);
-    memset(sums->im, 0, (size_t)values * sizeof sums->im[0]);
+static void directions(const double *theta, const double *phi, lb_lanes *k) {
+    for (int lane = 0; lane < LB_LANES; lane += LB_WIDTH) {
+        lb_pack cos_theta;
+        lb_pack sin_theta;
+        lb_pack cos_phi;
+        lb_pack sin_phi;
+        lb_pack_sincos(lb_pack_load(theta + lane), &cos_theta, &sin_theta);
+        lb_pack_sincos(lb_pack_load(phi + lane), &cos_phi, &sin_phi);
+
+        lb_pack_store(k->x + lane, sin_theta * cos_phi);
+        lb_pack_store(k->y + lane, sin_theta * sin_phi);
+        lb_pack_store(k->z + lane, cos_theta);
+    }
+}
+
+LB_INLINE lb_pack_sizes sizes_of(const lb_sums *sums, lb_pack3 k, int lane) {
+    return lb_pack_helical_sizes(lb_pack3_load(sums->re[0], sums->re[1], sums->re[2], (size_t)lane),
+                                 lb_pack3_load(sums->im[0], sums->im[1], sums->im[2], (size_t)lane), k);
+}
+
+static void power(const lb_lane_integrals side[2], const lb_lanes *lanes, double mode, double fringe_share,
+                  lb_lane_power *out) {
+    for (int lane = 0; lane < lanes->count; lane += LB_WIDTH) {
+        const lb_pack3 k = lb_pack3_load(lanes->x, lanes->y, lanes->z, (size_t)lane);
+        const lb_pack_sizes minus = sizes_of(&side[0].sums, k, lane);
+        const lb_pack_sizes plus = sizes_of(&side[1].sums, k, lane);
+        lb_pack_store(out->power + lane, lb_pack_power(minus, plus, (lb_pack){0} + mode));
+
+        const lb_pack size[2] = {lb_pack_size_across(minus), lb_pack_size_across(plus)};
+        lb_pack err[2];
+        for (int s = 0; s < 2; s++)
+            err[s] = lb_pack_load(side[s].err_across + lane) +
+                     fringe_share * lb_pack_load(side[s].err_fringe + lane);
+        lb_pack_store(out->power_err + lane, lb_pack_power_error(size, err, mode));
+    }
+}
+
+/* The lanes that are not in use are cleared too. */
+LB_INLINE void clear(lb_sums *sums, int values) {
+    const lb_pack zero = {0};
+    for (int lane = 0; lane < LB_LANES; lane += LB_WIDTH) {
+        lb_pack_store(sums->mass + lane, zero);
+        lb_pack_store(sums->across + lane, zero);
+        for (int i = 0; i < values; i++) {
+            lb_pack_store(sums->re[i] + lane, zero);
+            lb_pack_store(sums->im[i] + lane, zero);
+        }
+    }
+}
+
+LB_INLINE void store_sizes(lb_pack mass, lb_pack3 k, int lane, lb_sums *sums) {
+    lb_pack_store(sums->mass + lane, mass);
+    lb_pack_store(sums->across + lane, lb_pack_size_across(sizes_of(sums, k, lane)));
 }
 
 /* Three values at a time, in twelve independent sums, which fills the multiply-add units. */
@@ -81,7 +132,7 @@ static void line(const lb_run *run, const lb_lanes *lanes, lb_sums *sums) {
                 weigh_points(point, count, re, im, first, lane, sums);
         }
 
-        lb_pack_store(&sums->mass[lane], mass);
+        store_sizes(mass * run->step, k, lane, sums);
     }
 }
 
@@ -182,7 +233,7 @@ static void polygon(const lb_mover *mover, double mode, int values, const lb_lan
                     add_segments(mover->segment + done, count, weights, of, lane, sums);
         }
 
-        lb_pack_store(&sums->mass[lane], mass);
+        store_sizes(mass, k, lane, sums);
     }
 }
 
@@ -302,4 +353,4 @@ static double peak(size_t rounds, double *sink) {
 }
 
 extern const lb_kernels LB_ON_PATH(lb_kernels);
-const lb_kernels LB_ON_PATH(lb_kernels) = {line, polygon, spread, powers, peak};
+const lb_kernels LB_ON_PATH(lb_kernels) = {directions, power, line, polygon, spread, powers, peak};

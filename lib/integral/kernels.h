@@ -15,8 +15,19 @@ typedef struct {
 
 typedef struct {
     double re[LB_ALL_VALUES][LB_LANES], im[LB_ALL_VALUES][LB_LANES];
-    double mass[LB_LANES]; /* the sum of the weights' sizes, which sets the rounding error */
+    double mass[LB_LANES];   /* the sum of the weights' sizes, which sets the rounding error */
+    double across[LB_LANES]; /* the length of I across k */
 } lb_sums;
+
+/* One mover's lb_integral in each lane. Where it has several centres, sums.across adds up their lengths. */
+typedef struct {
+    lb_sums sums;
+    double err[LB_LANES], err_across[LB_LANES], err_fringe[LB_LANES];
+} lb_lane_integrals;
+
+typedef struct {
+    double power[LB_LANES], power_err[LB_LANES];
+} lb_lane_power;
 
 /* A point of the shifted line. With d = |k - tangent|^2 the weight's size is 2^(k.gain - damping d),
  * and its phase in turns is turns - k.position. The next point's is greater by stride d - k.lag; that
@@ -33,6 +44,7 @@ typedef struct {
     const lb_point *const *point;
     size_t count;
     double damping, stride;
+    double step; /* in z */
     int values;
 } lb_run;
 
@@ -45,6 +57,11 @@ typedef struct {
 } lb_samples;
 
 typedef struct {
+    /* The unit vectors at LB_LANES pairs of angles, to rounding. */
+    void (*directions)(const double *theta, const double *phi, lb_lanes *k);
+    /* As lb_power and lb_power_error, with this share of the fringes' errors. */
+    void (*power)(const lb_lane_integrals side[2], const lb_lanes *k, double mode, double fringe_share,
+                  lb_lane_power *out);
     void (*line)(const lb_run *run, const lb_lanes *k, lb_sums *sums);
     void (*polygon)(const lb_mover *mover, double mode, int values, const lb_lanes *k, lb_sums *sums);
     /* Adds each sample to LB_TAPS rows of grid[size + LB_TAPS][width], from row floor(size phase) on.
@@ -68,9 +85,14 @@ static inline lb_vec lb_lane(const lb_lanes *k, int lane) {
     return (lb_vec){k->x[lane], k->y[lane], k->z[lane]};
 }
 
-static inline void lb_sums_lane(const lb_sums *sums, int lane, int values, double complex *out) {
-    for (int i = 0; i < values; i++)
-        out[i] = lb_complex(sums->re[i][lane], sums->im[i][lane]);
+static inline void lb_set_lane(lb_lanes *k, int lane, lb_vec direction) {
+    k->x[lane] = direction.x;
+    k->y[lane] = direction.y;
+    k->z[lane] = direction.z;
 }
+
+/* The unit vectors at any number of angles. */
+void lb_directions(const lb_kernels *kernels, const double *theta, const double *phi, size_t count,
+                   lb_vec *k);
 
 #endif

@@ -1,5 +1,7 @@
 #include "integral/line.h"
 
+#include <string.h>
+
 #include "loop/fourier.h"
 
 /* A stretch of more than LONG_STRETCH times the accuracy in points is tried on a line twice as high, with
@@ -11,6 +13,10 @@ static const double HIGHEST_LIFT = 0.1;
 static const double GROWTH_SHARE = 0.8;
 /* Stretches overshoot by this many points. Finer ends cost more in the search than they save. */
 static const double OVERSHOOT = 8;
+
+/* The search for live points first tries the middle one of each so many. With more, the ends take longer to
+ * trim. */
+enum { PROBE_STRIDE = 5 };
 
 enum { MAX_CHUNKS = 4096 }; /* some 20 MB a table */
 
@@ -138,38 +144,64 @@ bool lb_line_select(lb_line *line, lb_vec k, double radius) {
            LB_RESERVE(&line->live, line->points.count + 1);
 }
 
-double lb_line_focus(lb_line *line, lb_vec k, double radius) {
-    double bound = 0;
+/* The tangent moves by at most this much from one point to the next. */
+static double pace_of(const lb_point_table *table) {
+    const lb_curve *curve = table->curve;
+    const double steepest = curve->curvature + curve->jerk / (double)(4 * curve->leaves);
+    return steepest / (double)table->design.points;
+}
+
+/* Adds the span to the live ones, less the dead ones at either end. */
+static void add_live(lb_line *line, lb_span span, lb_vec k, double limit2) {
+    const lb_point *const *point = line->points.item;
+    while (span.count && lb_distance2(k, point[span.first]->tangent) >= limit2) {
+        span.first++;
+        span.count--;
+    }
+    while (span.count && lb_distance2(k, point[span.first + span.count - 1]->tangent) >= limit2)
+        span.count--;
+
+    if (span.count)
+        line->live.item[line->live.count++] = span;
+}
+
+void lb_line_focus(lb_line *line, lb_vec k, double radius) {
+    const lb_point *const *point = line->points.item;
     line->live.count = 0;
-    for (const lb_span *span = line->selected.item; span && span < line->selected.item + line->selected.count;
-         span++) {
+
+    for (size_t s = 0; s < line->selected.count; s++) {
+        const lb_span *span = &line->selected.item[s];
         const lb_point_table *table = &line->table[span->level];
-        const lb_point *const *point = line->points.item;
-        const double limit = lb_square(table->reach + radius);
+        const double limit = table->reach + radius;
+        const double loose2 = lb_square(limit + pace_of(table) * (PROBE_STRIDE - 1) / 2);
+        const size_t end = span->first + span->count;
 
-        for (size_t j = span->first, end = j + span->count; j < end; j++) {
+        for (size_t j = span->first; j < end; j += PROBE_STRIDE) {
             const size_t first = j;
-            double nearest = limit;
-            for (; j < end; j++) {
-                const double distance2 = lb_distance2(k, point[j]->tangent);
-                if (distance2 >= limit)
-                    break;
-                nearest = lb_min(nearest, distance2);
-            }
-
-            if (j == first)
-                continue;
-
-            line->live.item[line->live.count++] = (lb_span){span->level, first, j - first};
-            const double gap = lb_max(sqrt(nearest) - radius - table->rung.skew, 0);
-            const double across =
-                lb_min(1, sqrt(nearest) + radius + table->rung.skew + 1 / sqrt(table->damping)) +
-                expm1(table->rung.swell);
-            bound += (double)(j - first) / (double)table->design.points * across *
-                     exp(table->gain - table->damping * lb_min(gap * gap, 2));
+            while (j < end &&
+                   lb_distance2(k, point[lb_fewer(j + PROBE_STRIDE / 2, end - 1)]->tangent) < loose2)
+                j += PROBE_STRIDE;
+            if (j > first)
+                add_live(line, (lb_span){span->level, first, lb_fewer(j, end) - first}, k, limit * limit);
         }
     }
+}
 
+double lb_line_bound(const lb_line *line, lb_vec k, double radius) {
+    double bound = 0;
+    for (size_t s = 0; s < line->live.count; s++) {
+        const lb_span *span = &line->live.item[s];
+        const lb_point_table *table = &line->table[span->level];
+        double nearest2 = INFINITY;
+        for (size_t j = span->first; j < span->first + span->count; j++)
+            nearest2 = lb_min(nearest2, lb_distance2(k, line->points.item[j]->tangent));
+
+        const double nearest = sqrt(nearest2);
+        const double gap = lb_max(nearest - radius - table->rung.skew, 0);
+        const double across = lb_min(1, nearest + radius + table->rung.skew + table->width) + table->stretch;
+        bound += (double)span->count / (double)table->design.points * across *
+                 exp(table->gain - table->damping * lb_min(gap * gap, 2));
+    }
     return bound;
 }
 
@@ -178,52 +210,53 @@ static void sum_span(const lb_line *line, const lb_kernels *kernels, const lb_sp
     const lb_point_table *table = &line->table[span->level];
     const double step = 1 / (double)table->design.points;
     const lb_run run = {line->points.item + span->first, span->count, table->damping * M_LOG2E,
-                        table->mode * step / 2, table->values};
-
+                        table->mode * step / 2,          step,        table->values};
     kernels->line(&run, k, sums);
-    for (int lane = 0; lane < k->count; lane++)
-        sums->mass[lane] *= step;
 }
 
-void lb_line_sum(const lb_line *line, const lb_kernels *kernels, const lb_lanes *k, lb_integral *const *out) {
+static void add_sums(lb_sums *restrict sums, const lb_sums *restrict part, int values) {
+    for (int i = 0; i < values; i++)
+        for (int lane = 0; lane < LB_LANES; lane++) {
+            sums->re[i][lane] += part->re[i][lane];
+            sums->im[i][lane] += part->im[i][lane];
+        }
+
+    for (int lane = 0; lane < LB_LANES; lane++) {
+        sums->mass[lane] += part->mass[lane];
+        sums->across[lane] += part->across[lane];
+    }
+}
+
+void lb_line_sum(const lb_line *line, const lb_kernels *kernels, const lb_lanes *k, lb_lane_integrals *out) {
     const lb_point_table *table = line->table;
     const lb_mover *mover = &table->curve->mover;
-    const int values = table->values;
-    double mass[LB_LANES] = {0};
-    double size[LB_LANES] = {0};
-    double largest[LB_LANES] = {0};
+    lb_sums *sums = &out->sums;
+    if (line->live.count == 0)
+        *sums = (lb_sums){0};
+    else
+        sum_span(line, kernels, line->live.item, k, sums);
 
-    for (int lane = 0; line->live.count == 0 && lane < k->count; lane++)
-        for (int i = 0; i < values; i++)
-            out[lane]->value[i] = 0;
+    double brightest[LB_LANES];
+    memcpy(brightest, sums->across, sizeof brightest);
+    for (size_t s = 1; s < line->live.count; s++) {
+        lb_sums part;
+        sum_span(line, kernels, &line->live.item[s], k, &part);
+        add_sums(sums, &part, table->values);
 
-    for (size_t s = 0; s < line->live.count; s++) {
-        lb_sums sums;
-        sum_span(line, kernels, &line->live.item[s], k, &sums);
-        for (int lane = 0; lane < k->count; lane++) {
-            double complex extra[LB_ALL_VALUES];
-            double complex *part = s ? extra : out[lane]->value;
-            lb_sums_lane(&sums, lane, values, part);
-
-            for (int i = 0; s && i < values; i++)
-                out[lane]->value[i] += extra[i];
-            const double across = lb_length_across(part, lb_lane(k, lane));
-            mass[lane] += sums.mass[lane];
-            size[lane] += across;
-            largest[lane] = lb_max(largest[lane], across);
-        }
+        for (int lane = 0; lane < LB_LANES; lane++)
+            brightest[lane] = lb_max(brightest[lane], part.across[lane]);
     }
 
     /* Aliases and dropped points; rounding, with that of the phases along a span; and the rounding of
      * k and the tangents, which moves the direction by a share of the beam's width. */
     const double phase_error = lb_phase_error(mover, table->mode);
-    const double rounding = 8 * DBL_EPSILON * exp(table->rung.swell);
+    const double rounding = 8 * DBL_EPSILON * (1 + table->stretch) + lb_speed_error(mover);
     const double aim = 3 * (DBL_EPSILON + lb_speed_error(mover)) / table->design.height;
 
-    for (int lane = 0; lane < k->count; lane++) {
-        out[lane]->err_across =
-            line->cut + (rounding + lb_speed_error(mover)) * mass[lane] + aim * size[lane];
-        out[lane]->err_fringe = 2 * phase_error * (size[lane] - largest[lane]);
-        out[lane]->err = out[lane]->err_across + (phase_error + aim) * mass[lane];
+    const double cut = line->cut;
+    for (int lane = 0; lane < LB_LANES; lane++) {
+        out->err_across[lane] = cut + rounding * sums->mass[lane] + aim * sums->across[lane];
+        out->err_fringe[lane] = 2 * phase_error * (sums->across[lane] - brightest[lane]);
+        out->err[lane] = out->err_across[lane] + (phase_error + aim) * sums->mass[lane];
     }
 }

@@ -2,6 +2,9 @@
 
 #include "loop/fourier.h"
 
+/* A reach that holds every point, and stays finite. */
+static const double WHOLE_SKY = 3;
+
 /* The mean of exp(i angle t) over [0, 1], times cosh(lift), less 1, to full relative precision. */
 static double complex step_excess(double angle, double lift) {
     double complex mean_excess = 0;
@@ -25,11 +28,15 @@ bool lb_point_table_init(lb_point_table *table, const lb_curve *curve, double le
     table->rung = lb_curve_rung(curve, design.height);
     table->damping = M_PI * mode * design.height;
     table->gain = growth;
-    table->reach = sqrt(((accuracy + table->rung.swell) * (mode / least_mode) + growth) / table->damping);
-    if (table->reach > M_SQRT2) /* the damping grows no further: every point is live */
-        table->reach = 3;
-    else
-        table->reach += table->rung.skew;
+    table->width = 1 / sqrt(table->damping);
+    table->stretch = expm1(table->rung.swell);
+
+    /* The first bound of lb_rung is the better near k, and the second on the far side of the sky. */
+    const double damped2 = ((accuracy + table->rung.swell) * (mode / least_mode) + growth) / table->damping;
+    table->reach = sqrt(damped2 + 2 * table->rung.skew);
+    if (damped2 <= 2)
+        table->reach = lb_min(table->reach, sqrt(damped2) + table->rung.skew);
+    table->reach = lb_min(table->reach, WHOLE_SKY);
 
     table->multiplier = malloc(curve->mover.count * sizeof *table->multiplier);
     table->chunk = calloc((size_t)design.points / LB_CHUNK + 1, sizeof(lb_point *));

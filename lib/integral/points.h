@@ -22,7 +22,9 @@ typedef struct {
     lb_rung rung;
     double damping; /* the weight's size is at most exp(gain - damping (d - skew)^2) at distance d */
     double gain;
-    double reach; /* points whose tangent is farther than this from k are negligible */
+    double width;   /* of that Gaussian */
+    double stretch; /* |a'| on the line exceeds 1 by at most this */
+    double reach;   /* points whose tangent is farther than this from k are negligible */
     lb_multiplier *multiplier;
     lb_point **chunk;
     LB_LIST(size_t) built;

@@ -6,7 +6,8 @@
 #include "loop/mover.h"
 
 /* Bounds along the line Im z = height, for any direction. In a direction at distance d from the
- * tangent at Re z, Im phase >= height min(1, (d - skew)^2 / 2) - growth. */
+ * tangent at Re z, Im phase >= height min(1, (d - skew)^2 / 2) - growth, and also
+ * Im phase >= height (d^2 / 2 - skew). */
 typedef struct {
     double height, growth, skew;
     double swell; /* log max |a'| */

@@ -18,11 +18,15 @@ enum { MOST_HARMONICS_FOR_FAINT_VALUES = 32 };
 /* The contour's own relative error, below which it mends nothing. */
 static const double CONTOUR_ERROR = 1e-9;
 
+double lb_fringe_share(const lb_engine *engine) {
+    return engine->settings.goal == LB_OF_SUM ? FRINGE_ERROR_IN_A_SUM : 1;
+}
+
 lb_power_parts lb_set_power(const lb_engine *engine, lb_result *result, lb_vec k, double mode) {
     double size2[2];
     result->power = lb_power_and_sizes(result->side, k, mode, size2);
 
-    const double fringe_share = engine->settings.goal == LB_OF_SUM ? FRINGE_ERROR_IN_A_SUM : 1;
+    const double fringe_share = lb_fringe_share(engine);
     lb_power_parts parts;
     double numerical[2];
     double all[2];

@@ -3,6 +3,7 @@
 #define LB_ENGINE_H
 
 #include "base/simd.h"
+#include "integral/kernels.h"
 #include "integral/result.h"
 #include "method/method.h"
 
@@ -36,6 +37,26 @@ int lb_engine_create(lb_engine **engine, const lb_shape *shape, const lb_setting
 void lb_engine_destroy(lb_engine **engine);
 
 int lb_engine_run(lb_engine *engine, const lb_grid *grid, lb_report *report) LB_MUST_USE;
+
+/* Some successive directions that meet the tolerance; `first` is a place among those asked for. The error of
+ * the power is also their lb_result.moment_err. */
+typedef struct {
+    size_t first;
+    const lb_lanes *k;
+    const lb_lane_integrals *side;
+    lb_lane_power power;
+} lb_lit_lanes;
+
+typedef struct {
+    void (*lit)(void *context, const lb_lit_lanes *lanes);
+    void (*dark)(void *context, size_t first, size_t count, double most_power);
+    void *context;
+} lb_lanes_taker;
+
+/* The usual case of lb_engine_run, with the results left side by side: one mode of a map or a sum, by `auto`.
+ * It serves the first *served directions, and stops where a value needs more than that. */
+int lb_engine_run_lanes(lb_engine *engine, double mode, const lb_vec *k, size_t count,
+                        const lb_lanes_taker *taker, size_t *served, lb_report *report) LB_MUST_USE;
 
 /* The power per steradian below which a direction may be left out of this mode. */
 int lb_engine_floor(lb_engine *engine, double mode, double *floor, lb_report *report) LB_MUST_USE;

@@ -1,6 +1,7 @@
 /* What the engine's files share:
  *     engine.c     creates it, and runs a method that the user chose
  *     auto.c       runs `auto`, and repairs values that miss the tolerance
+ *     lanes.c      runs `auto` more quickly, while nothing needs repair
  *     peak.c       finds how bright a mode gets, which the tolerance is relative to
  *     queue.c      hands one mover's modes to a method */
 #ifndef LB_METHOD_ENGINE_PARTS_H
@@ -43,6 +44,9 @@ typedef struct {
     double size[2];         /* of each mover's I across k */
     double numerical_error; /* of the power: the part that another method could remove */
 } lb_power_parts;
+
+/* How much of lb_integral.err_fringe counts towards the error of the power. */
+double lb_fringe_share(const lb_engine *engine);
 
 /* Sets the result's power and its errors from its integrals. */
 lb_power_parts lb_set_power(const lb_engine *engine, lb_result *result, lb_vec k, double mode);

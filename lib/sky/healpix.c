@@ -25,18 +25,29 @@ void lb_healpix_locate(int64_t nside, bool nested, const double *pixel, size_t c
     double start = 0;
     double step = 0;
 
-    for (size_t i = 0; i < count; i++) {
+    for (size_t i = 0; i < count;) {
         int64_t number = (int64_t)pixel[i];
         if (nested)
             nest2ring64(nside, number, &number);
         if (number < ring.first || number >= ring.first + ring.length) {
+            double angles[2];
             ring = lb_healpix_ring(nside, number);
-            pix2ang_ring64(nside, ring.first, &ring_theta, &start);
+            pix2ang_ring64(nside, ring.first, &angles[0], &angles[1]);
+            ring_theta = angles[0];
+            start = angles[1];
             step = LB_TAU / (double)ring.length;
         }
 
         theta[i] = ring_theta;
-        phi[i] = start + step * (double)(number - ring.first);
+        phi[i++] = start + step * (double)(number - ring.first);
+
+        /* In the RING order, the pixels that follow are mostly on the same ring. */
+        const double first = (double)ring.first;
+        const double end = first + (double)ring.length;
+        for (; !nested && i < count && pixel[i] >= first && pixel[i] < end; i++) {
+            theta[i] = ring_theta;
+            phi[i] = start + step * (pixel[i] - first);
+        }
     }
 }
 

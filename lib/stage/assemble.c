@@ -5,12 +5,13 @@
 typedef struct {
     const lb_job *job;
     lb_layout layout;
+    lb_simd simd;
 } stage;
 
 static int assemble(void *context, lb_block *block, int thread, lb_report *report) {
     (void)thread;
     const stage *s = context;
-    return lb_assemble(s->job, &s->layout, block, report);
+    return lb_assemble(s->job, &s->layout, s->simd, block, report);
 }
 
 static int pass_on(void *context, lb_block *block, int thread, lb_report *report) {
@@ -44,6 +45,8 @@ int lb_stage_assemble(lb_source *source, bool stokes, const lb_destination *to, 
         LB_TRY(check_stokes(job, report));
 
     stage s = {job};
+    LB_TRY(lb_simd_choose(&s.simd, report));
+
     const lb_filter_steps steps = {job->kind == LB_INTEGRALS ? assemble : pass_on, NULL, &s};
     job->kind = LB_FLUX;
     job->stokes = job->stokes || stokes;

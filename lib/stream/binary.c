@@ -1,9 +1,9 @@
 /* The binary form: frames of a length, a type, a body and a hash. A block's columns are stored whole, or
  * as one number where they are constant or count up; a HEALPix map's angles follow from its pixels. */
 #include <string.h>
-#include <xxhash.h>
 
 #include "base/limits.h"
+#include "stream/hash.h"
 #include "stream/stream.h"
 
 #if __BYTE_ORDER__ != __ORDER_LITTLE_ENDIAN__
@@ -14,6 +14,11 @@ enum { CONSTANT, COUNTING, FULL, DERIVED };
 enum { HAS_FILL = 0x80 };
 /* Four times the bytes of our widest row, which leaves room for later columns. */
 enum { LONGEST_ROW = 2048 };
+
+static uint64_t hash_of(const void *bytes, size_t size, uint64_t seed) {
+    static lb_hasher *const paths[] = {LB_EACH_PATH(lb_hash)};
+    return paths[lb_simd_best()](bytes, size, seed);
+}
 
 void lb_frame_open(lb_buffer *bytes, char type) {
     lb_buffer_add(bytes, "\0\0\0\0", sizeof(uint32_t));
@@ -26,7 +31,7 @@ void lb_frame_seal(lb_buffer *bytes, uint64_t place) {
         return;
     const uint32_t size = (uint32_t)(bytes->size - sizeof size);
     memcpy(bytes->data, &size, sizeof size);
-    const uint64_t hash = XXH3_64bits_withSeed(bytes->data, bytes->size, place);
+    const uint64_t hash = hash_of(bytes->data, bytes->size, place);
     lb_buffer_add(bytes, &hash, sizeof hash);
 }
 
@@ -35,14 +40,15 @@ static bool is_derived(const lb_job *header, int column) {
 }
 
 static uint8_t coding_of(const double *value, size_t count) {
-    const double step = count > 1 && value[1] != value[0];
-    for (size_t i = 1; i < count; i++)
-        if (value[i] != value[0] + step * (double)i)
-            return FULL;
-
     if (count == 0)
         return FULL;
-    return step != 0 ? COUNTING : CONSTANT;
+    if (memcmp(value, value + 1, (count - 1) * sizeof *value) == 0)
+        return CONSTANT;
+
+    for (int i = 1; i < (int)count; i++)
+        if (value[i] != value[0] + i)
+            return FULL;
+    return COUNTING;
 }
 
 void lb_binary_encode(const lb_writer *writer, const lb_block *block, lb_buffer *bytes) {
@@ -112,7 +118,7 @@ static int read_frame(lb_reader *reader, char *type, body *b, lb_report *report)
 
     memcpy(&hash, bytes + hashed, sizeof hash);
 #ifndef FUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION /* a fuzzer would never get past the hash */
-    if (hash != XXH3_64bits_withSeed(bytes, hashed, reader->frames))
+    if (hash != hash_of(bytes, hashed, reader->frames))
         return damaged(report, "a frame does not match its checksum");
 #endif
     reader->frames++;
@@ -138,6 +144,11 @@ int lb_binary_start(lb_reader *reader, lb_buffer *header, lb_report *report) {
     return type == LB_FRAME_HEADER ? LB_OK : damaged(report, "it has no header");
 }
 
+static void fill_column(double *value, int count, double first, double step) {
+    for (int i = 0; i < count; i++)
+        value[i] = first + step * i;
+}
+
 static bool read_column(const lb_job *header, body *b, int column, lb_block *block) {
     uint8_t tag;
     take(b, &tag, 1);
@@ -159,9 +170,19 @@ static bool read_column(const lb_job *header, body *b, int column, lb_block *blo
         return true;
 
     take(b, &first, sizeof first);
-    for (int i = 0; value && i < (int)count; i++)
-        value[i] = first + coding * i;
+    if (value)
+        fill_column(value, (int)count, first, coding == COUNTING);
     return true;
+}
+
+/* Any byte but 0 means lit, and becomes 1. */
+static uint32_t count_lit(uint8_t *is_lit, uint32_t rows) {
+    uint32_t lit = 0;
+    for (size_t row = 0; row < rows; row++) {
+        is_lit[row] = is_lit[row] != 0;
+        lit += is_lit[row];
+    }
+    return lit;
 }
 
 static int read_block(lb_reader *reader, body *b, lb_block *block, lb_report *report) {
@@ -178,20 +199,15 @@ static int read_block(lb_reader *reader, body *b, lb_block *block, lb_report *re
     if (counts[1] < counts[0]) {
         memset(block->is_lit, 0, block->rows);
         take(b, block->is_lit, counts[1] ? block->rows : 0);
-        block->lit = 0;
-        for (size_t row = 0; row < block->rows; row++) {
-            block->is_lit[row] = block->is_lit[row] != 0;
-            block->lit += block->is_lit[row];
-        }
+        block->lit = count_lit(block->is_lit, counts[0]);
         good = block->lit == counts[1];
     }
 
     for (size_t i = 0; good && i < reader->fields.count; i++)
         good = read_column(&reader->header, b, reader->fields.item[i], block);
-    const bool pixels = lb_layout_has(&reader->layout, LB_PIXEL);
 
-    for (size_t row = 0; good && pixels && row < block->rows; row++)
-        good = lb_pixel_is_valid(&reader->header, block->column[LB_PIXEL][row]);
+    if (good && lb_layout_has(&reader->layout, LB_PIXEL))
+        good = lb_pixels_are_valid(&reader->header, block->column[LB_PIXEL], block->rows);
     if (!good || b->overrun || b->at != b->end)
         return damaged(report, "a block does not fit the header");
 

@@ -148,11 +148,18 @@ int lb_reader_start(lb_reader *reader, lb_report *report) {
     return parse_names(reader, names, report);
 }
 
-bool lb_pixel_is_valid(const lb_job *header, double pixel) {
-    if (header->sky == LB_SKY_HEALPIX)
-        return pixel >= 0 && pixel < (double)lb_healpix_count(header->nside) &&
-               pixel == (double)(int64_t)pixel;
-    return pixel >= 4 && pixel < (double)(INT64_C(16) << 2 * LB_MAX_ORDER) && pixel == (double)(int64_t)pixel;
+bool lb_pixels_are_valid(const lb_job *header, const double *pixel, size_t count) {
+    double first = 4;
+    double end = (double)(INT64_C(16) << 2 * LB_MAX_ORDER);
+    if (header->sky == LB_SKY_HEALPIX) {
+        first = 0;
+        end = (double)lb_healpix_count(header->nside);
+    }
+
+    for (size_t i = 0; i < count; i++)
+        if (!(pixel[i] >= first && pixel[i] < end && pixel[i] == (double)(int64_t)pixel[i]))
+            return false;
+    return true;
 }
 
 /* Everything that later serves as an index or steers a computation. */

@@ -74,7 +74,7 @@ void lb_binary_encode(const lb_writer *writer, const lb_block *block, lb_buffer 
 int lb_binary_start(lb_reader *reader, lb_buffer *header, lb_report *report) LB_MUST_USE;
 int lb_binary_next(lb_reader *reader, lb_block *block, lb_report *report) LB_MUST_USE;
 
-bool lb_pixel_is_valid(const lb_job *header, double pixel);
+bool lb_pixels_are_valid(const lb_job *header, const double *pixel, size_t count);
 
 #define LB_CUT_SHORT                                                                                         \
     "the stream is cut short: it has no end marker, so an earlier stage failed or the file is incomplete"

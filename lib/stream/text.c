@@ -138,7 +138,7 @@ static int read_row(lb_reader *reader, lb_block *block, double *id, lb_report *r
         return LB_OK;
 
     const double *pixel = &block->column[LB_PIXEL][block->rows];
-    if (!lb_pixel_is_valid(h, *pixel))
+    if (!lb_pixels_are_valid(h, &*pixel, 1))
         return LB_REFUSE(report, "line %" PRIu64 ": there is no pixel %.17g", reader->line, *pixel);
 
     lb_node node = {0};

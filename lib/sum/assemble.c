@@ -1,61 +1,110 @@
 /* From a block's integrals to its flux. */
+#include <string.h>
+
 #include "flux/flux.h"
-#include "integral/power.h"
+#include "flux/flux_kernel.h"
 #include "sum/evaluate.h"
 
-static void load_pairs(double *const *column, size_t lit, int count, double complex *value) {
-    for (int i = 0; i < count; i++, column += 2)
-        value[i] = lb_complex(column[0][lit], column[1][lit]);
+static lb_integral_columns integrals_of(const lb_block *block) {
+    lb_integral_columns columns = {.first = 0};
+
+    for (int side = 0; side < 2; side++)
+        for (int i = 0; i < LB_ALL_VALUES; i++) {
+            columns.re[side][i] = block->column[lb_value_column(side, i)];
+            columns.im[side][i] = block->column[lb_value_column(side, i) + 1];
+        }
+    return columns;
 }
 
-static void assemble_row(const lb_job *job, lb_block *block, lb_cursor at, lb_compass *compass) {
-    enum { M_VALUES = LB_ALL_VALUES - LB_I_VALUES };
+/* The next few lit rows. Unused lanes have a harmless direction and mode. */
+typedef struct {
+    double mode[LB_LANES], theta[LB_LANES], phi[LB_LANES];
+    int count;
+} lit_rows;
+
+static lit_rows take_lit_rows(const lb_block *block, lb_cursor *at) {
+    lit_rows rows = {.mode = {1, 1, 1, 1, 1, 1, 1, 1}};
+
+    for (; rows.count < LB_LANES && at->lit < block->lit; *at = lb_block_next(block, *at))
+        if (block->is_lit[at->row]) {
+            rows.mode[rows.count] = block->column[LB_M][at->row];
+            rows.theta[rows.count] = block->column[LB_THETA][at->row];
+            rows.phi[rows.count++] = block->column[LB_PHI][at->row];
+        }
+    return rows;
+}
+
+static void add_stokes(const lb_integral_columns *from, const lit_rows *rows, int lane, lb_block *block) {
+    const size_t at = from->first + (size_t)lane;
+    double complex value[2][LB_I_VALUES];
+    for (int side = 0; side < 2; side++)
+        for (int i = 0; i < LB_I_VALUES; i++)
+            value[side][i] = lb_complex(from->re[side][i][at], from->im[side][i][at]);
+
+    const lb_frame frame = lb_frame_at(rows->theta[lane], rows->phi[lane]);
+    double stokes[3];
+    lb_flux_stokes(lb_flux_amplitudes(value[LB_MINUS], value[LB_PLUS], &frame), rows->mode[lane], stokes);
+    for (int i = 0; i < 3; i++)
+        block->column[LB_STOKES + i][at] = stokes[i];
+}
+
+static void assemble_modes(const lb_job *job, lb_simd simd, lb_block *block) {
+    const lb_flux_kernels *kernels = lb_flux_kernels_for(simd);
+    lb_integral_columns from = integrals_of(block);
+
+    for (lb_cursor at = {0}; at.lit < block->lit;) {
+        from.first = at.lit;
+        const lit_rows rows = take_lit_rows(block, &at);
+        lb_lanes k;
+        k.count = rows.count;
+        lb_kernels_for(simd)->directions(rows.theta, rows.phi, &k);
+        kernels->power(&from, &k, rows.mode, block->column[LB_POWER] + from.first);
+
+        if (job->moments) {
+            double ldot[3][LB_LANES];
+            kernels->ldot(&from, &k, rows.mode, ldot);
+            for (int i = 0; i < 3; i++)
+                memcpy(block->column[LB_LDOT + i] + from.first, ldot[i], sizeof ldot[i]);
+        }
+
+        for (int lane = 0; job->stokes && lane < rows.count; lane++)
+            add_stokes(&from, &rows, lane, block);
+    }
+}
+
+/* Rows that stand for many modes bring their flux with them. */
+static void copy_sums(const lb_job *job, lb_block *block) {
+    for (lb_cursor at = {0}; at.lit < block->lit; at = lb_block_next(block, at)) {
+        const bool summed = lb_job_is_summed(job) || block->column[LB_M][at.row] == LB_ALL_MODES;
+        for (int i = 0; summed && block->is_lit[at.row] && i < (job->moments ? 4 : 1); i++)
+            block->column[LB_POWER + i][at.lit] = block->column[LB_SUM + i][at.lit];
+    }
+}
+
+static int check_finite(const lb_job *job, const lb_block *block, lb_report *report) {
     double *const *column = block->column;
-    const double mode = column[LB_M][at.row];
-    if (mode == LB_ALL_MODES || lb_job_is_summed(job)) {
-        for (int i = 0; i < (job->moments ? 4 : 1); i++)
-            column[LB_POWER + i][at.lit] = column[LB_SUM + i][at.lit];
-        return;
-    }
+    size_t fault = 0;
+    while (fault < block->lit && isfinite(column[LB_POWER][fault]) &&
+           (!job->moments || isfinite(column[LB_LDOT][fault])))
+        fault++;
+    if (fault == block->lit)
+        return LB_OK;
 
-    lb_integral side[2];
-    for (ptrdiff_t s = 0; s < 2; s++) {
-        load_pairs(column + LB_I + s * 2 * LB_I_VALUES, at.lit, LB_I_VALUES, side[s].value);
-        if (job->moments)
-            load_pairs(column + LB_MOMENT + s * 2 * M_VALUES, at.lit, M_VALUES, side[s].value + LB_I_VALUES);
-    }
-
-    const lb_frame frame = lb_block_frame(block, at.row, compass);
-    column[LB_POWER][at.lit] = lb_power(side, frame.k, mode);
-
-    if (job->moments) {
-        const lb_vec ldot = lb_flux_ldot(side[0].value, side[1].value, &frame, mode);
-        for (int i = 0; i < 3; i++)
-            column[LB_LDOT + i][at.lit] = lb_component(ldot, i);
-    }
-
-    if (job->stokes) {
-        double stokes[3];
-        lb_flux_stokes(lb_flux_amplitudes(side[0].value, side[1].value, &frame), mode, stokes);
-        for (int i = 0; i < 3; i++)
-            column[LB_STOKES + i][at.lit] = stokes[i];
-    }
+    lb_cursor at = {0};
+    while (at.lit < fault || !block->is_lit[at.row])
+        at = lb_block_next(block, at);
+    return LB_REFUSE(report, "the integrals at m = %.0f, theta = %g, phi = %g give no finite flux",
+                     column[LB_M][at.row], column[LB_THETA][at.row], column[LB_PHI][at.row]);
 }
 
-int lb_assemble(const lb_job *job, const lb_layout *layout, lb_block *block, lb_report *report) {
+int lb_assemble(const lb_job *job, const lb_layout *layout, lb_simd simd, lb_block *block,
+                lb_report *report) {
     if (!lb_block_reserve(block, layout, block->rows))
         return LB_NO_MEMORY(report);
 
-    double *const *column = block->column;
-    lb_compass compass = {0};
-    for (lb_cursor at = {0}; at.lit < block->lit; at = lb_block_next(block, at)) {
-        if (!block->is_lit[at.row])
-            continue;
-
-        assemble_row(job, block, at, &compass);
-        if (!isfinite(column[LB_POWER][at.lit]) || (job->moments && !isfinite(column[LB_LDOT][at.lit])))
-            return LB_REFUSE(report, "the integrals at m = %.0f, theta = %g, phi = %g give no finite flux",
-                             column[LB_M][at.row], column[LB_THETA][at.row], column[LB_PHI][at.row]);
-    }
-    return LB_OK;
+    if (!lb_job_is_summed(job))
+        assemble_modes(job, simd, block);
+    if (lb_job_is_summed(job) || job->time_domain)
+        copy_sums(job, block);
+    return check_finite(job, block, report);
 }

@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "integral/kernels.h"
+
 bool lb_layout_has(const lb_layout *layout, int column) {
     for (size_t i = 0; i < layout->count; i++)
         if (layout->column[i] == column)
@@ -16,7 +18,7 @@ void lb_layout_add(lb_layout *layout, int first, int count) {
 }
 
 static bool resize(double **column, size_t rows) {
-    double *moved = realloc(*column, rows * sizeof *moved);
+    double *moved = realloc(*column, (rows + LB_LANES) * sizeof *moved);
     if (moved)
         *column = moved;
     return moved != NULL;

@@ -3,6 +3,7 @@
 #define LB_BLOCK_H
 
 #include "base/buffer.h"
+#include "integral/integral.h"
 #include "sky/compass.h"
 
 typedef enum {
@@ -32,6 +33,13 @@ typedef enum {
     LB_COLUMNS = LB_PDOT + 3
 } lb_column;
 
+/* The column of the real part of a mover's lb_integral.value[i]; the imaginary part follows it. */
+static inline int lb_value_column(int side, int i) {
+    if (i < LB_I_VALUES)
+        return LB_I + 2 * (side * LB_I_VALUES + i);
+    return LB_MOMENT + 2 * (side * (LB_ALL_VALUES - LB_I_VALUES) + i - LB_I_VALUES);
+}
+
 /* Start from {0}. */
 typedef struct {
     uint64_t id; /* rises along the unsplit stream */
@@ -50,7 +58,8 @@ typedef struct {
 bool lb_layout_has(const lb_layout *layout, int column);
 void lb_layout_add(lb_layout *layout, int first, int count);
 
-/* Makes room for `rows` in the keys and in the layout's columns, keeping what is there. */
+/* Makes room for `rows` in the keys and in the layout's columns, keeping what is there. Each column
+ * has LB_LANES more, so that the kernels can always take a whole pack. */
 bool lb_block_reserve(lb_block *block, const lb_layout *layout, size_t rows) LB_MUST_USE;
 void lb_block_free(lb_block *block);
 /* Sets the number of rows, all lit. */

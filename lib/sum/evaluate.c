@@ -1,3 +1,5 @@
+#include <string.h>
+
 #include "flux/flux.h"
 #include "sum/worker.h"
 
@@ -33,6 +35,7 @@ int lb_evaluator_init(lb_evaluator *evaluator, const lb_job *job, const lb_metho
     if (job->bands.count)
         settings.top_mode = job->bands.item[job->bands.count - 1].high;
     LB_TRY(lb_simd_choose(&settings.simd, report));
+    evaluator->simd = settings.simd;
 
     LB_TRY(lb_shape_init_curves(&evaluator->shape, &job->loop, report));
 
@@ -90,29 +93,28 @@ void lb_store_sum(const lb_evaluator *evaluator, const lb_rates *rates, lb_block
 
 /* Dark rows share one error, the largest of their bounds; their integrals are not known to be small
  * one by one, and |I| <= 1 is all that holds. */
-static void store_dark(const lb_evaluator *evaluator, const lb_result *result, size_t row, lb_block *block) {
-    block->is_lit[row] = 0;
-    if (block->fill[LB_FLAG] != 0 && result->power_err <= block->fill[LB_POWER_ERR])
+static void store_dark(const lb_evaluator *evaluator, double most_power, size_t row, size_t count,
+                       lb_block *block) {
+    memset(block->is_lit + row, 0, count);
+    if (block->fill[LB_FLAG] != 0 && most_power <= block->fill[LB_POWER_ERR])
         return;
 
     block->fill[LB_FLAG] = LB_FLAG_DARK;
     block->fill[LB_ERR + LB_MINUS] = 1;
     block->fill[LB_ERR + LB_PLUS] = 1;
-    block->fill[LB_POWER_ERR] = result->power_err;
-    block->fill[LB_LDOT_ERR] = lb_ldot_error(result->moment_err, evaluator->extent, block->column[LB_M][row]);
+    block->fill[LB_POWER_ERR] = most_power;
+    block->fill[LB_LDOT_ERR] = lb_ldot_error(most_power, evaluator->extent, block->column[LB_M][row]);
 }
 
 static void store_lit(const lb_job *job, const lb_result *result, double lever, lb_block *block) {
-    enum { I_PARTS = 2 * LB_I_VALUES, M_PARTS = 2 * (LB_ALL_VALUES - LB_I_VALUES) };
     double *const *column = block->column;
     const size_t at = block->lit++;
 
     for (int side = 0; side < 2; side++) {
-        const double *part = (const double *)result->side[side].value;
-        for (int i = 0; i < I_PARTS; i++)
-            column[LB_I + I_PARTS * side + i][at] = part[i];
-        for (int i = 0; job->moments && i < M_PARTS; i++)
-            column[LB_MOMENT + M_PARTS * side + i][at] = part[I_PARTS + i];
+        for (int i = 0; i < (job->moments ? LB_ALL_VALUES : LB_I_VALUES); i++) {
+            column[lb_value_column(side, i)][at] = creal(result->side[side].value[i]);
+            column[lb_value_column(side, i) + 1][at] = cimag(result->side[side].value[i]);
+        }
 
         column[LB_ERR + side][at] = result->side[side].err;
         column[LB_METHOD + side][at] = result->side[side].method;
@@ -126,6 +128,11 @@ static void store_lit(const lb_job *job, const lb_result *result, double lever, 
         column[LB_SUM + i][at] = 0;
 }
 
+static void find_directions(lb_worker *w, const lb_block *block, size_t first, size_t count) {
+    lb_directions(lb_kernels_for(w->evaluator->simd), block->column[LB_THETA] + first,
+                  block->column[LB_PHI] + first, count, w->k.item);
+}
+
 /* The rows from `first` on, which are some modes, each with the same directions. */
 static int evaluate_grid(lb_worker *w, size_t first, size_t modes, size_t directions, lb_block *block,
                          lb_report *report) {
@@ -133,9 +140,7 @@ static int evaluate_grid(lb_worker *w, size_t first, size_t modes, size_t direct
         !LB_RESERVE(&w->results, modes * directions))
         return LB_NO_MEMORY(report);
 
-    lb_compass compass = {0};
-    for (size_t d = 0; d < directions; d++)
-        w->k.item[d] = lb_block_frame(block, first + d, &compass).k;
+    find_directions(w, block, first, directions);
     for (size_t i = 0; i < modes; i++)
         w->modes.item[i] = block->column[LB_M][first + i * directions];
 
@@ -146,10 +151,74 @@ static int evaluate_grid(lb_worker *w, size_t first, size_t modes, size_t direct
         const double lever = lb_ldot_error(1, w->evaluator->extent, grid.modes[i]);
         for (size_t n = i * directions; n < (i + 1) * directions; n++)
             if (grid.out[n].flag == LB_FLAG_DARK)
-                store_dark(w->evaluator, &grid.out[n], first + n, block);
+                store_dark(w->evaluator, grid.out[n].power_err, first + n, 1, block);
             else
                 store_lit(w->evaluator->job, &grid.out[n], lever, block);
     }
+    return LB_OK;
+}
+
+/* Where one mode's lanes go. */
+typedef struct {
+    const lb_evaluator *evaluator;
+    lb_block *block;
+    size_t first; /* row */
+    double lever;
+} lanes_target;
+
+/* A whole pack is stored, and the next one overwrites the lanes that were not in use. */
+static void store_pack(lb_block *block, int column, const double value[LB_LANES]) {
+    memcpy(block->column[column] + block->lit, value, LB_LANES * sizeof *value);
+}
+
+static void store_lit_lanes(void *context, const lb_lit_lanes *lit) {
+    static const double zeros[LB_LANES] = {0};
+    _Static_assert(LB_AUTO == 0 && LB_FLAG_OK == 0, "the method and the flag are stored as zeros");
+
+    const lanes_target *to = context;
+    const lb_job *job = to->evaluator->job;
+    lb_block *block = to->block;
+
+    for (int side = 0; side < 2; side++) {
+        const lb_sums *sums = &lit->side[side].sums;
+        for (int i = 0; i < (job->moments ? LB_ALL_VALUES : LB_I_VALUES); i++) {
+            store_pack(block, lb_value_column(side, i), sums->re[i]);
+            store_pack(block, lb_value_column(side, i) + 1, sums->im[i]);
+        }
+
+        store_pack(block, LB_ERR + side, lit->side[side].err);
+        store_pack(block, LB_METHOD + side, zeros);
+    }
+
+    store_pack(block, LB_POWER_ERR, lit->power.power_err);
+    store_pack(block, LB_FLAG, zeros);
+    for (int lane = 0; job->moments && lane < lit->k->count; lane++)
+        block->column[LB_LDOT_ERR][block->lit + (size_t)lane] = to->lever * lit->power.power_err[lane];
+    block->lit += (size_t)lit->k->count;
+}
+
+static void store_dark_lanes(void *context, size_t first, size_t count, double most_power) {
+    const lanes_target *to = context;
+    store_dark(to->evaluator, most_power, to->first + first, count, to->block);
+}
+
+/* The rows from `first` on, which have one mode. */
+static int evaluate_mode(lb_worker *w, size_t first, size_t count, lb_block *block, lb_report *report) {
+    const double mode = block->column[LB_M][first];
+    size_t served = 0;
+
+    if (!w->evaluator->job->time_domain) {
+        if (!LB_RESERVE(&w->k, count))
+            return LB_NO_MEMORY(report);
+        find_directions(w, block, first, count);
+
+        lanes_target to = {w->evaluator, block, first, lb_ldot_error(1, w->evaluator->extent, mode)};
+        const lb_lanes_taker taker = {store_lit_lanes, store_dark_lanes, &to};
+        LB_TRY(lb_engine_run_lanes(w->engine, mode, w->k.item, count, &taker, &served, report));
+    }
+
+    for (size_t done = served; done < count; done += PART)
+        LB_TRY(evaluate_grid(w, first + done, 1, lb_fewer(count - done, PART), block, report));
     return LB_OK;
 }
 
@@ -172,10 +241,10 @@ static int evaluate_time_domain(lb_worker *w, size_t first, size_t count, lb_blo
 }
 
 /* How many rows from `first` on have its mode. */
-static size_t run_of_mode(const lb_block *block, size_t first, size_t most) {
+static size_t run_of_mode(const lb_block *block, size_t first) {
     const double *mode = block->column[LB_M] + first;
     size_t count = 1;
-    while (count < lb_fewer(block->rows - first, most) && mode[count] == mode[0])
+    while (first + count < block->rows && mode[count] == mode[0])
         count++;
     return count;
 }
@@ -204,7 +273,7 @@ int lb_evaluate(const lb_evaluator *evaluator, lb_block *block, int thread, lb_r
     lb_block_set_rows(block, block->rows);
     block->lit = 0;
 
-    const size_t directions = run_of_mode(block, 0, block->rows);
+    const size_t directions = run_of_mode(block, 0);
     const bool time_domain = directions == block->rows && block->column[LB_M][0] == LB_ALL_MODES;
     if (job->sky == LB_SKY_BANDS && !time_domain)
         return lb_evaluate_rays(w, block, report);
@@ -214,11 +283,11 @@ int lb_evaluate(const lb_evaluator *evaluator, lb_block *block, int thread, lb_r
         return evaluate_grid(w, 0, block->rows / directions, directions, block, report);
 
     for (size_t first = 0, count; first < block->rows; first += count) {
-        count = run_of_mode(block, first, PART);
+        count = run_of_mode(block, first);
         if (block->column[LB_M][first] == LB_ALL_MODES)
             LB_TRY(evaluate_time_domain(w, first, count, block, report));
         else
-            LB_TRY(evaluate_grid(w, first, 1, count, block, report));
+            LB_TRY(evaluate_mode(w, first, count, block, report));
     }
     return LB_OK;
 }

@@ -13,6 +13,7 @@ typedef struct {
     lb_shape shape;
     lb_layout layout;
     double extent;
+    lb_simd simd;
     int threads;
     lb_worker **worker;
 } lb_evaluator;
@@ -25,6 +26,7 @@ void lb_evaluator_free(lb_evaluator *evaluator);
 int lb_evaluate(const lb_evaluator *evaluator, lb_block *block, int thread, lb_report *report) LB_MUST_USE;
 
 /* Adds the flux to a block of integrals. The job is of flux, and `layout` is its own. */
-int lb_assemble(const lb_job *job, const lb_layout *layout, lb_block *block, lb_report *report) LB_MUST_USE;
+int lb_assemble(const lb_job *job, const lb_layout *layout, lb_simd simd, lb_block *block,
+                lb_report *report) LB_MUST_USE;
 
 #endif

@@ -22,7 +22,7 @@ static int run_teeth(lb_worker *w, const lb_comb *comb, const lb_frame *frame, l
         if (!comb->ldot_spacing)
             continue;
 
-        const lb_rates rates = lb_flux_rates(result, frame, modes[j], 0);
+        const lb_rates rates = lb_flux_rates(result, frame->k, modes[j], 0);
         const lb_vec ldot = lb_sub(lb_vec_at(rates.ldot), lb_cross(centre, lb_vec_at(rates.pdot)));
         for (int c = 0; c < 3; c++)
             flux->ldot[j][c][0] = lb_component(ldot, c);

@@ -35,7 +35,7 @@ static int compute_block(void *context, size_t i, int thread, lb_report *report)
         lb_block_locate(block, &b->flux);
 
     LB_TRY(lb_evaluate(&b->evaluator, block, thread, report));
-    return lb_assemble(&b->flux, &b->assembled, block, report);
+    return lb_assemble(&b->flux, &b->assembled, b->evaluator.simd, block, report);
 }
 
 static int run_batch(batch *b, lb_report *report) {

@@ -2,7 +2,7 @@
 
 #include "base/threads.h"
 #include "flux/flux.h"
-#include "sky/compass.h"
+#include "flux/flux_kernel.h"
 
 /* Nominal costs, fitted on one core with AVX-512: of a direction, of each segment, and of a smooth mover,
  * whose live points grow as the root of its harmonics. */
@@ -60,30 +60,84 @@ lb_trial *lb_trial_create(lb_survey *survey, int thread, double mode) {
     return trial;
 }
 
+/* The sum of one part, as it grows. */
+typedef struct {
+    const lb_node *node;
+    double mode, lever;
+    const lb_flux_kernels *kernels;
+    lb_rates sum;
+} part_sum;
+
+static void add_lit(void *context, const lb_lit_lanes *lit) {
+    part_sum *p = context;
+    lb_integral_columns columns;
+    columns.first = 0;
+    for (int side = 0; side < 2; side++)
+        for (int i = 0; i < LB_ALL_VALUES; i++) {
+            columns.re[side][i] = lit->side[side].sums.re[i];
+            columns.im[side][i] = lit->side[side].sums.im[i];
+        }
+
+    double mode[LB_LANES];
+    for (int lane = 0; lane < LB_LANES; lane++)
+        mode[lane] = p->mode;
+    double ldot[3][LB_LANES];
+    p->kernels->ldot(&columns, lit->k, mode, ldot);
+
+    lb_rates sum = p->sum;
+    for (int lane = 0; lane < lit->k->count; lane++) {
+        const lb_vec torque = {ldot[0][lane], ldot[1][lane], ldot[2][lane]};
+        lb_rates rates = lb_rates_along(lb_lane(lit->k, lane), lit->power.power[lane], torque);
+        rates.power_err = lit->power.power_err[lane];
+        rates.pdot_err = rates.power_err;
+        rates.ldot_err = p->lever * rates.power_err;
+        lb_rates_add(&sum, p->node[lit->first + (size_t)lane].weight, &rates);
+    }
+    p->sum = sum;
+}
+
+static void add_dark(void *context, size_t first, size_t count, double most_power) {
+    part_sum *p = context;
+    double weight = 0;
+    for (size_t i = first; i < first + count; i++)
+        weight += fabs(p->node[i].weight);
+
+    lb_rates_add(
+        &p->sum, weight,
+        &(lb_rates){.power_err = most_power, .pdot_err = most_power, .ldot_err = p->lever * most_power});
+}
+
 static int sum_part(void *context, size_t part, int thread, lb_report *report) {
     lb_trial *trial = context;
-    const lb_surveyor *s = &trial->survey->surveyor[trial->thread == LB_ALL_THREADS ? thread : trial->thread];
+    const lb_survey *survey = trial->survey;
+    const lb_surveyor *s = &survey->surveyor[trial->thread == LB_ALL_THREADS ? thread : trial->thread];
     const lb_node *node = trial->node + part * LB_TRIAL_PART;
     const size_t count = lb_fewer(trial->waiting - part * LB_TRIAL_PART, LB_TRIAL_PART);
 
-    lb_frame frame[LB_TRIAL_PART];
+    double theta[LB_TRIAL_PART];
+    double phi[LB_TRIAL_PART];
+    for (size_t i = 0; i < count; i++) {
+        theta[i] = node[i].theta;
+        phi[i] = node[i].phi;
+    }
     lb_vec k[LB_TRIAL_PART];
-    lb_compass compass = {0};
-    for (size_t i = 0; i < count; i++) {
-        frame[i] = lb_compass_frame(&compass, node[i].theta, node[i].phi);
-        k[i] = frame[i].k;
+    lb_directions(lb_kernels_for(survey->settings.simd), theta, phi, count, k);
+
+    const double lever = lb_ldot_error(1, lb_loop_extent(survey->shape->loop), trial->mode);
+    part_sum p = {node, trial->mode, lever, lb_flux_kernels_for(survey->settings.simd)};
+    size_t served;
+    LB_TRY(lb_engine_run_lanes(s->engine, trial->mode, k, count, &(lb_lanes_taker){add_lit, add_dark, &p},
+                               &served, report));
+
+    if (served < count)
+        LB_TRY(lb_engine_run(s->engine, &(lb_grid){&trial->mode, 1, k + served, count - served, s->results},
+                             report));
+    for (size_t i = served; i < count; i++) {
+        const lb_rates rates = lb_flux_rates(&s->results[i - served], k[i], trial->mode, lever);
+        lb_rates_add(&p.sum, node[i].weight, &rates);
     }
 
-    LB_TRY(lb_engine_run(s->engine, &(lb_grid){&trial->mode, 1, k, count, s->results}, report));
-
-    const double lever = lb_ldot_error(1, lb_loop_extent(trial->survey->shape->loop), trial->mode);
-    lb_rates sum = {0};
-    for (size_t i = 0; i < count; i++) {
-        const lb_rates rates = lb_flux_rates(&s->results[i], &frame[i], trial->mode, lever);
-        lb_rates_add(&sum, node[i].weight, &rates);
-    }
-
-    trial->part[part] = sum;
+    trial->part[part] = p.sum;
     return LB_OK;
 }
 

@@ -205,7 +205,7 @@ static void rate_kernels(const lb_kernels *kernels, const lb_shape *shape, const
                      lb_line_select(&line, (lb_vec){1, 0, 0}, 2)
                  ? LB_OK
                  : LB_NO_MEMORY(&report));
-        const lb_run run_of_points = {line.points.item, line.points.count, 1, 0.1, values};
+        const lb_run run_of_points = {line.points.item, line.points.count, 1, 0.1, 1, values};
         BEST_TIME(seconds, 5000, kernels->line(&run_of_points, &lanes, &sums));
         print_rate(values == 3 ? "line, I" : "line, I and M", LB_LANES * (double)line.points.count,
                    95 + 8 * values, seconds, peak);

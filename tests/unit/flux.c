@@ -63,7 +63,7 @@ static void fluxes_are_the_papers(uint64_t *state) {
     const double power = as_printed(&r, &f, mode, &ldot);
     lb_flux_stokes(lb_flux_amplitudes(r.side[0].value, r.side[1].value, &f), mode, stokes);
     CHECK(fabs(power - r.power) < 1e-12, "%g against %g", r.power, power);
-    CHECK(lb_distance(ldot, lb_flux_ldot(r.side[0].value, r.side[1].value, &f, mode)) < 1e-12, "Ldot");
+    CHECK(lb_distance(ldot, lb_flux_ldot(r.side[0].value, r.side[1].value, f.k, mode)) < 1e-12, "Ldot");
     CHECK(fabs(hypot(hypot(stokes[0], stokes[1]), stokes[2]) - power) < 1e-12, "Stokes");
     subject_free(&s);
 }
@@ -138,7 +138,7 @@ static void time_domain_is_the_sum_of_modes(const subject *s, uint64_t *state) {
 
     lb_rates sum = {0};
     for (int i = 0; i < MODES; i++) {
-        const lb_rates mode = lb_flux_rates(&out[i], &f, modes[i], 0);
+        const lb_rates mode = lb_flux_rates(&out[i], f.k, modes[i], 0);
         lb_rates_add(&sum, i < MODES / 2 ? 1 : 2, &mode);
     }
 
