@@ -66,7 +66,8 @@ static bool prepare_lines(lb_comb_engine *engine, const lb_comb *comb) {
 
         const double high = comb->high / curve->repeat;
         const double accuracy = lb_line_accuracy(high, engine->tolerance) - relief;
-        if (!lb_line_init(&engine->line[side], curve, comb->low / curve->repeat, high, LB_I_VALUES, accuracy))
+        if (!lb_line_init(&engine->line[side], curve, lb_kernels_for(engine->simd), comb->low / curve->repeat,
+                          high, LB_I_VALUES, accuracy))
             return false;
     }
 

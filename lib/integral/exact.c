@@ -41,7 +41,8 @@ static lb_line *lines_for(lb_exact *exact, double mode) {
 
         const double own = mode / curve->repeat;
         const double accuracy = lb_line_accuracy(own, exact->tolerance);
-        if (!lb_line_init(&exact->kept[slot].line[side], curve, own, own, exact->values, accuracy))
+        if (!lb_line_init(&exact->kept[slot].line[side], curve, exact->kernels, own, own, exact->values,
+                          accuracy))
             return NULL;
     }
     exact->kept[slot].mode = mode;
@@ -89,7 +90,7 @@ static void sum_side(const pair *p, int side, const lb_lanes *k, lb_lane_integra
         return;
     }
 
-    lb_line_sum(p->line[side], p->exact->kernels, k, out);
+    lb_line_sum(p->line[side], k, out);
     for (int i = LB_I_VALUES; curve->repeat > 1 && i < p->exact->values; i++)
         for (int lane = 0; lane < LB_LANES; lane++) {
             out->sums.re[i][lane] /= curve->repeat;

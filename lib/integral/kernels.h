@@ -40,6 +40,25 @@ typedef struct {
     double complex value[LB_ALL_VALUES];
 } lb_point;
 
+/* What harmonic n of the position is multiplied by, to give each of a point's vectors. */
+typedef struct {
+    double complex lift, lag;
+    double cosh, sinh;
+} lb_multiplier;
+
+/* The series that points are made from: the tangent on the real axis, lb_point's gain and lag before they are
+ * scaled, and the real and imaginary parts of a - mean and of a' on the line. */
+enum {
+    LB_TANGENT,
+    LB_LIFT,
+    LB_LAG,
+    LB_POSITION_RE,
+    LB_POSITION_IM,
+    LB_VELOCITY_RE,
+    LB_VELOCITY_IM,
+    LB_SERIES
+};
+
 typedef struct {
     const lb_point *const *point;
     size_t count;
@@ -62,6 +81,9 @@ typedef struct {
     /* As lb_power and lb_power_error, with this share of the fringes' errors. */
     void (*power)(const lb_lane_integrals side[2], const lb_lanes *k, double mode, double fringe_share,
                   lb_lane_power *out);
+    /* At the LB_LANES points that have these cosines and sines of 2 pi z. */
+    void (*series)(const lb_mover *mover, const lb_multiplier *by, const double *cosine, const double *sine,
+                   lb_lanes sum[LB_SERIES]);
     void (*line)(const lb_run *run, const lb_lanes *k, lb_sums *sums);
     void (*polygon)(const lb_mover *mover, double mode, int values, const lb_lanes *k, lb_sums *sums);
     /* Adds each sample to LB_TAPS rows of grid[size + LB_TAPS][width], from row floor(size phase) on.

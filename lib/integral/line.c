@@ -26,15 +26,15 @@ double lb_line_accuracy(double mode, double tolerance) {
     return 6 - log(tolerance) + 2 * log(mode) / 3;
 }
 
-bool lb_line_init(lb_line *line, const lb_curve *curve, double least_mode, double mode, int values,
-                  double accuracy) {
+bool lb_line_init(lb_line *line, const lb_curve *curve, const lb_kernels *kernels, double least_mode,
+                  double mode, int values, double accuracy) {
     for (int level = 0; level < LB_LEVELS; level++)
         lb_point_table_free(&line->table[level]);
     line->accuracy = accuracy;
     line->cut = 4 * exp(-accuracy);
 
     const lb_design design = lb_design_line(curve, mode, accuracy);
-    return lb_point_table_init(line->table, curve, least_mode, mode, values, design, accuracy,
+    return lb_point_table_init(line->table, curve, kernels, least_mode, mode, values, design, accuracy,
                                LB_TAU * mode * lb_curve_rung(curve, design.height).growth);
 }
 
@@ -83,8 +83,8 @@ static bool open_level(lb_line *line, int level) {
     const lb_design design = {ldexp(base->design.height, level), (base->design.points >> level) + 1};
     /* Growth is cubic in the height, so it is a 27th of what level_serves allows. */
     return line->table[level].chunk ||
-           lb_point_table_init(&line->table[level], base->curve, base->least_mode, base->mode, base->values,
-                               design, line->accuracy, line->accuracy / 27);
+           lb_point_table_init(&line->table[level], base->curve, base->kernels, base->least_mode, base->mode,
+                               base->values, design, line->accuracy, line->accuracy / 27);
 }
 
 static bool take_points(lb_line *line, int level, lb_stretch stretch) {
@@ -205,13 +205,12 @@ double lb_line_bound(const lb_line *line, lb_vec k, double radius) {
     return bound;
 }
 
-static void sum_span(const lb_line *line, const lb_kernels *kernels, const lb_span *span, const lb_lanes *k,
-                     lb_sums *sums) {
+static void sum_span(const lb_line *line, const lb_span *span, const lb_lanes *k, lb_sums *sums) {
     const lb_point_table *table = &line->table[span->level];
     const double step = 1 / (double)table->design.points;
     const lb_run run = {line->points.item + span->first, span->count, table->damping * M_LOG2E,
                         table->mode * step / 2,          step,        table->values};
-    kernels->line(&run, k, sums);
+    table->kernels->line(&run, k, sums);
 }
 
 static void add_sums(lb_sums *restrict sums, const lb_sums *restrict part, int values) {
@@ -227,20 +226,20 @@ static void add_sums(lb_sums *restrict sums, const lb_sums *restrict part, int v
     }
 }
 
-void lb_line_sum(const lb_line *line, const lb_kernels *kernels, const lb_lanes *k, lb_lane_integrals *out) {
+void lb_line_sum(const lb_line *line, const lb_lanes *k, lb_lane_integrals *out) {
     const lb_point_table *table = line->table;
     const lb_mover *mover = &table->curve->mover;
     lb_sums *sums = &out->sums;
     if (line->live.count == 0)
         *sums = (lb_sums){0};
     else
-        sum_span(line, kernels, line->live.item, k, sums);
+        sum_span(line, line->live.item, k, sums);
 
     double brightest[LB_LANES];
     memcpy(brightest, sums->across, sizeof brightest);
     for (size_t s = 1; s < line->live.count; s++) {
         lb_sums part;
-        sum_span(line, kernels, &line->live.item[s], k, &part);
+        sum_span(line, &line->live.item[s], k, &part);
         add_sums(sums, &part, table->values);
 
         for (int lane = 0; lane < LB_LANES; lane++)

@@ -30,8 +30,8 @@ typedef struct {
 
 /* The line's aliases and dropped points are below exp(-accuracy) for each mode from least_mode to mode.
  * lb_line_bound and lb_line_sum are for `mode` alone. */
-bool lb_line_init(lb_line *line, const lb_curve *curve, double least_mode, double mode, int values,
-                  double accuracy) LB_MUST_USE;
+bool lb_line_init(lb_line *line, const lb_curve *curve, const lb_kernels *kernels, double least_mode,
+                  double mode, int values, double accuracy) LB_MUST_USE;
 void lb_line_free(lb_line *line);
 
 /* For directions within `radius` of k. False: out of memory. */
@@ -40,7 +40,7 @@ bool lb_line_select(lb_line *line, lb_vec k, double radius) LB_MUST_USE;
 void lb_line_focus(lb_line *line, lb_vec k, double radius);
 /* A bound on the part of I across the directions in focus, which are given again. */
 double lb_line_bound(const lb_line *line, lb_vec k, double radius);
-void lb_line_sum(const lb_line *line, const lb_kernels *kernels, const lb_lanes *k, lb_lane_integrals *out);
+void lb_line_sum(const lb_line *line, const lb_lanes *k, lb_lane_integrals *out);
 
 /* The accuracy that keeps the power in the beam of this mode of curve->mover within the tolerance. */
 double lb_line_accuracy(double mode, double tolerance);

@@ -21,10 +21,15 @@ static double complex step_excess(double angle, double lift) {
     return mean_excess + 2 * lb_square(sinh(lift / 2)) * (1 + mean_excess);
 }
 
-bool lb_point_table_init(lb_point_table *table, const lb_curve *curve, double least_mode, double mode,
-                         int values, lb_design design, double accuracy, double growth) {
-    *table = (lb_point_table){
-        .curve = curve, .mode = mode, .least_mode = least_mode, .values = values, .design = design};
+bool lb_point_table_init(lb_point_table *table, const lb_curve *curve, const lb_kernels *kernels,
+                         double least_mode, double mode, int values, lb_design design, double accuracy,
+                         double growth) {
+    *table = (lb_point_table){.curve = curve,
+                              .kernels = kernels,
+                              .mode = mode,
+                              .least_mode = least_mode,
+                              .values = values,
+                              .design = design};
     table->rung = lb_curve_rung(curve, design.height);
     table->damping = M_PI * mode * design.height;
     table->gain = growth;
@@ -68,35 +73,18 @@ void lb_point_table_free(lb_point_table *table) {
     *table = (lb_point_table){0};
 }
 
-static void compute_point(const lb_point_table *table, int64_t j, lb_point *point) {
-    const lb_mover *mover = &table->curve->mover;
+static void make_point(const lb_point_table *table, int64_t j, const lb_lanes sum[LB_SERIES], int lane,
+                       lb_point *point) {
     const int64_t points = table->design.points;
     const double step = 1 / (double)points;
-    const double complex turn = lb_turn((double)(2 * j > points ? j - points : j) / (double)points);
-    lb_vec tangent = {0, 0, 0};
-    lb_vec lift = tangent;
-    lb_vec lag = tangent;
-    lb_vec a_re = mover->mean;
-    lb_vec a_im = tangent;
-    lb_vec t_re = tangent;
-    lb_vec t_im = tangent;
-    double complex power = turn;
-    for (size_t n = 1; n <= mover->count; n++, power *= turn) {
-        const lb_multiplier *by = &table->multiplier[n - 1];
-        const lb_vec even = lb_harmonic_at(&mover->harmonic[n - 1], power);
-        const lb_vec odd = lb_harmonic_at(&mover->harmonic[n - 1], lb_times_i(power));
-        const double rate = LB_TAU * (double)n;
-        tangent = lb_step(tangent, rate, odd);
-        lift = lb_step(lift, cimag(by->lift), odd);
-        lag = lb_step(lb_step(lag, creal(by->lag), even), cimag(by->lag), odd);
-        a_re = lb_step(a_re, by->cosh, even);
-        a_im = lb_step(a_im, by->sinh, odd);
-        t_re = lb_step(t_re, rate * by->cosh, odd);
-        t_im = lb_step(t_im, -rate * by->sinh, even);
-    }
-    point->tangent = lb_unit(tangent);
-    point->gain = lb_scale(2 * table->damping * M_LOG2E, lift);
-    point->lag = lb_scale(table->mode * step, lag);
+    const lb_vec a_re = lb_add(table->curve->mover.mean, lb_lane(&sum[LB_POSITION_RE], lane));
+    const lb_vec a_im = lb_lane(&sum[LB_POSITION_IM], lane);
+    const lb_vec t_re = lb_lane(&sum[LB_VELOCITY_RE], lane);
+    const lb_vec t_im = lb_lane(&sum[LB_VELOCITY_IM], lane);
+
+    point->tangent = lb_unit(lb_lane(&sum[LB_TANGENT], lane));
+    point->gain = lb_scale(2 * table->damping * M_LOG2E, lb_lane(&sum[LB_LIFT], lane));
+    point->lag = lb_scale(table->mode * step, lb_lane(&sum[LB_LAG], lane));
     point->position = lb_scale(table->mode, a_re);
     point->turns = (double)((int64_t)table->mode % points * j % points) / (double)points;
     point->z = (double)j / (double)points;
@@ -109,6 +97,24 @@ static void compute_point(const lb_point_table *table, int64_t j, lb_point *poin
     lb_prefactors(point->lifted, velocity, table->values, point->value);
 }
 
+/* LB_LANES points, from the first on. */
+static void compute_points(const lb_point_table *table, int64_t first, lb_point *point) {
+    const int64_t points = table->design.points;
+    double cosine[LB_LANES];
+    double sine[LB_LANES];
+    for (int lane = 0; lane < LB_LANES; lane++) {
+        const int64_t j = first + lane;
+        const double complex turn = lb_turn((double)(2 * j > points ? j - points : j) / (double)points);
+        cosine[lane] = creal(turn);
+        sine[lane] = cimag(turn);
+    }
+
+    lb_lanes sum[LB_SERIES];
+    table->kernels->series(&table->curve->mover, table->multiplier, cosine, sine, sum);
+    for (int lane = 0; lane < LB_LANES; lane++)
+        make_point(table, first + lane, sum, lane, &point[lane]);
+}
+
 const lb_point *lb_point_table_build(lb_point_table *table, size_t index) {
     lb_point *chunk = malloc(LB_CHUNK * sizeof *chunk);
     if (!chunk || !LB_PUSH(&table->built, index / LB_CHUNK)) {
@@ -116,8 +122,8 @@ const lb_point *lb_point_table_build(lb_point_table *table, size_t index) {
         return NULL;
     }
 
-    for (size_t i = 0; i < LB_CHUNK; i++)
-        compute_point(table, (int64_t)(index / LB_CHUNK * LB_CHUNK + i), &chunk[i]);
+    for (size_t i = 0; i < LB_CHUNK; i += LB_LANES)
+        compute_points(table, (int64_t)(index / LB_CHUNK * LB_CHUNK + i), &chunk[i]);
     table->chunk[index / LB_CHUNK] = chunk;
     return chunk + index % LB_CHUNK;
 }

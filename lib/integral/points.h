@@ -8,14 +8,9 @@
 
 enum { LB_CHUNK = 16 };
 
-/* What harmonic n of the position is multiplied by, to give each of a point's vectors. */
-typedef struct {
-    double complex lift, lag;
-    double cosh, sinh;
-} lb_multiplier;
-
 typedef struct {
     const lb_curve *curve;
+    const lb_kernels *kernels;
     double mode, least_mode; /* it serves these and the modes between */
     int values;
     lb_design design;
@@ -31,8 +26,9 @@ typedef struct {
 } lb_point_table;
 
 /* `growth` bounds 2 pi m rung.growth wherever the table will be used. */
-bool lb_point_table_init(lb_point_table *table, const lb_curve *curve, double least_mode, double mode,
-                         int values, lb_design design, double accuracy, double growth) LB_MUST_USE;
+bool lb_point_table_init(lb_point_table *table, const lb_curve *curve, const lb_kernels *kernels,
+                         double least_mode, double mode, int values, lb_design design, double accuracy,
+                         double growth) LB_MUST_USE;
 void lb_point_table_free(lb_point_table *table);
 /* Frees the points, and with them every pointer handed out. */
 void lb_point_table_forget(lb_point_table *table);

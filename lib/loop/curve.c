@@ -1,14 +1,21 @@
 #include "loop/curve.h"
 
+#include <string.h>
+
 #include "base/fft.h"
 #include "loop/fourier.h"
 
 /* Rungs by 2 pi times the top harmonic times their height. Above HIGHEST_RUNG the harmonics overflow when
- * they are multiplied. Below LOWEST_MEASURED_RUNG the bounds follow their leading powers to 1%. */
+ * they are multiplied. Below LOWEST_MEASURED_RUNG the bounds follow their leading powers. Where the top
+ * harmonics are weak they do so sooner: once a rung is within SETTLED of that law, all lower ones are within
+ * 1%. */
 static const double HIGHEST_RUNG = 100;
 static const double LOWEST_MEASURED_RUNG = 0.1;
+static const double SETTLED = 0.003;
+/* A line on which a' swells by more e-foldings than this has a growth far too large to bound anything. */
+static const double MOST_SWELL = 20;
 /* With this many samples to the top harmonic's period, MARGIN holds. */
-enum { SAMPLES_FOR_A_HARMONIC = 32 };
+enum { SAMPLES_FOR_A_HARMONIC = 32, LEAVES_FOR_A_HARMONIC = SAMPLES_FOR_A_HARMONIC / 2 };
 /* A search is content with a distance that is within this share of the true one. */
 static const double DISTANCE_SLACK = 0.05;
 
@@ -19,23 +26,32 @@ double lb_lift_growth(lb_vec tangent, lb_vec lift, double height) {
     return height * (2 * lb_dot(tangent, lift) + lb_dot(lift, lift)) / (lb_norm(lb_add(tangent, lift)) + 1);
 }
 
+static double swell_at(const lb_mover *mover, double height) {
+    double swell = 0;
+    for (size_t n = 1; n <= mover->count; n++)
+        swell += LB_TAU * (double)n * lb_harmonic_size(mover, n) * expm1(LB_TAU * (double)n * height);
+    return log1p(swell);
+}
+
 static void measure_rung(const lb_mover *mover, const lb_vec *tangent, lb_grid_sampler *sampler,
                          lb_rung *rung) {
     const lb_vec *lift = lb_grid_sample(sampler, mover, lb_filter_lift, rung->height);
     const size_t size = sampler->size;
 
-    double longest = 0;
-    double swell = 0;
+    /* The growth is greatest where |tangent + lift|^2 - 1 is. */
+    size_t steepest = 0;
+    double excess = -INFINITY;
     for (size_t j = 0; j < size; j++) {
-        rung->growth = lb_max(rung->growth, MARGIN * lb_lift_growth(tangent[j], lift[j], rung->height));
-        longest = lb_max(longest, MARGIN * lb_norm(lift[j]));
+        const double own = lb_dot(lb_step(lift[j], 2, tangent[j]), lift[j]);
+        if (own > excess) {
+            excess = own;
+            steepest = j;
+        }
     }
+    rung->growth = lb_max(0, MARGIN * lb_lift_growth(tangent[steepest], lift[steepest], rung->height));
 
+    const double longest = MARGIN * lb_longest(lift, size);
     rung->skew = longest * (1 + longest);
-    for (size_t n = 1; n <= mover->count; n++)
-        swell += LB_TAU * (double)n * lb_harmonic_size(mover, n) * expm1(LB_TAU * (double)n * rung->height);
-
-    rung->swell = log1p(swell);
 }
 
 /* Each bound falls at least as fast as its leading power of the height. */
@@ -48,22 +64,31 @@ static lb_rung lower_rung(const lb_rung *above, double height) {
 static bool build_ladder(lb_curve *curve) {
     const lb_mover *mover = &curve->mover;
     const size_t size = lb_fft_good_size(SAMPLES_FOR_A_HARMONIC * mover->count);
-    LB_OWNED lb_vec *tangent = lb_fourier_sample(mover, size, lb_filter_derivative, 1);
-
+    LB_OWNED lb_vec *tangent = malloc(size * sizeof *tangent);
     LB_SCOPED(lb_grid_sampler_free) lb_grid_sampler sampler = {0};
     if (!tangent || !lb_grid_sampler_init(&sampler, mover, size))
         return false;
+    memcpy(tangent, lb_grid_sample(&sampler, mover, lb_filter_derivative, 1), size * sizeof *tangent);
 
+    bool settled = false;
     for (int i = 0; i < LB_RUNGS; i++) {
+        lb_rung *rung = &curve->rung[i];
         const double height = exp2(-i / 4.0);
         const double exponent = LB_TAU * (double)mover->count * height;
-        curve->rung[i].height = height;
-        if (exponent > HIGHEST_RUNG)
+        if (settled) {
+            *rung = lower_rung(rung - 1, height);
+            continue;
+        }
+
+        *rung = (lb_rung){height, .swell = exponent > HIGHEST_RUNG ? INFINITY : swell_at(mover, height)};
+        if (rung->swell > MOST_SWELL) {
             curve->top_rung = i + 1;
-        else if (exponent < LOWEST_MEASURED_RUNG)
-            curve->rung[i] = lower_rung(&curve->rung[i - 1], height);
-        else
-            measure_rung(mover, tangent, &sampler, &curve->rung[i]);
+            continue;
+        }
+
+        measure_rung(mover, tangent, &sampler, rung);
+        settled = exponent < LOWEST_MEASURED_RUNG ||
+                  (i > curve->top_rung && lower_rung(rung - 1, height).skew < (1 + SETTLED) * rung->skew);
     }
 
     return true;
@@ -74,34 +99,37 @@ lb_rung lb_curve_rung(const lb_curve *curve, double height) {
     return lower_rung(&curve->rung[i], height);
 }
 
-static lb_disc disc_about(const lb_curve *curve, lb_vec tangent, lb_vec bend, double half_width) {
-    return (lb_disc){tangent, half_width * (lb_norm(bend) + curve->jerk * half_width / 2)};
+/* How far the tangent can move within half_width of a point with this a''. */
+static double radius_about(const lb_curve *curve, lb_vec bend, double half_width) {
+    return half_width * (lb_norm(bend) + curve->jerk * half_width / 2);
 }
 
 static bool build_tree(lb_curve *curve) {
     enum { FEWEST_LEAVES = 512 }; /* so that the search seldom goes below the table */
-    const size_t leaves = lb_power_of_two(SAMPLES_FOR_A_HARMONIC * curve->mover.count + FEWEST_LEAVES);
-    curve->leaves = leaves;
+    const lb_mover *mover = &curve->mover;
+    const size_t leaves = lb_power_of_two(LEAVES_FOR_A_HARMONIC * mover->count + FEWEST_LEAVES);
     const size_t size = 2 * leaves;
-    LB_OWNED lb_vec *tangent = lb_fourier_sample(&curve->mover, size, lb_filter_derivative, 1);
-    LB_OWNED lb_vec *bend = lb_fourier_sample(&curve->mover, size, lb_filter_derivative, 2);
-    LB_OWNED lb_vec *jerk = lb_fourier_sample(&curve->mover, size, lb_filter_derivative, 3);
-
-    curve->tree = calloc(size, sizeof *curve->tree);
-    if (!tangent || !bend || !jerk || !curve->tree)
+    curve->leaves = leaves;
+    curve->tree = malloc(size * sizeof *curve->tree);
+    LB_SCOPED(lb_grid_sampler_free) lb_grid_sampler sampler = {0};
+    if (!curve->tree || !lb_grid_sampler_init(&sampler, mover, size))
         return false;
 
-    for (size_t j = 0; j < size; j++) {
-        curve->curvature = lb_max(curve->curvature, lb_norm(bend[j]));
-        curve->jerk = lb_max(curve->jerk, MARGIN * lb_norm(jerk[j]));
-    }
+    curve->jerk = MARGIN * lb_longest(lb_grid_sample(&sampler, mover, lb_filter_derivative, 3), size);
 
+    const lb_vec *bend = lb_grid_sample(&sampler, mover, lb_filter_derivative, 2);
+    curve->curvature = lb_longest(bend, size);
     for (size_t j = 0; j < leaves; j++)
-        curve->tree[leaves + j] = disc_about(curve, tangent[2 * j + 1], bend[2 * j + 1], 1 / (double)size);
+        curve->tree[leaves + j].radius = radius_about(curve, bend[2 * j + 1], 1 / (double)size);
+
+    const lb_vec *tangent = lb_grid_sample(&sampler, mover, lb_filter_derivative, 1);
+    for (size_t j = 0; j < leaves; j++)
+        curve->tree[leaves + j].tangent = tangent[2 * j + 1];
+
     for (size_t row = leaves / 2; row; row /= 2)
         for (size_t j = 0; j < row; j++) {
             lb_disc *disc = &curve->tree[row + j];
-            disc->tangent = tangent[(2 * j + 1) * (leaves / row)];
+            *disc = (lb_disc){tangent[(2 * j + 1) * (leaves / row)], 0};
             for (const lb_disc *child = &curve->tree[2 * (row + j)]; child < &curve->tree[2 * (row + j) + 2];
                  child++)
                 disc->radius =
@@ -128,7 +156,7 @@ static lb_disc disc_of(const lb_curve *curve, size_t node, double from, double w
         return curve->tree[node];
     lb_vec jet[3];
     lb_fourier_jet(&curve->mover, from + width / 2, 2, jet);
-    return disc_about(curve, jet[1], jet[2], width / 2);
+    return (lb_disc){jet[1], radius_about(curve, jet[2], width / 2)};
 }
 
 typedef struct {

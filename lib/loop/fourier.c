@@ -70,12 +70,7 @@ static double *component_of(lb_vec *a, int i) {
 /* For this few harmonics a plain sum is done before FFTW has made its plan. */
 enum { FEW_HARMONICS = 8 };
 
-static void sample_few(const lb_mover *mover, size_t size, lb_filter filter, double argument,
-                       lb_vec *points) {
-    double complex factor[FEW_HARMONICS];
-    for (size_t n = 1; n <= mover->count; n++)
-        factor[n - 1] = filter((double)n, argument);
-
+static void sample_few(const lb_mover *mover, size_t size, const double complex *factor, lb_vec *points) {
     for (size_t j = 0; j < size; j++) {
         const double complex turn = lb_turn((double)j / (double)size);
         double complex power = turn;
@@ -88,20 +83,27 @@ static void sample_few(const lb_mover *mover, size_t size, lb_filter filter, dou
 bool lb_grid_sampler_init(lb_grid_sampler *sampler, const lb_mover *mover, size_t size) {
     sampler->size = size;
     sampler->points = malloc(size * sizeof *sampler->points);
-    return sampler->points && (mover->count <= FEW_HARMONICS || lb_fft_init(&sampler->fft, size, false));
+    sampler->factor = malloc(mover->count * sizeof *sampler->factor);
+    return sampler->points && sampler->factor &&
+           (mover->count <= FEW_HARMONICS || lb_fft_init(&sampler->fft, size, false));
 }
 
 void lb_grid_sampler_free(lb_grid_sampler *sampler) {
     lb_fft_free(&sampler->fft);
+    free(sampler->factor);
     free(sampler->points);
+    sampler->factor = NULL;
     sampler->points = NULL;
 }
 
 const lb_vec *lb_grid_sample(lb_grid_sampler *sampler, const lb_mover *mover, lb_filter filter,
                              double argument) {
     const lb_fft *fft = &sampler->fft;
+    for (size_t n = 1; n <= mover->count; n++)
+        sampler->factor[n - 1] = filter((double)n, argument);
+
     if (mover->count <= FEW_HARMONICS) {
-        sample_few(mover, sampler->size, filter, argument, sampler->points);
+        sample_few(mover, sampler->size, sampler->factor, sampler->points);
         return sampler->points;
     }
 
@@ -110,7 +112,7 @@ const lb_vec *lb_grid_sample(lb_grid_sampler *sampler, const lb_mover *mover, lb
         for (size_t n = 1; n <= mover->count; n++) {
             const lb_harmonic *h = &mover->harmonic[n - 1];
             fft->spectrum[n] = lb_complex(lb_component(h->cosine, i), -lb_component(h->sine, i)) / 2 *
-                               filter((double)n, argument);
+                               sampler->factor[n - 1];
         }
 
         lb_fft_run(fft);
@@ -129,6 +131,13 @@ lb_vec *lb_fourier_sample(const lb_mover *mover, size_t size, lb_filter filter, 
     lb_vec *points = sampler.points;
     sampler.points = NULL;
     return points;
+}
+
+double lb_longest(const lb_vec *points, size_t size) {
+    double longest2 = 0;
+    for (size_t j = 0; j < size; j++)
+        longest2 = lb_max(longest2, lb_dot(points[j], points[j]));
+    return sqrt(longest2);
 }
 
 bool lb_fourier_fit(lb_mover *mover, const lb_vec *points, size_t size) {
@@ -186,18 +195,18 @@ static bool fourier_measure(lb_mover *mover) {
             mover->repeat = lb_common_divisor(mover->repeat, n);
 
     const size_t size = lb_power_of_two(32 * mover->count);
-    LB_OWNED lb_vec *position = lb_fourier_sample(mover, size, lb_filter_derivative, 0);
-    LB_OWNED lb_vec *tangent = lb_fourier_sample(mover, size, lb_filter_derivative, 1);
-    if (!position || !tangent)
+    LB_SCOPED(lb_grid_sampler_free) lb_grid_sampler sampler = {0};
+    if (!lb_grid_sampler_init(&sampler, mover, size))
         return false;
+    mover->radius =
+        BETWEEN_SAMPLES * lb_longest(lb_grid_sample(&sampler, mover, lb_filter_derivative, 0), size);
 
+    const lb_vec *tangent = lb_grid_sample(&sampler, mover, lb_filter_derivative, 1);
     mover->speed_defect = 0;
     mover->closure_defect = 0;
-    mover->radius = 0;
     for (size_t j = 0; j < size; j++) {
         const double defect = fabs(lb_norm(tangent[j]) - 1);
         mover->speed_defect = isnan(defect) ? INFINITY : lb_max(mover->speed_defect, defect);
-        mover->radius = lb_max(mover->radius, BETWEEN_SAMPLES * lb_norm(position[j]));
     }
 
     return true;

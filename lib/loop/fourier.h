@@ -24,6 +24,7 @@ lb_vec *lb_fourier_sample(const lb_mover *mover, size_t size, lb_filter filter, 
 typedef struct {
     size_t size;
     lb_fft fft;
+    double complex *factor; /* the filter, by harmonic */
     lb_vec *points;
 } lb_grid_sampler;
 
@@ -31,6 +32,9 @@ bool lb_grid_sampler_init(lb_grid_sampler *sampler, const lb_mover *mover, size_
 const lb_vec *lb_grid_sample(lb_grid_sampler *sampler, const lb_mover *mover, lb_filter filter,
                              double argument);
 void lb_grid_sampler_free(lb_grid_sampler *sampler);
+
+/* The greatest length among some samples. */
+double lb_longest(const lb_vec *points, size_t size);
 
 /* The filter for the derivative of this order. */
 double complex lb_filter_derivative(double n, double order);

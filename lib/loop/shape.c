@@ -10,7 +10,11 @@ int lb_shape_init_curves(lb_shape *shape, const lb_loop *loop, lb_report *report
         if (lb_mover_is_smooth(&loop->mover[side]) && !lb_curve_init(&shape->curve[side], &loop->mover[side]))
             return LB_NO_MEMORY(report);
 
-    return lb_chords_measure(loop, shape->curve, &shape->chords) ? LB_OK : LB_NO_MEMORY(report);
+    return LB_OK;
+}
+
+int lb_shape_add_chords(lb_shape *shape, lb_report *report) {
+    return lb_chords_measure(shape->loop, shape->curve, &shape->chords) ? LB_OK : LB_NO_MEMORY(report);
 }
 
 int lb_shape_add_cusps(lb_shape *shape, lb_report *report) {
@@ -23,6 +27,7 @@ int lb_shape_add_cusps(lb_shape *shape, lb_report *report) {
 
 int lb_shape_init(lb_shape *shape, const lb_loop *loop, lb_report *report) {
     LB_TRY(lb_shape_init_curves(shape, loop, report));
+    LB_TRY(lb_shape_add_chords(shape, report));
     return lb_shape_add_cusps(shape, report);
 }
 

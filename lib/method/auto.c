@@ -87,8 +87,10 @@ int lb_retry_on_contour(lb_engine *engine, const lb_grid *grid, size_t d, int va
 typedef struct {
     double mode;
     bool may_retry;
-    double own_limit; /* on each mover's relative error, or 0 if only the power's error counts */
-    double allowed;   /* of the power in any direction; negative until it is needed */
+    bool lone_mode;        /* the grid has no other */
+    double own_limit;      /* on each mover's relative error, or 0 if only the power's error counts */
+    double allowed;        /* of the power in any direction; negative until it is needed */
+    double surely_allowed; /* part of that, likewise */
     bool any_to_retry;
 } mode_check;
 
@@ -105,6 +107,12 @@ static int check_value(lb_engine *engine, mode_check *check, lb_vec k, lb_result
         return LB_OK;
     }
     if (result->power_err <= settings->tolerance * result->power)
+        return LB_OK;
+
+    /* A few named directions are mostly far within the tolerance, and then need no true peak. */
+    if (check->surely_allowed < 0 && check->lone_mode && settings->goal == LB_OF_VALUE)
+        LB_TRY(lb_surely_allowed_error(engine, check->mode, &check->surely_allowed, report));
+    if (result->power_err <= check->surely_allowed)
         return LB_OK;
 
     if (check->allowed < 0)
@@ -127,7 +135,11 @@ static int check_grid(lb_engine *engine, const lb_grid *grid, bool may_retry, bo
     *any_to_retry = false;
 
     for (size_t i = 0; i < grid->mode_count; i++) {
-        mode_check check = {.mode = grid->modes[i], .may_retry = may_retry, .allowed = -1};
+        mode_check check = {.mode = grid->modes[i],
+                            .may_retry = may_retry,
+                            .lone_mode = grid->mode_count == 1,
+                            .allowed = -1,
+                            .surely_allowed = -1};
         if (may_retry && engine->settings.goal == LB_OF_VALUE)
             check.own_limit = lb_max(engine->settings.tolerance, LINE_ROUNDING * sqrt(check.mode));
 

@@ -62,6 +62,9 @@ int lb_retry_on_contour(lb_engine *engine, const lb_grid *grid, size_t d, int va
 /* The error of power that the tolerance allows in any direction. */
 int lb_allowed_error(lb_engine *engine, double mode, double *allowed, lb_report *report) LB_MUST_USE;
 
+/* Part of that, which is found without a search for the cusps. */
+int lb_surely_allowed_error(lb_engine *engine, double mode, double *allowed, lb_report *report) LB_MUST_USE;
+
 int lb_run_auto(lb_engine *engine, const lb_grid *grid, bool may_darken, lb_report *report) LB_MUST_USE;
 
 #endif

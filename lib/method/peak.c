@@ -26,6 +26,17 @@ static const double LEAST_PEAK_IN_A_TOTAL = 1e-3;
 static const double DARK_IN_A_MAP = 0.5;
 static const double DARK_IN_A_SUM = 0.01;
 
+static void probe_near_curves(const lb_loop *loop, double width, lb_vec k[NEAR_THE_CURVES]) {
+    uint64_t state = 1;
+    for (int i = 0; i < NEAR_THE_CURVES; i++) {
+        const lb_mover *mover = &loop->mover[i % 2];
+        lb_vec position;
+        lb_vec tangent;
+        mover->kind->at(mover, lb_random(&state), &position, &tangent);
+        k[i] = lb_unit(lb_step(tangent, BRIGHTEST_OFFSET * width, lb_random_direction(&state)));
+    }
+}
+
 static size_t probe_directions(const lb_shape *shape, const lb_cusps *cusps, double mode,
                                lb_vec k[MOST_PROBES]) {
     const double width = lb_beam_width(shape->loop, mode);
@@ -40,15 +51,19 @@ static size_t probe_directions(const lb_shape *shape, const lb_cusps *cusps, dou
     if (count > 0 && mode >= FIRST_BEAMED_MODE * shape->lattice)
         return count;
 
-    uint64_t state = 1;
-    for (int i = 0; i < NEAR_THE_CURVES; i++) {
-        const lb_mover *mover = &shape->loop->mover[i % 2];
-        lb_vec position;
-        lb_vec tangent;
-        mover->kind->at(mover, lb_random(&state), &position, &tangent);
-        k[count++] = lb_unit(lb_step(tangent, BRIGHTEST_OFFSET * width, lb_random_direction(&state)));
+    probe_near_curves(shape->loop, width, k + count);
+    return count + NEAR_THE_CURVES;
+}
+
+/* The greatest power that these probes surely have. */
+static double surely_brightest(const lb_engine *engine, double mode, const lb_vec *k, size_t count,
+                               lb_result *probe) {
+    double brightest = 0;
+    for (size_t d = 0; d < count; d++) {
+        lb_set_power(engine, &probe[d], k[d], mode);
+        brightest = lb_max(brightest, probe[d].power - probe[d].power_err);
     }
-    return count;
+    return brightest;
 }
 
 static int measure_peak(lb_engine *engine, double mode, double *peak, lb_report *report) {
@@ -64,11 +79,7 @@ static int measure_peak(lb_engine *engine, double mode, double *peak, lb_report 
     if (!lb_exact_mode(&engine->probe, mode, k, count, 0, probe))
         return LB_NO_MEMORY(report);
 
-    double brightest = 0;
-    for (size_t d = 0; d < count; d++) {
-        lb_set_power(engine, &probe[d], k[d], mode);
-        brightest = lb_max(brightest, probe[d].power - probe[d].power_err);
-    }
+    double brightest = surely_brightest(engine, mode, k, count, probe);
 
     /* With no cusp, a high mode is below the line's rounding everywhere. */
     for (size_t d = 0; brightest == 0 && d < lb_fewer(count, AT_AN_APPROACH); d++) {
@@ -103,6 +114,17 @@ int lb_allowed_error(lb_engine *engine, double mode, double *allowed, lb_report 
 
     const double least_peak = LEAST_PEAK_IN_A_TOTAL * engine->settings.power_scale / lb_square(cbrt(steps));
     *allowed = engine->settings.tolerance * lb_max(*peak, least_peak);
+    return LB_OK;
+}
+
+int lb_surely_allowed_error(lb_engine *engine, double mode, double *allowed, lb_report *report) {
+    lb_vec k[NEAR_THE_CURVES];
+    lb_result probe[NEAR_THE_CURVES];
+    probe_near_curves(engine->shape->loop, lb_beam_width(engine->shape->loop, mode), k);
+    if (!lb_exact_mode(&engine->exact, mode, k, NEAR_THE_CURVES, 0, probe))
+        return LB_NO_MEMORY(report);
+
+    *allowed = engine->settings.tolerance * surely_brightest(engine, mode, k, NEAR_THE_CURVES, probe);
     return LB_OK;
 }
 

@@ -54,8 +54,10 @@ int lb_plan_settle(lb_plan *plan, lb_job *job, const lb_request *request, lb_rep
     /* Plain maps and named directions are the same for any loop. */
     const bool fixed_sky = job->sky == LB_SKY_HEALPIX || job->sky == LB_SKY_NAMED;
     plan->shape = (lb_shape){.loop = &job->loop, .lattice = lb_loop_lattice(&job->loop)};
-    if (!fixed_sky || job->all_modes || job->band_high != 0 || job->shards || request->locate)
+    if (!fixed_sky || job->all_modes || job->band_high != 0 || job->shards || request->locate) {
         LB_TRY(lb_shape_init_curves(&plan->shape, &job->loop, report));
+        LB_TRY(lb_shape_add_chords(&plan->shape, report));
+    }
 
     const bool whole_sky = job->sky == LB_SKY_QUADRATURE;
     if (job->all_modes || (whole_sky && job->band_high != 0))

@@ -201,7 +201,7 @@ static void rate_kernels(const lb_kernels *kernels, const lb_shape *shape, const
     lb_sums sums;
     for (int values = LB_I_VALUES; values <= LB_ALL_VALUES; values += 9) {
         LB_SCOPED(lb_line_free) lb_line line = {0};
-        must(lb_line_init(&line, &shape->curve[LB_MINUS], 20, 20, values, 30) &&
+        must(lb_line_init(&line, &shape->curve[LB_MINUS], kernels, 20, 20, values, 30) &&
                      lb_line_select(&line, (lb_vec){1, 0, 0}, 2)
                  ? LB_OK
                  : LB_NO_MEMORY(&report));
