@@ -156,6 +156,14 @@ static int put_rows(lb_fits_writer *w, const lb_block *block, lb_cursor *from, l
     if (lb_layout_has(&w->layout, LB_SKY_ERR))
         w->sky_err = block->column[LB_SKY_ERR][from->row];
 
+    const size_t columns = w->columns;
+    const double *lit[LB_FITS_COLUMNS];
+    const double *dark[LB_FITS_COLUMNS];
+    for (size_t i = 0; i < columns; i++) {
+        lit[i] = block->column[w->column[i]->column];
+        dark[i] = &block->fill[w->column[i]->column];
+    }
+
     char *to = bytes->data + bytes->size;
     uint64_t sum = (w->sum >> 32) + (w->sum & UINT32_MAX);
     double power_err = 0;
@@ -169,8 +177,10 @@ static int put_rows(lb_fits_writer *w, const lb_block *block, lb_cursor *from, l
         if (uniq)
             to = put_word(to, (uint64_t)pixel, &sum);
 
-        for (size_t i = 0; i < w->columns; i++) {
-            const double value = lb_block_get(block, at, w->column[i]->column) + 0.0; /* never -0 */
+        const double *const *from_column = block->is_lit[at.row] ? lit : dark;
+        const size_t place = block->is_lit[at.row] ? at.lit : 0;
+        for (size_t i = 0; i < columns; i++) {
+            const double value = from_column[i][place] + 0.0; /* never -0 */
             uint64_t bits;
             memcpy(&bits, &value, sizeof bits);
             to = put_word(to, bits, &sum);

@@ -4,7 +4,8 @@
 # shellcheck disable=SC2034
 
 export LC_ALL=C
-pipelines=$(dirname -- "$(dirname -- "$(readlink -f -- "${BASH_SOURCE[0]}")")")
+pipelines=$(readlink -f -- "${BASH_SOURCE[0]}")
+pipelines=${pipelines%/lib/*}
 tools=${LOOPBEAM_BIN:-$pipelines/../bin}
 PATH=$tools:$PATH
 me=${0##*/}
@@ -48,11 +49,26 @@ first_failure() {
     done
 }
 
-# Runs a stage that reads another's output. If that is cut short, the stage before has said why.
-downstream() { LOOPBEAM_DOWNSTREAM=1 "$@"; }
+# Runs a stage of a pipe that reads another's output. If that is cut short, the stage before has said why.
+downstream() { LOOPBEAM_DOWNSTREAM=1 exec "$@"; }
 
 # loopgen reads the number, so that it may be written here as everywhere else.
 number() { loopgen gv --angle "$1" 2>/dev/null | awk '$1 == "parameter" { print $3 }' || die "'$1' is not a number"; }
+
+# Gives a tool the options in its --help that no earlier one has, in the arrays of sort_arguments.
+learn_options() { # tool
+    local line name
+    while IFS= read -r line; do
+        [[ $line =~ ^\ \ --([a-z-]+)\ ([^ ]*) ]] || continue
+        name=${BASH_REMATCH[1]}
+        [[ -z ${owner[$name]-} ]] || continue
+
+        # These change what a stage writes, which only the last one may do.
+        case $1.$name in *.text | loopgen.shape | loopgen.points | loopgen.bare | centers.bare) continue ;; esac
+        owner[$name]=$1
+        takes[$name]=${BASH_REMATCH[2]}
+    done <<<"$("$1" --help)"
+}
 
 # Sorts the arguments into an array for each tool named in $1, by the options that its --help lists.
 # $2 lists the pipeline's own options, as name= for those with a value; they go into ${own[name]}.
@@ -60,18 +76,11 @@ declare -A own
 loopgen=() centers=() integrate=() assemble=() skysum=() skygrid=() words=() threads=() output=
 sort_arguments() {
     local -A owner=([output]=own [threads]=threads) takes=([output]=1 [threads]=1)
-    local tool name argument value
+    local name value unasked
+    read -r -a unasked <<<"$1"
     for name in $2; do
         owner[${name%=}]=own
         [[ $name != *= ]] || takes[${name%=}]=1
-    done
-    for tool in $1; do
-        while read -r name argument; do
-            # These change what a stage writes, which only the last one may do.
-            [[ -z ${owner[$name]-} && ! $tool.$name =~ \.text$|^loopgen\.(shape|points|bare)$|^centers\.bare$ ]] || continue
-            owner[$name]=$tool
-            takes[$name]=$argument
-        done < <("$tool" --help | sed -n 's/^  --\([a-z-]*\) \([^ ]*\).*/\1 \2/p')
     done
     shift 2
     while (($#)); do
@@ -82,7 +91,15 @@ sort_arguments() {
         -?*) name=${1#--} ;;
         *) words+=("$1") && shift && continue ;;
         esac
-        [[ $name =~ ^[a-z][a-z-]*$ && -n ${owner[$name]-} ]] || die "unknown option '$1'; see --help"
+        [[ $name =~ ^[a-z][a-z-]*$ ]] || die "unknown option '$1'; see --help"
+
+        # The tools are asked only as far as is needed, since starting them all takes as long as a short job.
+        while [[ -z ${owner[$name]-} ]]; do
+            ((${#unasked[@]})) || die "unknown option '$1'; see --help"
+            learn_options "${unasked[0]}"
+            unasked=("${unasked[@]:1}")
+        done
+
         value=()
         if [[ -n ${takes[$name]-} ]]; then
             (($# > 1)) || die "$1 needs a value"

@@ -185,8 +185,13 @@ static void print_rate(const char *name, double items, double flops, double seco
            100 * items * flops / seconds / peak);
 }
 
-/* The flops are counted from kernels.c, with a multiply-add as two. */
-static void rate_kernels(const lb_kernels *kernels, const lb_shape *shape, const lb_mover *kinked) {
+/* The flops are counted from kernels.c, with a multiply-add as two. Those of an exponential, and of a sine
+ * with its cosine, are from pack_functions.h, where AVX-512 has shorter series. */
+static void rate_kernels(lb_simd path, const lb_shape *shape, const lb_mover *kinked) {
+    const lb_kernels *kernels = lb_kernels_for(path);
+    const int exp2_flops = path == LB_SIMD_AVX512 ? 17 : 28;
+    const int turn_flops = path == LB_SIMD_AVX512 ? 30 : 45;
+
     double seconds = 0;
     double sink = 1;
     double flops = 0;
@@ -208,10 +213,10 @@ static void rate_kernels(const lb_kernels *kernels, const lb_shape *shape, const
         const lb_run run_of_points = {line.points.item, line.points.count, 1, 0.1, 1, values};
         BEST_TIME(seconds, 5000, kernels->line(&run_of_points, &lanes, &sums));
         print_rate(values == 3 ? "line, I" : "line, I and M", LB_LANES * (double)line.points.count,
-                   95 + 8 * values, seconds, peak);
+                   22 + exp2_flops + turn_flops + 8 * values, seconds, peak);
         BEST_TIME(seconds, 500, kernels->polygon(kinked, 100, values, &lanes, &sums));
         print_rate(values == 3 ? "segments, I" : "segments, I and M", LB_LANES * (double)kinked->count,
-                   values == 3 ? 102 : 162, seconds, peak);
+                   turn_flops + (values == 3 ? 57 : 117), seconds, peak);
     }
     LB_SCOPED(lb_sweep_free) lb_sweep s = {0};
     const lb_vec k = lb_frame_at(1, 2).k;
@@ -232,7 +237,7 @@ static void kernels(void) {
     must(lb_loop_random(&kinked, &lb_segments_kind, 256, 1, &report));
     for (lb_simd path = LB_SIMD_PORTABLE; path <= lb_simd_best(); path++) {
         printf("%s: ", lb_simd_name(path));
-        rate_kernels(lb_kernels_for(path), &shape, kinked.mover);
+        rate_kernels(path, &shape, kinked.mover);
     }
 }
 
