@@ -80,25 +80,65 @@ static void sample_few(const lb_mover *mover, size_t size, const double complex 
     }
 }
 
-bool lb_grid_sampler_init(lb_grid_sampler *sampler, const lb_mover *mover, size_t size) {
+static bool open_sampler(lb_grid_sampler *sampler, const lb_mover *mover, size_t size, size_t transform) {
     sampler->size = size;
     sampler->points = malloc(size * sizeof *sampler->points);
     sampler->factor = malloc(mover->count * sizeof *sampler->factor);
-    return sampler->points && sampler->factor &&
-           (mover->count <= FEW_HARMONICS || lb_fft_init(&sampler->fft, size, false));
+    if (!sampler->points || !sampler->factor)
+        return false;
+    if (mover->count <= FEW_HARMONICS)
+        return true;
+
+    const size_t grids = size / transform;
+    sampler->shift = malloc(grids * mover->count * sizeof *sampler->shift);
+    if (!sampler->shift)
+        return false;
+
+    for (size_t first = 0; first < grids; first++)
+        for (size_t n = 1; n <= mover->count; n++)
+            sampler->shift[first * mover->count + n - 1] = lb_turn((double)(n * first) / (double)size);
+    return lb_fft_init(&sampler->fft, transform, false);
+}
+
+/* Planning a long transform takes a hundred times as long as running it. So the grid is made of interleaved
+ * coarse ones, whose length is the same for all of a mover's grids. */
+bool lb_grid_sampler_init(lb_grid_sampler *sampler, const lb_mover *mover, size_t size) {
+    const size_t coarse = lb_power_of_two(2 * mover->count + 1);
+    return open_sampler(sampler, mover, size, size % coarse == 0 ? coarse : size);
 }
 
 void lb_grid_sampler_free(lb_grid_sampler *sampler) {
     lb_fft_free(&sampler->fft);
     free(sampler->factor);
+    free(sampler->shift);
     free(sampler->points);
     sampler->factor = NULL;
+    sampler->shift = NULL;
     sampler->points = NULL;
+}
+
+/* Fills every stride-th point from the first on. */
+static void sample_coarse(const lb_grid_sampler *sampler, const lb_mover *mover, size_t first,
+                          size_t stride) {
+    const lb_fft *fft = &sampler->fft;
+    const double complex *shift = sampler->shift + first * mover->count;
+
+    for (int i = 0; i < 3; i++) {
+        memset(fft->spectrum, 0, (fft->size / 2 + 1) * sizeof *fft->spectrum);
+        for (size_t n = 1; n <= mover->count; n++) {
+            const lb_harmonic *h = &mover->harmonic[n - 1];
+            fft->spectrum[n] = lb_complex(lb_component(h->cosine, i), -lb_component(h->sine, i)) / 2 *
+                               (sampler->factor[n - 1] * shift[n - 1]);
+        }
+
+        lb_fft_run(fft);
+        for (size_t j = 0; j < fft->size; j++)
+            *component_of(&sampler->points[first + j * stride], i) = fft->sample[j];
+    }
 }
 
 const lb_vec *lb_grid_sample(lb_grid_sampler *sampler, const lb_mover *mover, lb_filter filter,
                              double argument) {
-    const lb_fft *fft = &sampler->fft;
     for (size_t n = 1; n <= mover->count; n++)
         sampler->factor[n - 1] = filter((double)n, argument);
 
@@ -107,24 +147,15 @@ const lb_vec *lb_grid_sample(lb_grid_sampler *sampler, const lb_mover *mover, lb
         return sampler->points;
     }
 
-    for (int i = 0; i < 3; i++) {
-        memset(fft->spectrum, 0, (sampler->size / 2 + 1) * sizeof *fft->spectrum);
-        for (size_t n = 1; n <= mover->count; n++) {
-            const lb_harmonic *h = &mover->harmonic[n - 1];
-            fft->spectrum[n] = lb_complex(lb_component(h->cosine, i), -lb_component(h->sine, i)) / 2 *
-                               sampler->factor[n - 1];
-        }
-
-        lb_fft_run(fft);
-        for (size_t j = 0; j < sampler->size; j++)
-            *component_of(&sampler->points[j], i) = fft->sample[j];
-    }
+    const size_t stride = sampler->size / sampler->fft.size;
+    for (size_t first = 0; first < stride; first++)
+        sample_coarse(sampler, mover, first, stride);
     return sampler->points;
 }
 
 lb_vec *lb_fourier_sample(const lb_mover *mover, size_t size, lb_filter filter, double argument) {
     LB_SCOPED(lb_grid_sampler_free) lb_grid_sampler sampler = {0};
-    if (!lb_grid_sampler_init(&sampler, mover, size))
+    if (!open_sampler(&sampler, mover, size, size))
         return NULL;
 
     lb_grid_sample(&sampler, mover, filter, argument);

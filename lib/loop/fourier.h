@@ -25,6 +25,7 @@ typedef struct {
     size_t size;
     lb_fft fft;
     double complex *factor; /* the filter, by harmonic */
+    double complex *shift;  /* by coarse grid and harmonic, the turn to that grid's first point */
     lb_vec *points;
 } lb_grid_sampler;
 
