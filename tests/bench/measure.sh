@@ -6,13 +6,14 @@ column() { awk -v name="$1" '!/^#/ { if (!at) { for (i = 1; i <= NF; i++) if ($i
 largest() { tr ' ' '\n' <<<"$*" | sort -g | tail -n 1; }
 
 # The least wall time of a few runs of a pipeline. The word m before a stage is for `measured`.
-m() { "$@"; }
+m() { exec "$@"; }
 seconds() { # pipeline [runs]
-    local best=1e9 start
+    local best=1e9 start end
     for _ in $(seq "${2:-5}"); do
         start=$EPOCHREALTIME
         (eval "$1")
-        best=$(calc "($EPOCHREALTIME - $start < $best) ? $EPOCHREALTIME - $start : $best")
+        end=$EPOCHREALTIME
+        best=$(calc "($end - $start < $best) ? $end - $start : $best")
     done
     echo "$best"
 }
