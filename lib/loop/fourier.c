@@ -75,15 +75,15 @@ static void sample_few(const lb_mover *mover, size_t size, const double complex 
         const double complex turn = lb_turn((double)j / (double)size);
         double complex power = turn;
         points[j] = (lb_vec){0, 0, 0};
-        for (size_t n = 0; n < mover->count; n++, power *= turn)
-            points[j] = lb_add(points[j], lb_harmonic_at(&mover->harmonic[n], factor[n] * power));
+        for (size_t n = 1; n <= mover->count; n++, power *= turn)
+            points[j] = lb_add(points[j], lb_harmonic_at(&mover->harmonic[n - 1], factor[n] * power));
     }
 }
 
 static bool open_sampler(lb_grid_sampler *sampler, const lb_mover *mover, size_t size, size_t transform) {
     sampler->size = size;
     sampler->points = malloc(size * sizeof *sampler->points);
-    sampler->factor = malloc(mover->count * sizeof *sampler->factor);
+    sampler->factor = malloc((mover->count + 1) * sizeof *sampler->factor);
     if (!sampler->points || !sampler->factor)
         return false;
     if (mover->count <= FEW_HARMONICS)
@@ -128,7 +128,7 @@ static void sample_coarse(const lb_grid_sampler *sampler, const lb_mover *mover,
         for (size_t n = 1; n <= mover->count; n++) {
             const lb_harmonic *h = &mover->harmonic[n - 1];
             fft->spectrum[n] = lb_complex(lb_component(h->cosine, i), -lb_component(h->sine, i)) / 2 *
-                               (sampler->factor[n - 1] * shift[n - 1]);
+                               (sampler->factor[n] * shift[n - 1]);
         }
 
         lb_fft_run(fft);
@@ -140,7 +140,7 @@ static void sample_coarse(const lb_grid_sampler *sampler, const lb_mover *mover,
 const lb_vec *lb_grid_sample(lb_grid_sampler *sampler, const lb_mover *mover, lb_filter filter,
                              double argument) {
     for (size_t n = 1; n <= mover->count; n++)
-        sampler->factor[n - 1] = filter((double)n, argument);
+        sampler->factor[n] = filter((double)n, argument);
 
     if (mover->count <= FEW_HARMONICS) {
         sample_few(mover, sampler->size, sampler->factor, sampler->points);

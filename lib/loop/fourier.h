@@ -24,7 +24,7 @@ lb_vec *lb_fourier_sample(const lb_mover *mover, size_t size, lb_filter filter, 
 typedef struct {
     size_t size;
     lb_fft fft;
-    double complex *factor; /* the filter, by harmonic */
+    double complex *factor; /* the filter, by harmonic from 1 */
     double complex *shift;  /* by coarse grid and harmonic, the turn to that grid's first point */
     lb_vec *points;
 } lb_grid_sampler;
