@@ -153,6 +153,8 @@ const lb_vec *lb_grid_sample(lb_grid_sampler *sampler, const lb_mover *mover, lb
     return sampler->points;
 }
 
+/* This takes one long transform. Loops are built through it, and coarse grids would change the last bits of
+ * the loop that a seed gives. */
 lb_vec *lb_fourier_sample(const lb_mover *mover, size_t size, lb_filter filter, double argument) {
     LB_SCOPED(lb_grid_sampler_free) lb_grid_sampler sampler = {0};
     if (!open_sampler(&sampler, mover, size, size))
