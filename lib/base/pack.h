@@ -25,6 +25,11 @@ typedef uint64_t lb_bits __attribute__((vector_size(8 * LB_WIDTH)));
 /* Adding this leaves a double's nearest integer in its low bits, for sizes below 2^51. */
 #define LB_ROUNDER 0x1.8p52
 
+/* Subtracting 0 is no operation, while adding it would be one, for the sake of -0. */
+LB_INLINE lb_pack lb_pack_of(double x) {
+    return x - (lb_pack){0};
+}
+
 LB_INLINE lb_pack lb_pack_load(const double *from) {
     lb_pack pack;
     memcpy(&pack, from, sizeof pack);
@@ -41,6 +46,21 @@ LB_INLINE void lb_pack_add_to(double *to, lb_pack pack) {
 
 LB_INLINE lb_pack lb_pack_select(lb_bits mask, lb_pack yes, lb_pack no) {
     return (lb_pack)((mask & (lb_bits)yes) | (~mask & (lb_bits)no));
+}
+
+LB_INLINE lb_pack lb_pack_min(lb_pack a, lb_pack b) {
+    return lb_pack_select((lb_bits)(a < b), a, b);
+}
+
+LB_INLINE lb_pack lb_pack_max(lb_pack a, lb_pack b) {
+    return lb_pack_select((lb_bits)(a > b), a, b);
+}
+
+LB_INLINE double lb_pack_total(lb_pack x) {
+    double sum = 0;
+    for (int lane = 0; lane < LB_WIDTH; lane++)
+        sum += x[lane];
+    return sum;
 }
 
 LB_INLINE lb_pack lb_pack_abs(lb_pack x) {

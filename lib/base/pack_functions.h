@@ -1,4 +1,4 @@
-/* Exponentials, sines and cosines of packs. All but the first function take LB_CHAINS packs at once.
+/* Exponentials, sines and cosines of packs. The exponential and lb_pack_turn take LB_CHAINS packs at once.
  *
  * The kernels' phases come in turns and their dampings in powers of two, so argument reduction is
  * one subtraction. That, and inlining, is why these stand here in place of a library such as SLEEF. */
@@ -34,9 +34,25 @@ LB_INLINE void lb_pack_sincos(lb_pack angle, lb_pack *cosine, lb_pack *sine) {
     *sine = (lb_pack)((lb_bits)lb_pack_select(odd_quarter, rest_cosine, rest_sine) ^ sign_of_half);
 }
 
+/* 2^x or up to 7% more, for |x| < 1000: the chords between the powers of two. The sum leaves 2^20 (x + 1023)
+ * in the low bits, and the shift makes them an exponent and a fraction. */
+LB_INLINE lb_pack lb_pack_above_exp2(lb_pack x) {
+    static const double BIAS = 1023 + 0x1p-20;
+    return (lb_pack)((lb_bits)(x + (0x1p32 + BIAS)) << 32);
+}
+
 #if LB_WIDTH == 8 && defined(__AVX512F__)
 /* AVX-512 looks up a table of sixteen numbers in one instruction, which leaves far shorter series. */
 #include <immintrin.h>
+
+/* Lists first + lane for the chosen lanes, and returns how many. It may write LB_WIDTH numbers. */
+LB_INLINE size_t lb_pack_list(lb_bits chosen, uint32_t first, uint32_t *list) {
+    const __mmask8 mask = _mm512_test_epi64_mask((__m512i)chosen, (__m512i)chosen);
+    const lb_bits numbers = (lb_bits){0, 1, 2, 3, 4, 5, 6, 7} + first;
+    const __m256i packed = _mm512_cvtepi64_epi32(_mm512_maskz_compress_epi64(mask, (__m512i)numbers));
+    memcpy(list, &packed, sizeof packed);
+    return (size_t)__builtin_popcount(mask);
+}
 
 /* Adding this leaves the nearest number of sixteenths in a double's low bits, for sizes below 2^47. */
 #define LB_SIXTEENTHS_ROUNDER 0x1.8p48
@@ -124,6 +140,17 @@ LB_INLINE void lb_pack_turn(const lb_pack *turns, lb_pack *cosine, lb_pack *sine
 }
 
 #else
+
+/* Lists first + lane for the chosen lanes, and returns how many. It may write LB_WIDTH numbers. */
+LB_INLINE size_t lb_pack_list(lb_bits chosen, uint32_t first, uint32_t *list) {
+    size_t count = 0;
+#pragma GCC unroll 8
+    for (int lane = 0; lane < LB_WIDTH; lane++) {
+        list[count] = first + (uint32_t)lane;
+        count += chosen[lane] & 1;
+    }
+    return count;
+}
 
 /* Replaces x by 2^x for x < 1000, and by 0 for x < -900. Taylor's series, to rounding. */
 LB_INLINE void lb_pack_exp2(lb_pack *x) {

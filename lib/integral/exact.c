@@ -12,8 +12,10 @@ static const double MOST_PACKS_IN_FOCUS = 4;
 
 void lb_exact_free(lb_exact *exact) {
     for (int side = 0; side < 2; side++) {
-        for (int i = 0; i < LB_KEPT_LINES; i++)
+        for (int i = 0; i < LB_KEPT_LINES; i++) {
             lb_line_free(&exact->kept[i].line[side]);
+            lb_waves_free(&exact->kept[i].waves[side]);
+        }
         lb_sweep_free(&exact->sweep[side]);
     }
 }
@@ -28,25 +30,33 @@ static bool silent(const lb_curve *curve, double mode) {
     return curve && curve->repeat > 1 && fmod(mode, curve->repeat) != 0;
 }
 
-static lb_line *lines_for(lb_exact *exact, double mode) {
+static bool make_table(const lb_exact *exact, double mode, int side, lb_mode_tables *tables) {
+    const lb_curve *curve = lb_shape_curve(exact->shape, side);
+    if (!curve || silent(curve, mode))
+        return true;
+
+    const double own = mode / curve->repeat;
+    lb_waves *waves = &tables->waves[side];
+    if (exact->whole_skies &&
+        !lb_waves_init(waves, curve, exact->kernels, own, exact->values, exact->tolerance))
+        return false;
+
+    return waves->count > 0 || lb_line_init(&tables->line[side], curve, exact->kernels, own, own,
+                                            exact->values, lb_line_accuracy(own, exact->tolerance));
+}
+
+static lb_mode_tables *tables_for(lb_exact *exact, double mode) {
     for (int i = 0; i < LB_KEPT_LINES; i++)
         if (exact->kept[i].mode == mode)
-            return exact->kept[i].line;
-    const size_t slot = exact->oldest++ % LB_KEPT_LINES;
-    exact->kept[slot].mode = 0;
-    for (int side = 0; side < 2; side++) {
-        const lb_curve *curve = lb_shape_curve(exact->shape, side);
-        if (!curve || silent(curve, mode))
-            continue;
+            return &exact->kept[i];
 
-        const double own = mode / curve->repeat;
-        const double accuracy = lb_line_accuracy(own, exact->tolerance);
-        if (!lb_line_init(&exact->kept[slot].line[side], curve, exact->kernels, own, own, exact->values,
-                          accuracy))
-            return NULL;
-    }
-    exact->kept[slot].mode = mode;
-    return exact->kept[slot].line;
+    lb_mode_tables *tables = &exact->kept[exact->oldest++ % LB_KEPT_LINES];
+    tables->mode = 0;
+    if (!make_table(exact, mode, LB_MINUS, tables) || !make_table(exact, mode, LB_PLUS, tables))
+        return NULL;
+
+    tables->mode = mode;
+    return tables;
 }
 
 static void sum_polygon(const lb_exact *exact, const lb_mover *mover, double mode, const lb_lanes *k,
@@ -68,7 +78,8 @@ static void sum_polygon(const lb_exact *exact, const lb_mover *mover, double mod
     }
 }
 
-/* One mode's two movers, in the directions k. `line` is NULL for a mover that is kinked or silent. */
+/* One mode's two movers, in the directions k. A mover that is kinked or silent has neither a line nor waves.
+ */
 typedef struct {
     const lb_exact *exact;
     double mode, floor;
@@ -76,6 +87,7 @@ typedef struct {
     const lb_exact_taker *taker;
     double width; /* the lesser of the lines' reaches */
     lb_line *line[2];
+    lb_waves *waves[2];
     bool stopped; /* by the taker */
 } pair;
 
@@ -85,12 +97,16 @@ static void sum_side(const pair *p, int side, const lb_lanes *k, lb_lane_integra
         sum_polygon(p->exact, &p->exact->shape->loop->mover[side], p->mode, k, out);
         return;
     }
-    if (!p->line[side]) {
+    if (!p->line[side] && !p->waves[side]) {
         *out = (lb_lane_integrals){0};
         return;
     }
 
-    lb_line_sum(p->line[side], k, out);
+    if (p->waves[side])
+        lb_waves_sum(p->waves[side], k, out);
+    else
+        lb_line_sum(p->line[side], k, out);
+
     for (int i = LB_I_VALUES; curve->repeat > 1 && i < p->exact->values; i++)
         for (int lane = 0; lane < LB_LANES; lane++) {
             out->sums.re[i][lane] /= curve->repeat;
@@ -122,6 +138,8 @@ static void focus(const pair *p, lb_vec middle, double radius, double bound[2]) 
         const bool is_silent = !line && lb_shape_curve(p->exact->shape, side);
         bound[side] = is_silent ? 0 : 1;
 
+        if (p->waves[side])
+            bound[side] = lb_min(1, lb_waves_focus(p->waves[side], middle, radius));
         if (line)
             lb_line_focus(line, middle, radius);
         if (line && p->floor > 0)
@@ -207,16 +225,22 @@ static size_t patch_size(const lb_vec *k, size_t count, double width) {
 
 bool lb_exact_lanes(lb_exact *exact, double mode, const lb_vec *k, size_t count, double floor,
                     const lb_exact_taker *taker) {
-    lb_line *lines = lines_for(exact, mode);
-    if (!lines)
+    lb_mode_tables *tables = tables_for(exact, mode);
+    if (!tables)
         return false;
 
     pair p = {exact, mode, floor, k, taker, .width = 2};
     for (int side = 0; side < 2; side++) {
         const lb_curve *curve = lb_shape_curve(exact->shape, side);
-        if (curve && !silent(curve, mode)) {
-            p.line[side] = &lines[side];
-            p.width = lb_min(p.width, lines[side].table[0].reach);
+        if (!curve || silent(curve, mode))
+            continue;
+
+        if (tables->waves[side].count > 0) {
+            p.waves[side] = &tables->waves[side];
+            p.width = lb_min(p.width, p.waves[side]->width);
+        } else {
+            p.line[side] = &tables->line[side];
+            p.width = lb_min(p.width, p.line[side]->table[0].reach);
         }
     }
 

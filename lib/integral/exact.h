@@ -6,20 +6,26 @@
 #include "integral/line.h"
 #include "integral/result.h"
 #include "integral/sweep.h"
+#include "integral/waves.h"
 #include "loop/shape.h"
 
 enum { LB_KEPT_LINES = 4 };
 
-/* Start from {0} with the first four members set. */
+/* Each smooth mover that radiates has its waves, or else its line. */
+typedef struct {
+    double mode;
+    lb_line line[2];
+    lb_waves waves[2];
+} lb_mode_tables;
+
+/* Start from {0} with the first five members set. */
 typedef struct {
     const lb_shape *shape;
     const lb_kernels *kernels;
     int values;
     double tolerance;
-    struct {
-        double mode;
-        lb_line line[2];
-    } kept[LB_KEPT_LINES];
+    bool whole_skies; /* each mode has enough directions to pay for a table of plane waves */
+    lb_mode_tables kept[LB_KEPT_LINES];
     size_t oldest;
     lb_sweep sweep[2];
 } lb_exact;

@@ -3,7 +3,8 @@
 
 #include "base/pack_complex.h"
 #include "base/pack_functions.h"
-#include "integral/pack_power.h"
+#include "integral/pack_sums.h"
+#include "integral/wave_kernel.h"
 
 enum { BATCH = 64 };
 
@@ -22,17 +23,12 @@ static void directions(const double *theta, const double *phi, lb_lanes *k) {
     }
 }
 
-LB_INLINE lb_pack_sizes sizes_of(const lb_sums *sums, lb_pack3 k, int lane) {
-    return lb_pack_helical_sizes(lb_pack3_load(sums->re[0], sums->re[1], sums->re[2], (size_t)lane),
-                                 lb_pack3_load(sums->im[0], sums->im[1], sums->im[2], (size_t)lane), k);
-}
-
 static void power(const lb_lane_integrals side[2], const lb_lanes *lanes, double mode, double fringe_share,
                   lb_lane_power *out) {
     for (int lane = 0; lane < lanes->count; lane += LB_WIDTH) {
         const lb_pack3 k = lb_pack3_load(lanes->x, lanes->y, lanes->z, (size_t)lane);
-        const lb_pack_sizes minus = sizes_of(&side[0].sums, k, lane);
-        const lb_pack_sizes plus = sizes_of(&side[1].sums, k, lane);
+        const lb_pack_sizes minus = lb_sums_sizes(&side[0].sums, k, lane);
+        const lb_pack_sizes plus = lb_sums_sizes(&side[1].sums, k, lane);
         lb_pack_store(out->power + lane, lb_pack_power(minus, plus, (lb_pack){0} + mode));
 
         const lb_pack size[2] = {lb_pack_size_across(minus), lb_pack_size_across(plus)};
@@ -81,24 +77,6 @@ static void series(const lb_mover *mover, const lb_multiplier *by, const double 
     }
 }
 
-/* The lanes that are not in use are cleared too. */
-LB_INLINE void clear(lb_sums *sums, int values) {
-    const lb_pack zero = {0};
-    for (int lane = 0; lane < LB_LANES; lane += LB_WIDTH) {
-        lb_pack_store(sums->mass + lane, zero);
-        lb_pack_store(sums->across + lane, zero);
-        for (int i = 0; i < values; i++) {
-            lb_pack_store(sums->re[i] + lane, zero);
-            lb_pack_store(sums->im[i] + lane, zero);
-        }
-    }
-}
-
-LB_INLINE void store_sizes(lb_pack mass, lb_pack3 k, int lane, lb_sums *sums) {
-    lb_pack_store(sums->mass + lane, mass);
-    lb_pack_store(sums->across + lane, lb_pack_size_across(sizes_of(sums, k, lane)));
-}
-
 /* Three values at a time, in twelve independent sums, which fills the multiply-add units. */
 LB_INLINE void weigh_points(const lb_point *const *point, size_t count, const lb_pack *re, const lb_pack *im,
                             int first, int lane, lb_sums *sums) {
@@ -123,7 +101,7 @@ LB_INLINE void weigh_points(const lb_point *const *point, size_t count, const lb
 
 /* Short loops over a batch overlap better than one long loop over the points. */
 static void line(const lb_run *run, const lb_lanes *lanes, lb_sums *sums) {
-    clear(sums, run->values);
+    lb_sums_clear(sums, run->values);
     const double damping = run->damping;
     const double stride = run->stride;
 
@@ -170,7 +148,7 @@ static void line(const lb_run *run, const lb_lanes *lanes, lb_sums *sums) {
                 weigh_points(point, count, re, im, first, lane, sums);
         }
 
-        store_sizes(mass * run->step, k, lane, sums);
+        lb_sums_store_sizes(mass * run->step, k, lane, sums);
     }
 }
 
@@ -253,7 +231,7 @@ LB_INLINE void add_segments(const lb_segment *segment, size_t count, const segme
 }
 
 static void polygon(const lb_mover *mover, double mode, int values, const lb_lanes *lanes, lb_sums *sums) {
-    clear(sums, values);
+    lb_sums_clear(sums, values);
     for (int lane = 0; lane < lanes->count; lane += LB_WIDTH) {
         const lb_pack3 k = lb_pack3_load(lanes->x, lanes->y, lanes->z, (size_t)lane);
         lb_pack mass = {0};
@@ -271,7 +249,7 @@ static void polygon(const lb_mover *mover, double mode, int values, const lb_lan
                     add_segments(mover->segment + done, count, weights, of, lane, sums);
         }
 
-        store_sizes(mass, k, lane, sums);
+        lb_sums_store_sizes(mass, k, lane, sums);
     }
 }
 
@@ -325,13 +303,6 @@ static void spread(const lb_samples *s, lb_vec k, const double (*taps)[LB_TAPS],
         spread_rows(s, LB_ALL_VALUES, k, taps, size, grid);
 }
 
-LB_INLINE double total(lb_pack pack) {
-    double sum = 0;
-    for (int lane = 0; lane < LB_WIDTH; lane++)
-        sum += pack[lane];
-    return sum;
-}
-
 static void powers(const lb_samples *s, lb_vec k, size_t top, double *work, double complex *out) {
     const size_t n = lb_padded(s->count);
     const size_t width = s->width;
@@ -370,7 +341,7 @@ static void powers(const lb_samples *s, lb_vec k, size_t top, double *work, doub
                 }
             }
             for (size_t i = 0; i < 3; i++)
-                out[m * width + first + i] = lb_complex(total(sum[i][0]), total(sum[i][1]));
+                out[m * width + first + i] = lb_complex(lb_pack_total(sum[i][0]), lb_pack_total(sum[i][1]));
         }
 }
 
@@ -386,9 +357,19 @@ static double peak(size_t rounds, double *sink) {
             chain[i] = chain[i] * 0.999 + 0.001;
 
     for (int i = 0; i < CHAINS; i++)
-        *sink += total(chain[i]);
+        *sink += lb_pack_total(chain[i]);
     return 2.0 * CHAINS * LB_WIDTH * (double)rounds;
 }
 
 extern const lb_kernels LB_ON_PATH(lb_kernels);
-const lb_kernels LB_ON_PATH(lb_kernels) = {directions, power, series, line, polygon, spread, powers, peak};
+const lb_kernels LB_ON_PATH(lb_kernels) = {directions,
+                                           power,
+                                           series,
+                                           line,
+                                           LB_ON_PATH(lb_continued),
+                                           LB_ON_PATH(lb_live_waves),
+                                           LB_ON_PATH(lb_sum_waves),
+                                           polygon,
+                                           spread,
+                                           powers,
+                                           peak};

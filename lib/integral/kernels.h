@@ -5,7 +5,7 @@
 #include "base/simd.h"
 #include "integral/integral.h"
 
-enum { LB_LANES = 8, LB_TAPS = 16, LB_TAP_DEGREE = 13 };
+enum { LB_LANES = 8, LB_WAVES_AT_ONCE = 4, LB_TAPS = 16, LB_TAP_DEGREE = 13 };
 
 /* Directions that are computed side by side; unused lanes repeat the first. */
 typedef struct {
@@ -67,6 +67,31 @@ typedef struct {
     int values;
 } lb_run;
 
+/* A term of the trapezoid rule, as a plane wave in k. Its weight has the size 2^(level + k.gain), and the
+ * phase turns - k.position. */
+typedef struct {
+    lb_vec gain;
+    double level;
+    lb_vec position;
+    double turns;
+    struct {
+        double re, im, both; /* both = re + im */
+    } value[LB_ALL_VALUES];
+} lb_plane_wave;
+
+/* Where LB_LANES successive waves matter. At a distance d from its axis, a wave's size is
+ * 2^(height - fall d^2), and its part across k at most tilt + d of that. Beyond `reach` it is negligible. */
+typedef struct {
+    lb_lanes axis;
+    double height[LB_LANES], fall[LB_LANES], tilt[LB_LANES], reach[LB_LANES];
+} lb_cones;
+
+/* A mover on complex z, in LB_LANES places. */
+typedef struct {
+    lb_lanes position_re, position_im; /* a - mean */
+    lb_lanes tangent_re, tangent_im;
+} lb_complex_lanes;
+
 /* Real samples of a mover at even steps, for all modes at once; arrays are padded to LB_LANES. */
 typedef struct {
     size_t count;
@@ -85,6 +110,16 @@ typedef struct {
     void (*series)(const lb_mover *mover, const lb_multiplier *by, const double *cosine, const double *sine,
                    lb_lanes sum[LB_SERIES]);
     void (*line)(const lb_run *run, const lb_lanes *k, lb_sums *sums);
+    /* Where exp(2 pi i z) has these parts. */
+    void (*continued)(const lb_mover *mover, const double *re, const double *im, lb_complex_lanes *out);
+    /* Lists the waves of some sets of cones that reach within `radius` of k, and returns how many. *bound is
+     * one on their parts across any direction there. */
+    size_t (*live_waves)(const lb_cones *cones, const uint32_t *sets, size_t count, lb_vec k, double radius,
+                         uint32_t *live, double *bound);
+    /* The count is a multiple of LB_WAVES_AT_ONCE. sums->mass is the root of the sum of the weights' squares.
+     */
+    void (*waves)(const lb_plane_wave *wave, const uint32_t *live, size_t count, int values,
+                  const lb_lanes *k, lb_sums *sums);
     void (*polygon)(const lb_mover *mover, double mode, int values, const lb_lanes *k, lb_sums *sums);
     /* Adds each sample to LB_TAPS rows of grid[size + LB_TAPS][width], from row floor(size phase) on.
      * The taps' heights are polynomials in the fraction. */

@@ -26,6 +26,7 @@ typedef struct {
     lb_goal goal;
     double power_scale; /* for a sum over all modes, its size; otherwise 0 */
     double top_mode;
+    bool whole_skies; /* each mode has thousands of directions */
     lb_simd simd;
 } lb_settings;
 

@@ -1,6 +1,7 @@
 #include <string.h>
 
 #include "flux/flux.h"
+#include "sky/healpix.h"
 #include "sum/worker.h"
 
 /* Results are copied to the block's columns this many at a time, while they are still in the cache. */
@@ -17,6 +18,15 @@ static int create_worker(lb_evaluator *evaluator, const lb_settings *settings, l
     return lb_engine_create(&(*worker)->engine, &evaluator->shape, settings, report);
 }
 
+/* A table of plane waves costs as much as about this many directions save. */
+enum { FEWEST_FOR_A_TABLE = 2000 };
+
+static bool has_whole_skies(const lb_job *job) {
+    if (job->by_direction)
+        return false;
+    return job->sky != LB_SKY_HEALPIX || lb_healpix_count(job->nside) >= FEWEST_FOR_A_TABLE;
+}
+
 int lb_evaluator_init(lb_evaluator *evaluator, const lb_job *job, const lb_method_options *options,
                       int threads, lb_report *report) {
     *evaluator =
@@ -31,6 +41,7 @@ int lb_evaluator_init(lb_evaluator *evaluator, const lb_job *job, const lb_metho
                             .best_effort = job->best_effort,
                             .goal = job->goal,
                             .power_scale = job->fit.scale,
+                            .whole_skies = has_whole_skies(job),
                             .top_mode = lb_modes_max(job->modes.item, job->modes.count)};
     if (job->bands.count)
         settings.top_mode = job->bands.item[job->bands.count - 1].high;

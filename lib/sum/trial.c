@@ -26,6 +26,7 @@ int lb_survey_init(lb_survey *survey, const lb_shape *shape, const lb_settings *
     *survey = (lb_survey){shape, *settings, threads, calloc((size_t)threads, sizeof(lb_surveyor))};
     survey->settings.method = LB_AUTO;
     survey->settings.moments = true;
+    survey->settings.whole_skies = true;
     if (!survey->surveyor)
         return LB_NO_MEMORY(report);
 

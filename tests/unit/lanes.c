@@ -94,6 +94,7 @@ static void lanes_match_the_real_axis(comparison *c, uint64_t *state) {
 
     settings.method = LB_AUTO;
     settings.goal = LB_OF_PEAK_DARK;
+    settings.whole_skies = lb_random(state) < 0.5;
     for (c->path = LB_SIMD_PORTABLE; c->path <= lb_simd_best(); c->path++) {
         size_t served;
         settings.simd = c->path;

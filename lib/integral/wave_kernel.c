@@ -1,0 +1,172 @@
+/* Written once over lb_pack, as kernels.c is. */
+#include "integral/wave_kernel.h"
+
+#include "base/pack_complex.h"
+#include "base/pack_functions.h"
+#include "integral/pack_sums.h"
+
+_Static_assert((int)LB_WAVES_AT_ONCE == (int)LB_CHAINS, "each wave in hand has a chain of its own");
+
+/* The weights of so many waves stay in the first-level cache. */
+enum { BATCH = 64 };
+
+/* The sums of c_n q^n and n c_n q^n, for each component. */
+typedef struct {
+    lb_wave plain[3], sloped[3];
+} power_sums;
+
+/* With c_n = (cosine - i sign sine) / 2. Horner's rule adds the faint harmonics first, and so loses no
+ * digits. */
+LB_INLINE power_sums sum_powers(const lb_mover *mover, double sign, lb_wave q) {
+    power_sums sum = {{{{0}, {0}}}, {{{0}, {0}}}};
+
+    for (size_t n = mover->count; n > 0; n--) {
+#pragma GCC unroll 3
+        for (int i = 0; i < 3; i++) {
+            const double re = lb_component(mover->harmonic[n - 1].cosine, i) / 2;
+            const double im = -sign * lb_component(mover->harmonic[n - 1].sine, i) / 2;
+            sum.plain[i] = lb_wave_times((lb_wave){sum.plain[i].re + re, sum.plain[i].im + im}, q);
+            sum.sloped[i] = lb_wave_times(lb_wave_plus(sum.sloped[i], (lb_wave){lb_pack_of((double)n * re),
+                                                                                lb_pack_of((double)n * im)}),
+                                          q);
+        }
+    }
+    return sum;
+}
+
+LB_INLINE double *component_of(lb_lanes *lanes, int i) {
+    double *const component[3] = {lanes->x, lanes->y, lanes->z};
+    return component[i];
+}
+
+void LB_ON_PATH(lb_continued)(const lb_mover *mover, const double *re, const double *im,
+                              lb_complex_lanes *out) {
+    for (int lane = 0; lane < LB_LANES; lane += LB_WIDTH) {
+        const lb_wave turn = {lb_pack_load(re + lane), lb_pack_load(im + lane)};
+        const lb_wave inverse = {turn.re / lb_wave_abs2(turn), -turn.im / lb_wave_abs2(turn)};
+        const power_sums up = sum_powers(mover, 1, turn);
+        const power_sums down = sum_powers(mover, -1, inverse);
+
+        for (int i = 0; i < 3; i++) {
+            const lb_wave position = lb_wave_plus(up.plain[i], down.plain[i]);
+            const lb_wave slope = lb_wave_minus(up.sloped[i], down.sloped[i]);
+            lb_pack_store(component_of(&out->position_re, i) + lane, position.re);
+            lb_pack_store(component_of(&out->position_im, i) + lane, position.im);
+            lb_pack_store(component_of(&out->tangent_re, i) + lane, -LB_TAU * slope.im);
+            lb_pack_store(component_of(&out->tangent_im, i) + lane, LB_TAU * slope.re);
+        }
+    }
+}
+
+size_t LB_ON_PATH(lb_live_waves)(const lb_cones *cones, const uint32_t *sets, size_t count, lb_vec k,
+                                 double radius, uint32_t *live, double *bound) {
+    const lb_pack zero = {0};
+    lb_pack across = zero;
+    size_t found = 0;
+
+    for (const uint32_t *set = sets; set < sets + count; set++)
+        for (int lane = 0; lane < LB_LANES; lane += LB_WIDTH) {
+            const lb_cones *cone = &cones[*set];
+            const lb_pack3 axis = lb_pack3_load(cone->axis.x, cone->axis.y, cone->axis.z, (size_t)lane);
+            const lb_pack distance = lb_pack_sqrt(lb_pack_distance2(axis, k));
+            const lb_pack gap = lb_pack_max(distance - radius, zero);
+            const lb_bits reaches = (lb_bits)(gap < lb_pack_load(cone->reach + lane));
+
+            const lb_pack size = lb_pack_above_exp2(lb_pack_load(cone->height + lane) -
+                                                    lb_pack_load(cone->fall + lane) * gap * gap);
+            const lb_pack share = lb_pack_min(lb_pack_load(cone->tilt + lane) + distance + radius, zero + 1);
+            across += (lb_pack)((lb_bits)size & reaches) * share;
+
+            found += lb_pack_list(reaches, *set * LB_LANES + (uint32_t)lane, live + found);
+        }
+
+    *bound = lb_pack_total(across);
+    return found;
+}
+
+/* Complex weights, with the sum of their two parts. */
+typedef struct {
+    lb_pack re[BATCH], im[BATCH], both[BATCH];
+} weights;
+
+/* Returns the sum of their squares. */
+LB_INLINE lb_pack find_weights(const lb_plane_wave *const *wave, size_t count, lb_pack3 k, weights *w) {
+    const lb_pack3 against = {-k.x, -k.y, -k.z};
+    lb_pack squares = {0};
+
+    for (size_t j = 0; j < count; j += LB_CHAINS) {
+        lb_pack size[LB_CHAINS];
+        LB_EACH_CHAIN (c)
+            size[c] = lb_pack_add_dot(lb_pack_of(wave[j + (size_t)c]->level), k, wave[j + (size_t)c]->gain);
+
+        lb_pack_exp2(size);
+        LB_EACH_CHAIN (c) {
+            w->both[j + (size_t)c] = size[c];
+            squares += size[c] * size[c];
+        }
+    }
+
+    for (size_t j = 0; j < count; j += LB_CHAINS) {
+        lb_pack cosine[LB_CHAINS];
+        lb_pack sine[LB_CHAINS];
+        LB_EACH_CHAIN (c)
+            sine[c] = lb_pack_add_dot(lb_pack_of(wave[j + (size_t)c]->turns), against,
+                                      wave[j + (size_t)c]->position);
+
+        lb_pack_turn(sine, cosine, sine);
+        LB_EACH_CHAIN (c) {
+            const size_t at = j + (size_t)c;
+            w->re[at] = w->both[at] * cosine[c];
+            w->im[at] = w->both[at] * sine[c];
+            w->both[at] = w->re[at] + w->im[at];
+        }
+    }
+    return squares;
+}
+
+/* Three values at a time, by Gauss's three real products for a complex one. */
+LB_INLINE void add_values(const lb_plane_wave *const *wave, size_t count, const weights *w, int first,
+                          int lane, lb_sums *sums) {
+    lb_pack re[3] = {{0}};
+    lb_pack im[3] = {{0}};
+    lb_pack both[3] = {{0}};
+
+    for (size_t j = 0; j < count; j++) {
+#pragma GCC unroll 3
+        for (int i = 0; i < 3; i++) {
+            re[i] += w->re[j] * wave[j]->value[first + i].re;
+            im[i] += w->im[j] * wave[j]->value[first + i].im;
+            both[i] += w->both[j] * wave[j]->value[first + i].both;
+        }
+    }
+
+#pragma GCC unroll 3
+    for (int i = 0; i < 3; i++) {
+        lb_pack_add_to(&sums->re[first + i][lane], re[i] - im[i]);
+        lb_pack_add_to(&sums->im[first + i][lane], both[i] - re[i] - im[i]);
+    }
+}
+
+void LB_ON_PATH(lb_sum_waves)(const lb_plane_wave *wave, const uint32_t *live, size_t count, int values,
+                              const lb_lanes *lanes, lb_sums *sums) {
+    lb_sums_clear(sums, values);
+
+    for (int lane = 0; lane < lanes->count; lane += LB_WIDTH) {
+        const lb_pack3 k = lb_pack3_load(lanes->x, lanes->y, lanes->z, (size_t)lane);
+        lb_pack squares = {0};
+
+        for (size_t done = 0; done < count; done += BATCH) {
+            const size_t size = lb_fewer(count - done, BATCH);
+            const lb_plane_wave *batch[BATCH];
+            for (size_t j = 0; j < size; j++)
+                batch[j] = &wave[live[done + j]];
+
+            weights w;
+            squares += find_weights(batch, size, k, &w);
+            for (int first = 0; first < values; first += 3)
+                add_values(batch, size, &w, first, lane, sums);
+        }
+
+        lb_sums_store_sizes(lb_pack_sqrt(squares), k, lane, sums);
+    }
+}

@@ -1,0 +1,15 @@
+/* The members of lb_kernels for plane waves, on the path that is being compiled. */
+#ifndef LB_WAVE_KERNEL_H
+#define LB_WAVE_KERNEL_H
+
+#include "base/pack.h"
+#include "integral/kernels.h"
+
+void LB_ON_PATH(lb_continued)(const lb_mover *mover, const double *re, const double *im,
+                              lb_complex_lanes *out);
+size_t LB_ON_PATH(lb_live_waves)(const lb_cones *cones, const uint32_t *sets, size_t count, lb_vec k,
+                                 double radius, uint32_t *live, double *bound);
+void LB_ON_PATH(lb_sum_waves)(const lb_plane_wave *wave, const uint32_t *live, size_t count, int values,
+                              const lb_lanes *lanes, lb_sums *sums);
+
+#endif

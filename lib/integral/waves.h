@@ -1,0 +1,39 @@
+/* The trapezoid rule on a line, as a sum of plane waves in k. It does the work of line.h for whole skies, in
+ * about half the time or far less, at modes low enough for m times a phase to keep its digits. All its points
+ * are tabulated at the start. */
+#ifndef LB_WAVES_H
+#define LB_WAVES_H
+
+#include "integral/bend.h"
+
+/* Start from {0}. */
+typedef struct {
+    const lb_curve *curve;
+    const lb_kernels *kernels;
+    double mode;
+    int values;
+    size_t count;   /* 0 if the mode is too high */
+    double cut;     /* the aliases and the dropped waves together are below this */
+    double largest; /* the greatest length of a wave's I values */
+    double width;   /* the mean of the cones' reaches */
+
+    lb_plane_wave *wave; /* and after them one that is 0 */
+    lb_cones *cones;
+    size_t sets;          /* of cones */
+    lb_cones *covers;     /* each cone of these holds a whole set */
+    uint32_t *cover_sets; /* 0, 1, 2 ... */
+
+    uint32_t *near_sets, *live;
+    size_t live_count;
+} lb_waves;
+
+/* For a mode of curve->mover. False: out of memory. */
+bool lb_waves_init(lb_waves *waves, const lb_curve *curve, const lb_kernels *kernels, double mode, int values,
+                   double tolerance) LB_MUST_USE;
+void lb_waves_free(lb_waves *waves);
+
+/* Picks the waves for directions within `radius` of k, and returns a bound on the part of I across them. */
+double lb_waves_focus(lb_waves *waves, lb_vec k, double radius);
+void lb_waves_sum(const lb_waves *waves, const lb_lanes *k, lb_lane_integrals *out);
+
+#endif
