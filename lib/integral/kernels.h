@@ -86,6 +86,14 @@ typedef struct {
     double height[LB_LANES], fall[LB_LANES], tilt[LB_LANES], reach[LB_LANES];
 } lb_cones;
 
+/* A point of a line, for bounds in a complex direction k. There the weight's size is
+ * 2^(level + Re k.gain + Im k.cross_gain). */
+typedef struct {
+    lb_vec gain, cross_gain;
+    double level;
+    lb_vec tangent_re, tangent_im;
+} lb_bounding_point;
+
 /* A mover on complex z, in LB_LANES places. */
 typedef struct {
     lb_lanes position_re, position_im; /* a - mean */
@@ -120,6 +128,10 @@ typedef struct {
      */
     void (*waves)(const lb_plane_wave *wave, const uint32_t *live, size_t count, int values,
                   const lb_lanes *k, lb_sums *sums);
+    /* Bounds on the sum of |a' - k| times the weight's size, for k = re + i im in sum[0] and re - i im in
+     * sum[1]. */
+    void (*bound_off_sky)(const lb_bounding_point *point, size_t count, const lb_lanes *re,
+                          const lb_lanes *im, double sum[2][LB_LANES]);
     void (*polygon)(const lb_mover *mover, double mode, int values, const lb_lanes *k, lb_sums *sums);
     /* Adds each sample to LB_TAPS rows of grid[size + LB_TAPS][width], from row floor(size phase) on.
      * The taps' heights are polynomials in the fraction. */

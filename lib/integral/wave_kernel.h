@@ -11,5 +11,7 @@ size_t LB_ON_PATH(lb_live_waves)(const lb_cones *cones, const uint32_t *sets, si
                                  double radius, uint32_t *live, double *bound);
 void LB_ON_PATH(lb_sum_waves)(const lb_plane_wave *wave, const uint32_t *live, size_t count, int values,
                               const lb_lanes *lanes, lb_sums *sums);
+void LB_ON_PATH(lb_bound_off_sky)(const lb_bounding_point *point, size_t count, const lb_lanes *re,
+                                  const lb_lanes *im, double sum[2][LB_LANES]);
 
 #endif

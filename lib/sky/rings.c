@@ -31,17 +31,30 @@ double lb_rings_enough(double chord, double mode, double accuracy) {
     return band_edge(LB_TAU * mode * chord, accuracy) + POLYNOMIAL_DEGREE;
 }
 
+/* Towards the poles, harmonics of high order die out. */
+static double highest_order(double degree, double theta, double accuracy) {
+    return lb_min(degree, band_edge(degree * sin(theta), accuracy / 2) + 4);
+}
+
+static double ring_length(const lb_rings *rings, double theta) {
+    if (rings->equal)
+        return rings->degree[1];
+    if (rings->latitudes == 0)
+        return highest_order(rings->degree[1], theta, rings->accuracy);
+
+    const double place = theta / M_PI * (rings->latitudes - 1);
+    const int above = (int)place;
+    const double length =
+        rings->length[above] + (place - above) * (rings->length[above + 1] - rings->length[above]);
+    return lb_min(length, highest_order(rings->whole_degree, theta, rings->accuracy));
+}
+
 static const ring *ring_at(grid *g, size_t index) {
     ring *r = &g->known[index % REMEMBERED];
     if (r->index != index + 1) {
         r->index = index + 1;
         lb_gauss_node(g->count, index, &r->theta, &r->weight);
-
-        /* Towards the poles, harmonics of high order die out. */
-        const double degree = g->rings->degree[1];
-        r->length = ceil(degree);
-        if (!g->rings->equal)
-            r->length = ceil(lb_min(degree, band_edge(degree * sin(r->theta), g->rings->accuracy / 2) + 4));
+        r->length = ceil(ring_length(g->rings, r->theta));
         r->weight *= LB_TAU / r->length;
     }
 

@@ -6,6 +6,8 @@
 
 #include "sky/reach.h"
 
+enum { LB_MOST_LATITUDES = 64 };
+
 typedef struct {
     double degree[2]; /* the wave numbers that it integrates along theta and phi; there are degree[0] / 2
                          rings */
@@ -17,6 +19,13 @@ typedef struct {
     lb_vec axis;
     double step, gap;
     double turn; /* of every ring, from 0 to 1 of the step between its points */
+
+    /* If there are any latitudes, the rings' numbers of points follow these, which are at even steps of theta
+     * from pole to pole. degree[1] is then the greatest, and whole_degree one that is enough along any axis.
+     */
+    int latitudes;
+    double length[LB_MOST_LATITUDES];
+    double whole_degree;
 } lb_rings;
 
 enum { LB_MOST_COPIES = 200 };

@@ -2,6 +2,7 @@
 
 #include "base/random.h"
 #include "flux/flux.h"
+#include "sum/bounded_rings.h"
 #include "sum/estimate.h"
 #include "sum/fringes.h"
 
@@ -10,6 +11,14 @@
 static const double RINGS_MARGIN = 2;
 static const double EXACT_RINGS_SHARE = 0.125;
 static const double ROUNDING = 1e-14;
+
+/* Bounded rings state BOUNDED_RINGS_SHARE of the tolerance, and their bound may use half of that. It is
+ * relative to a rough sum on rings of ROUGH_DEGREE, or ROUGH_DEGREE_FOR_A_BEAM over the beam's width, which
+ * may be twice too large. */
+static const double BOUNDED_RINGS_SHARE = 0.6;
+static const double BOUND_SHARE = 0.25;
+static const double ROUGH_DEGREE = 12;
+static const double ROUGH_DEGREE_FOR_A_BEAM = 5;
 
 /* Coarser rings are tried three at a time, each turned at random and this much finer than the last. They
  * pass if the last differs from the one before by under a tenth of the tolerance, and from the first by under
@@ -106,7 +115,36 @@ static double rings_seconds(const lb_rule *rule, const lb_rings *rings) {
     return nodes * lb_trial_node_seconds(rule->reach.shape->loop);
 }
 
-/* The rings that a smooth loop's beam and fringes should need. */
+/* Rings that need no trials, and the share of the tolerance that they state. */
+typedef struct {
+    lb_rings rings;
+    double share;
+} sure_rings;
+
+/* Replaces *sure by bounded rings if those are cheaper. */
+static int bound_rings(lb_trial *trial, lb_mode_request request, lb_rule *rule, sure_rings *sure,
+                       lb_report *report) {
+    const double degree = lb_max(ROUGH_DEGREE, ROUGH_DEGREE_FOR_A_BEAM / rule->reach.width);
+    uint64_t state = lb_random_branch(0, request.mode);
+    rule->rings = (lb_rings){{degree, degree}, 1, .turn = lb_random(&state)};
+    LB_TRY(try_rule(trial, rule, report));
+
+    const double allowed = BOUND_SHARE * request.tolerance * (rule->trial.power - rule->trial.power_err);
+    if (!(allowed > 0))
+        return LB_OK;
+
+    lb_rings bounded;
+    if (!lb_rings_bound(rule->reach.shape, lb_kernels_for(trial->survey->settings.simd), request.mode,
+                        allowed, sure->rings.accuracy, &bounded))
+        return LB_NO_MEMORY(report);
+
+    if (rings_seconds(rule, &bounded) < rings_seconds(rule, &sure->rings))
+        *sure = (sure_rings){bounded, BOUNDED_RINGS_SHARE};
+    return LB_OK;
+}
+
+/* The rings that a smooth loop's beam and fringes should need. Fringes are not looked for if the beam alone
+ * costs over `seconds`. */
 static int guess_rings(const lb_rule *rule, double seconds, lb_rings *rings, lb_report *report) {
     const double own_mode = rule->reach.mode / rule->reach.shape->lattice;
     const double beam = BEAM_DEGREE * pow(rings->accuracy, 2. / 3) / rule->reach.width;
@@ -245,18 +283,21 @@ int lb_survey_sum(lb_survey *survey, int thread, lb_mode_request request, lb_rul
     LB_TRY(measure_lit_sky(rule, report));
     const double accuracy = RINGS_MARGIN - log(request.tolerance);
     const double enough = lb_rings_enough(survey->shape->chords.longest, request.mode, accuracy);
-    const lb_rings exact = {{enough, enough}, accuracy};
-    const double exact_seconds = rings_seconds(rule, &exact);
+    sure_rings sure = {{{enough, enough}, accuracy}, EXACT_RINGS_SHARE};
     rule->kind = LB_RULE_RINGS;
-    rule->rings = exact;
+    if (lb_rings_can_be_bounded(survey->shape, request.mode))
+        LB_TRY(bound_rings(trial, request, rule, &sure, report));
+    const double sure_seconds = rings_seconds(rule, &sure.rings);
 
     /* A kinked mover's fringes cover the sky, so only a smooth loop can do with coarser rings. */
     if (lb_loop_is_smooth(loop)) {
-        LB_TRY(guess_rings(rule, request.seconds, &rule->rings, report));
-        const double first_seconds = rings_seconds(rule, &rule->rings);
+        const double worthwhile =
+            lb_min(sure_seconds * (request.must_try ? 2 : 1), request.seconds) / lb_square(WORTH_OF_TRIALS);
+        rule->rings = (lb_rings){.accuracy = accuracy};
+        LB_TRY(guess_rings(rule, worthwhile, &rule->rings, report));
+
         bool agreed = false;
-        if (lb_square(WORTH_OF_TRIALS) * first_seconds <
-            lb_min(exact_seconds * (request.must_try ? 2 : 1), request.seconds))
+        if (rings_seconds(rule, &rule->rings) < worthwhile)
             LB_TRY(fit_rings(trial, request, enough, rule, &agreed, report));
         if (agreed)
             return LB_OK;
@@ -264,12 +305,12 @@ int lb_survey_sum(lb_survey *survey, int thread, lb_mode_request request, lb_rul
 
     /* Sampling to the tolerance takes about 20 / tolerance^2 directions, and as many again in its trial. */
     const double sampled_seconds = 40 / lb_square(request.tolerance) * lb_trial_node_seconds(loop);
-    if (exact_seconds <= lb_min(request.seconds, request.in_a_fit ? INFINITY : sampled_seconds)) {
-        rule->rings = exact;
+    if (sure_seconds <= lb_min(request.seconds, request.in_a_fit ? INFINITY : sampled_seconds)) {
+        rule->rings = sure.rings;
         rule->trial = (lb_rates){0};
         if (request.must_try)
             LB_TRY(try_rule(trial, rule, report));
-        set_relative_errors(rule, EXACT_RINGS_SHARE * request.tolerance);
+        set_relative_errors(rule, sure.share * request.tolerance);
         return LB_OK;
     }
 

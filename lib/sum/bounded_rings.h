@@ -1,0 +1,19 @@
+/* Rings for one mode of a smooth loop, from a bound on their error: the flux's size in complex directions
+ * says how quickly its harmonics fall. They need no trials, and have a third of the nodes that the loop's
+ * chords alone would ask for. docs/methods.md derives the bound, under "Bounded rings". */
+#ifndef LB_BOUNDED_RINGS_H
+#define LB_BOUNDED_RINGS_H
+
+#include "integral/kernels.h"
+#include "loop/shape.h"
+#include "sky/rings.h"
+
+/* Whether the bound costs far less than the sum. */
+bool lb_rings_can_be_bounded(const lb_shape *shape, double mode);
+
+/* Rings whose error in P and pdot is below `allowed`, where `accuracy` is about the log of P over that. Their
+ * degrees are infinite if the bound is of no use. False: out of memory. */
+bool lb_rings_bound(const lb_shape *shape, const lb_kernels *kernels, double mode, double allowed,
+                    double accuracy, lb_rings *rings) LB_MUST_USE;
+
+#endif
