@@ -10,6 +10,7 @@ load helper
 @test "each vector path matches the portable one" { "$LOOPBEAM_BUILD/unit/kernels"; }
 @test "values side by side match those found one by one, and dark ones are dark" { "$LOOPBEAM_BUILD/unit/lanes"; }
 @test "plane waves on straight and bent lines match the plain rule, within their errors" { "$LOOPBEAM_BUILD/unit/waves"; }
+@test "bounded rings keep within their bound" { "$LOOPBEAM_BUILD/unit/rings"; }
 @test "the fluxes are the paper's, and kinked loops match plain sums" { "$LOOPBEAM_BUILD/unit/flux"; }
 @test "the public library gives closed forms and reference values" { "$LOOPBEAM_BUILD/unit/library"; }
 @test "cusps, centres and bounds match brute force" { "$LOOPBEAM_BUILD/unit/geometry"; }

@@ -248,12 +248,34 @@ static double design_under_ceiling(designer *d, double ceiling) {
     return design_below(d, upper, size_on(d, upper, CLOSE_SAMPLES), &d->bend.design);
 }
 
+/* lb_design_line gives the fewest points, and a higher line may have fewer that are live. */
+static double design_straight(const designer *d, lb_design *best) {
+    const lb_curve *curve = d->curve;
+    *best = lb_design_line(curve, d->rate / LB_TAU, d->accuracy);
+    double fewest = live_points(d, best->height, (double)best->points);
+
+    for (const lb_rung *rung = curve->rung + curve->top_rung;
+         rung < curve->rung + LB_RUNGS && rung->height > best->height; rung++) {
+        const double size = d->rate * rung->growth + 2 * rung->swell;
+        if (size > d->accuracy)
+            continue;
+
+        lb_design design;
+        const double live = design_below(d, rung->height, size, &design);
+        if (live < fewest) {
+            fewest = live;
+            *best = design;
+        }
+    }
+    return fewest;
+}
+
 bool lb_bend_design(lb_bend *bend, const lb_curve *curve, const lb_kernels *kernels, double mode,
                     double accuracy) {
     lb_bend_free(bend);
-    *bend = (lb_bend){lb_design_line(curve, mode, accuracy)};
-
     designer d = {curve, kernels, LB_TAU * mode, accuracy};
+    const double live_if_straight = design_straight(&d, &bend->design);
+
     const double growth = CEILING_GROWTH * accuracy / d.rate;
     const double least_height = curve->rung[highest_safe_rung(curve, growth)].height;
     const double samples = lb_max(SAMPLES_IN_A_HEIGHT / least_height, 2 * (double)curve->mover.count + 1);
@@ -268,8 +290,7 @@ bool lb_bend_design(lb_bend *bend, const lb_curve *curve, const lb_kernels *kern
 
     double height;
     const bool mapped = map_to_ceiling(ceiling, size, &d.bend.shift, &height);
-    if (mapped &&
-        design_under_ceiling(&d, height) < live_points(&d, bend->design.height, (double)bend->design.points))
+    if (mapped && design_under_ceiling(&d, height) < live_if_straight)
         *bend = d.bend;
     else
         lb_bend_free(&d.bend);

@@ -6,9 +6,8 @@
 /* Up to this many neighbouring directions share one search of the tangent curves. */
 enum { PATCH = 128 };
 /* Directions share a focus while they span less than 1 / FOCUS_SPREAD of the lines' reach, for up to
- * MOST_PACKS_IN_FOCUS calls of the kernel. A wider focus brings in points that are dead for most of them. */
+ * LB_MOST_PACKS packs. A wider focus brings in points that are dead for most of them. */
 static const double FOCUS_SPREAD = 8;
-static const double MOST_PACKS_IN_FOCUS = 4;
 
 void lb_exact_free(lb_exact *exact) {
     for (int side = 0; side < 2; side++) {
@@ -91,27 +90,26 @@ typedef struct {
     bool stopped; /* by the taker */
 } pair;
 
-static void sum_side(const pair *p, int side, const lb_lanes *k, lb_lane_integrals *out) {
+static void sum_side(const pair *p, int side, const lb_packs *packs) {
     const lb_curve *curve = lb_shape_curve(p->exact->shape, side);
-    if (!curve) {
-        sum_polygon(p->exact, &p->exact->shape->loop->mover[side], p->mode, k, out);
-        return;
-    }
-    if (!p->line[side] && !p->waves[side]) {
-        *out = (lb_lane_integrals){0};
-        return;
-    }
-
     if (p->waves[side])
-        lb_waves_sum(p->waves[side], k, out);
-    else
-        lb_line_sum(p->line[side], k, out);
+        lb_waves_sum(p->waves[side], packs);
 
-    for (int i = LB_I_VALUES; curve->repeat > 1 && i < p->exact->values; i++)
-        for (int lane = 0; lane < LB_LANES; lane++) {
-            out->sums.re[i][lane] /= curve->repeat;
-            out->sums.im[i][lane] /= curve->repeat;
-        }
+    for (size_t n = 0; n < packs->count; n++) {
+        lb_lane_integrals *out = packs->out[n];
+        if (!curve)
+            sum_polygon(p->exact, &p->exact->shape->loop->mover[side], p->mode, packs->k[n], out);
+        else if (p->line[side])
+            lb_line_sum(p->line[side], packs->k[n], out);
+        else if (!p->waves[side])
+            *out = (lb_lane_integrals){0};
+
+        for (int i = LB_I_VALUES; curve && curve->repeat > 1 && i < p->exact->values; i++)
+            for (int lane = 0; lane < LB_LANES; lane++) {
+                out->sums.re[i][lane] /= curve->repeat;
+                out->sums.im[i][lane] /= curve->repeat;
+            }
+    }
 }
 
 /* Leaves the directions dark if these bounds on the movers put them below the floor, and says whether. */
@@ -155,27 +153,26 @@ static double largest_across(const lb_lane_integrals *integrals, int count) {
     return largest;
 }
 
-/* Directions that are in focus, with the bounds found there. */
-static void sum_lanes(pair *p, const double focused[2], size_t first, size_t count) {
-    lb_lanes lanes;
-    lanes.count = (int)count;
-    for (size_t lane = 0; lane < LB_LANES; lane++)
-        lb_set_lane(&lanes, (int)lane, p->k[first + (lane < count ? lane : 0)]);
-
-    /* The fainter mover goes first: its true size is well below its bound, and may show that all is dark. */
-    double bound[2] = {focused[0], focused[1]};
-    const int fainter = bound[1] < bound[0];
+/* A pack of directions in focus, and what is known of the movers there. */
+typedef struct {
+    lb_lanes k;
+    double bound[2];
     lb_lane_integrals side[2];
+} focused_pack;
 
-    for (int turn = 0; turn < 2; turn++) {
-        const int s = turn == 0 ? fainter : !fainter;
-        sum_side(p, s, &lanes, &side[s]);
-        bound[s] = largest_across(&side[s], lanes.count);
-        if (darken(p, bound, first, count))
-            return;
-    }
+static void sum_unless_dark(const pair *p, int side, focused_pack *pack, size_t count) {
+    lb_packs packs = {0};
+    focused_pack *chosen[LB_MOST_PACKS];
+    for (size_t n = 0; n < count; n++)
+        if (!(lb_power_bound(pack[n].bound[0], pack[n].bound[1], p->mode) < p->floor)) {
+            chosen[packs.count] = &pack[n];
+            packs.k[packs.count] = &pack[n].k;
+            packs.out[packs.count++] = &pack[n].side[side];
+        }
 
-    p->stopped = !p->taker->lit(p->taker->context, first, &lanes, side);
+    sum_side(p, side, &packs);
+    for (size_t n = 0; n < packs.count; n++)
+        chosen[n]->bound[side] = largest_across(packs.out[n], packs.k[n]->count);
 }
 
 static void sum_group(pair *p, size_t first, size_t count) {
@@ -186,8 +183,25 @@ static void sum_group(pair *p, size_t first, size_t count) {
     if (darken(p, bound, first, count))
         return;
 
-    for (size_t done = 0; done < count && !p->stopped; done += LB_LANES)
-        sum_lanes(p, bound, first + done, lb_fewer(count - done, LB_LANES));
+    focused_pack pack[LB_MOST_PACKS];
+    const size_t packs = lb_padded(count) / LB_LANES;
+    for (size_t n = 0; n < packs; n++) {
+        const size_t size = lb_fewer(count - n * LB_LANES, LB_LANES);
+        pack[n].k.count = (int)size;
+        pack[n].bound[0] = bound[0];
+        pack[n].bound[1] = bound[1];
+        for (size_t lane = 0; lane < LB_LANES; lane++)
+            lb_set_lane(&pack[n].k, (int)lane, p->k[first + n * LB_LANES + (lane < size ? lane : 0)]);
+    }
+
+    /* The fainter mover goes first: its true size is well below its bound, and may show that all is dark. */
+    const int fainter = bound[1] < bound[0];
+    sum_unless_dark(p, fainter, pack, packs);
+    sum_unless_dark(p, !fainter, pack, packs);
+
+    for (size_t n = 0; n < packs && !p->stopped; n++)
+        if (!darken(p, pack[n].bound, first + n * LB_LANES, (size_t)pack[n].k.count))
+            p->stopped = !p->taker->lit(p->taker->context, first + n * LB_LANES, &pack[n].k, pack[n].side);
 }
 
 static bool sum_patch(pair *p, size_t first, size_t count) {
@@ -199,7 +213,7 @@ static bool sum_patch(pair *p, size_t first, size_t count) {
 
     /* Directions that lie close together have the same live points, and can share a focus. */
     const double close = (double)count * p->width / (FOCUS_SPREAD * radius + LB_TINY);
-    const size_t group = LB_LANES * (size_t)lb_clamp(close / LB_LANES, 1, MOST_PACKS_IN_FOCUS);
+    const size_t group = LB_LANES * (size_t)lb_clamp(close / LB_LANES, 1, LB_MOST_PACKS);
     if (count > group && p->floor > 0) {
         double bound[2];
         focus(p, middle, radius, bound);

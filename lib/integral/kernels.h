@@ -25,6 +25,14 @@ typedef struct {
     double err[LB_LANES], err_across[LB_LANES], err_fringe[LB_LANES];
 } lb_lane_integrals;
 
+/* Some packs of directions that share their live points, and where their integrals are to go. */
+enum { LB_MOST_PACKS = 4 };
+typedef struct {
+    size_t count;
+    const lb_lanes *k[LB_MOST_PACKS];
+    lb_lane_integrals *out[LB_MOST_PACKS];
+} lb_packs;
+
 typedef struct {
     double power[LB_LANES], power_err[LB_LANES];
 } lb_lane_power;
@@ -67,6 +75,9 @@ typedef struct {
     int values;
 } lb_run;
 
+/* lb_pack_exp2 makes this 0, and lb_pack_above_exp2 nearly so. */
+enum { LB_NO_EXPONENT = -999 };
+
 /* A term of the trapezoid rule, as a plane wave in k. Its weight has the size 2^(level + k.gain), and the
  * phase turns - k.position. */
 typedef struct {
@@ -74,17 +85,21 @@ typedef struct {
     double level;
     lb_vec position;
     double turns;
-    struct {
-        double re, im, both; /* both = re + im */
-    } value[LB_ALL_VALUES];
+    double complex value[];
 } lb_plane_wave;
 
 /* Where LB_LANES successive waves matter. At a distance d from its axis, a wave's size is
- * 2^(height - fall d^2), and its part across k at most tilt + d of that. Beyond `reach` it is negligible. */
+ * 2^(height - fall d^2), and its part across k at most tilt + d of that. Beyond `reach` it is dropped. */
 typedef struct {
     lb_lanes axis;
     double height[LB_LANES], fall[LB_LANES], tilt[LB_LANES], reach[LB_LANES];
 } lb_cones;
+
+/* Over some directions: on the live waves' parts across k, and on the sizes of the other waves in their sets.
+ */
+typedef struct {
+    double across, dropped;
+} lb_wave_bounds;
 
 /* A point of a line, for bounds in a complex direction k. There the weight's size is
  * 2^(level + Re k.gain + Im k.cross_gain). */
@@ -120,14 +135,13 @@ typedef struct {
     void (*line)(const lb_run *run, const lb_lanes *k, lb_sums *sums);
     /* Where exp(2 pi i z) has these parts. */
     void (*continued)(const lb_mover *mover, const double *re, const double *im, lb_complex_lanes *out);
-    /* Lists the waves of some sets of cones that reach within `radius` of k, and returns how many. *bound is
-     * one on their parts across any direction there. */
+    /* Lists the waves of some sets of cones that reach within `radius` of k, and returns how many. */
     size_t (*live_waves)(const lb_cones *cones, const uint32_t *sets, size_t count, lb_vec k, double radius,
-                         uint32_t *live, double *bound);
-    /* The count is a multiple of LB_WAVES_AT_ONCE. sums->mass is the root of the sum of the weights' squares.
+                         uint32_t *live, lb_wave_bounds *bounds);
+    /* The count is a multiple of LB_WAVES_AT_ONCE. Only the sums are set, and their mass is the root of the
+     * sum of the weights' squares.
      */
-    void (*waves)(const lb_plane_wave *wave, const uint32_t *live, size_t count, int values,
-                  const lb_lanes *k, lb_sums *sums);
+    void (*waves)(const lb_plane_wave *const *live, size_t count, int values, const lb_packs *packs);
     /* Bounds on the sum of |a' - k| times the weight's size, for k = re + i im in sum[0] and re - i im in
      * sum[1]. */
     void (*bound_off_sky)(const lb_bounding_point *point, size_t count, const lb_lanes *re,

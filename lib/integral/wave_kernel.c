@@ -7,7 +7,7 @@
 
 _Static_assert((int)LB_WAVES_AT_ONCE == (int)LB_CHAINS, "each wave in hand has a chain of its own");
 
-/* The weights of so many waves stay in the first-level cache. */
+/* So many waves and their weights stay in the first-level cache, from one pack of directions to the next. */
 enum { BATCH = 64 };
 
 /* The sums of c_n q^n and n c_n q^n, for each component. */
@@ -59,9 +59,10 @@ void LB_ON_PATH(lb_continued)(const lb_mover *mover, const double *re, const dou
 }
 
 size_t LB_ON_PATH(lb_live_waves)(const lb_cones *cones, const uint32_t *sets, size_t count, lb_vec k,
-                                 double radius, uint32_t *live, double *bound) {
+                                 double radius, uint32_t *live, lb_wave_bounds *bounds) {
     const lb_pack zero = {0};
     lb_pack across = zero;
+    lb_pack dropped = zero;
     size_t found = 0;
 
     for (const uint32_t *set = sets; set < sets + count; set++)
@@ -72,26 +73,22 @@ size_t LB_ON_PATH(lb_live_waves)(const lb_cones *cones, const uint32_t *sets, si
             const lb_pack gap = lb_pack_max(distance - radius, zero);
             const lb_bits reaches = (lb_bits)(gap < lb_pack_load(cone->reach + lane));
 
-            const lb_pack size = lb_pack_above_exp2(lb_pack_load(cone->height + lane) -
-                                                    lb_pack_load(cone->fall + lane) * gap * gap);
+            const lb_pack exponent =
+                lb_pack_load(cone->height + lane) - lb_pack_load(cone->fall + lane) * gap * gap;
+            const lb_pack size = lb_pack_above_exp2(lb_pack_max(exponent, lb_pack_of(LB_NO_EXPONENT)));
             const lb_pack share = lb_pack_min(lb_pack_load(cone->tilt + lane) + distance + radius, zero + 1);
             across += (lb_pack)((lb_bits)size & reaches) * share;
+            dropped += (lb_pack)((lb_bits)size & ~reaches);
 
             found += lb_pack_list(reaches, *set * LB_LANES + (uint32_t)lane, live + found);
         }
 
-    *bound = lb_pack_total(across);
+    *bounds = (lb_wave_bounds){lb_pack_total(across), lb_pack_total(dropped)};
     return found;
 }
 
-/* Complex weights, with the sum of their two parts. */
-typedef struct {
-    lb_pack re[BATCH], im[BATCH], both[BATCH];
-} weights;
-
 /* Returns the sum of their squares. */
-LB_INLINE lb_pack find_weights(const lb_plane_wave *const *wave, size_t count, lb_pack3 k, weights *w) {
-    const lb_pack3 against = {-k.x, -k.y, -k.z};
+LB_INLINE lb_pack find_sizes(const lb_plane_wave *const *wave, size_t count, lb_pack3 k, lb_wave *weight) {
     lb_pack squares = {0};
 
     for (size_t j = 0; j < count; j += LB_CHAINS) {
@@ -101,74 +98,85 @@ LB_INLINE lb_pack find_weights(const lb_plane_wave *const *wave, size_t count, l
 
         lb_pack_exp2(size);
         LB_EACH_CHAIN (c) {
-            w->both[j + (size_t)c] = size[c];
+            weight[j + (size_t)c].re = size[c];
             squares += size[c] * size[c];
-        }
-    }
-
-    for (size_t j = 0; j < count; j += LB_CHAINS) {
-        lb_pack cosine[LB_CHAINS];
-        lb_pack sine[LB_CHAINS];
-        LB_EACH_CHAIN (c)
-            sine[c] = lb_pack_add_dot(lb_pack_of(wave[j + (size_t)c]->turns), against,
-                                      wave[j + (size_t)c]->position);
-
-        lb_pack_turn(sine, cosine, sine);
-        LB_EACH_CHAIN (c) {
-            const size_t at = j + (size_t)c;
-            w->re[at] = w->both[at] * cosine[c];
-            w->im[at] = w->both[at] * sine[c];
-            w->both[at] = w->re[at] + w->im[at];
         }
     }
     return squares;
 }
 
-/* Three values at a time, by Gauss's three real products for a complex one. */
-LB_INLINE void add_values(const lb_plane_wave *const *wave, size_t count, const weights *w, int first,
-                          int lane, lb_sums *sums) {
-    lb_pack re[3] = {{0}};
-    lb_pack im[3] = {{0}};
-    lb_pack both[3] = {{0}};
+/* Turns each weight, which is still real, by its phase. */
+LB_INLINE void add_phases(const lb_plane_wave *const *wave, size_t count, lb_pack3 k, lb_wave *weight) {
+    const lb_pack3 against = {-k.x, -k.y, -k.z};
+    for (size_t j = 0; j < count; j++)
+        weight[j].im = lb_pack_add_dot(lb_pack_of(wave[j]->turns), against, wave[j]->position);
 
+    for (size_t j = 0; j < count; j += LB_CHAINS) {
+        lb_pack cosine[LB_CHAINS];
+        lb_pack sine[LB_CHAINS];
+        LB_EACH_CHAIN (c)
+            sine[c] = weight[j + (size_t)c].im;
+
+        lb_pack_turn(sine, cosine, sine);
+        LB_EACH_CHAIN (c) {
+            const lb_pack size = weight[j + (size_t)c].re;
+            weight[j + (size_t)c] = (lb_wave){size * cosine[c], size * sine[c]};
+        }
+    }
+}
+
+/* Three values from `first` on, in twelve independent sums, which fills the multiply-add units. */
+LB_INLINE void add_values(const lb_plane_wave *const *wave, const lb_wave *weight, size_t count,
+                          const int first, int lane, lb_sums *sums) {
+    lb_pack sum[3][4] = {{{0}}};
     for (size_t j = 0; j < count; j++) {
 #pragma GCC unroll 3
         for (int i = 0; i < 3; i++) {
-            re[i] += w->re[j] * wave[j]->value[first + i].re;
-            im[i] += w->im[j] * wave[j]->value[first + i].im;
-            both[i] += w->both[j] * wave[j]->value[first + i].both;
+            const double complex value = wave[j]->value[first + i];
+            sum[i][0] += weight[j].re * creal(value);
+            sum[i][1] += weight[j].im * creal(value);
+            sum[i][2] += weight[j].re * cimag(value);
+            sum[i][3] += weight[j].im * cimag(value);
         }
     }
 
 #pragma GCC unroll 3
     for (int i = 0; i < 3; i++) {
-        lb_pack_add_to(&sums->re[first + i][lane], re[i] - im[i]);
-        lb_pack_add_to(&sums->im[first + i][lane], both[i] - re[i] - im[i]);
+        lb_pack_add_to(&sums->re[first + i][lane], sum[i][0] - sum[i][3]);
+        lb_pack_add_to(&sums->im[first + i][lane], sum[i][1] + sum[i][2]);
     }
 }
 
-void LB_ON_PATH(lb_sum_waves)(const lb_plane_wave *wave, const uint32_t *live, size_t count, int values,
-                              const lb_lanes *lanes, lb_sums *sums) {
-    lb_sums_clear(sums, values);
-
+/* Short loops over the batch overlap better than one long loop. */
+LB_INLINE void add_batch(const lb_plane_wave *const *wave, size_t count, int values, const lb_lanes *lanes,
+                         lb_sums *sums) {
     for (int lane = 0; lane < lanes->count; lane += LB_WIDTH) {
         const lb_pack3 k = lb_pack3_load(lanes->x, lanes->y, lanes->z, (size_t)lane);
-        lb_pack squares = {0};
+        lb_wave weight[BATCH];
+        lb_pack_add_to(sums->mass + lane, find_sizes(wave, count, k, weight));
+        add_phases(wave, count, k, weight);
 
-        for (size_t done = 0; done < count; done += BATCH) {
-            const size_t size = lb_fewer(count - done, BATCH);
-            const lb_plane_wave *batch[BATCH];
-            for (size_t j = 0; j < size; j++)
-                batch[j] = &wave[live[done + j]];
-
-            weights w;
-            squares += find_weights(batch, size, k, &w);
-            for (int first = 0; first < values; first += 3)
-                add_values(batch, size, &w, first, lane, sums);
-        }
-
-        lb_sums_store_sizes(lb_pack_sqrt(squares), k, lane, sums);
+        for (int first = 0; first < values; first += 3)
+            add_values(wave, weight, count, first, lane, sums);
     }
+}
+
+void LB_ON_PATH(lb_sum_waves)(const lb_plane_wave *const *live, size_t count, int values,
+                              const lb_packs *packs) {
+    for (size_t p = 0; p < packs->count; p++)
+        lb_sums_clear(&packs->out[p]->sums, values);
+
+    for (size_t done = 0; done < count; done += BATCH)
+        for (size_t p = 0; p < packs->count; p++)
+            add_batch(live + done, lb_fewer(count - done, BATCH), values, packs->k[p], &packs->out[p]->sums);
+
+    for (size_t p = 0; p < packs->count; p++)
+        for (int lane = 0; lane < packs->k[p]->count; lane += LB_WIDTH) {
+            const lb_lanes *k = packs->k[p];
+            lb_sums *sums = &packs->out[p]->sums;
+            lb_sums_store_sizes(lb_pack_sqrt(lb_pack_load(sums->mass + lane)),
+                                lb_pack3_load(k->x, k->y, k->z, (size_t)lane), lane, sums);
+        }
 }
 
 /* By Cauchy and Schwarz, the sum of w d is at most the root of the sums of w and of w d^2. The caller keeps

@@ -8,9 +8,9 @@
 void LB_ON_PATH(lb_continued)(const lb_mover *mover, const double *re, const double *im,
                               lb_complex_lanes *out);
 size_t LB_ON_PATH(lb_live_waves)(const lb_cones *cones, const uint32_t *sets, size_t count, lb_vec k,
-                                 double radius, uint32_t *live, double *bound);
-void LB_ON_PATH(lb_sum_waves)(const lb_plane_wave *wave, const uint32_t *live, size_t count, int values,
-                              const lb_lanes *lanes, lb_sums *sums);
+                                 double radius, uint32_t *live, lb_wave_bounds *bounds);
+void LB_ON_PATH(lb_sum_waves)(const lb_plane_wave *const *live, size_t count, int values,
+                              const lb_packs *packs);
 void LB_ON_PATH(lb_bound_off_sky)(const lb_bounding_point *point, size_t count, const lb_lanes *re,
                                   const lb_lanes *im, double sum[2][LB_LANES]);
 

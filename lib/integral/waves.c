@@ -6,6 +6,10 @@
  * those more quickly. */
 enum { MOST_WAVES = 3000 };
 
+/* Few waves are near the edge of the live ones at once. So they are dropped while this many bits above
+ * negligible, and their sizes are added to the error. */
+static const double DROPPED_BITS = 4;
+
 /* The waves' rounding may use this share of the tolerance; lb_line_accuracy gives the aliases a tenth. */
 static const double ROUNDING_SHARE = 0.3;
 
@@ -23,22 +27,26 @@ static bool keeps_digits(const lb_mover *mover, double mode, double tolerance) {
 }
 
 void lb_waves_free(lb_waves *waves) {
-    free(waves->wave);
+    free(waves->table);
     free(waves->cones);
     free(waves->covers);
     free(waves->cover_sets);
     free(waves->near_sets);
+    free(waves->near_waves);
     free(waves->live);
     *waves = (lb_waves){0};
 }
 
-/* Wave j, from one lane of the points. Returns its I values in `current`. */
-static void make_wave(const lb_waves *waves, size_t j, const lb_bend_points *at, int lane,
-                      double complex current[3]) {
+static lb_plane_wave *wave_at(const lb_waves *waves, size_t j) {
+    return (lb_plane_wave *)(void *)(waves->table + j * waves->stride);
+}
+
+/* Wave j, from one lane of the points. */
+static void make_wave(const lb_waves *waves, size_t j, const lb_bend_points *at, int lane) {
     const double mode = waves->mode;
     const lb_vec re = lb_add(waves->curve->mover.mean, lb_lane(&at->mover.position_re, lane));
     const lb_vec im = lb_lane(&at->mover.position_im, lane);
-    lb_plane_wave *wave = &waves->wave[j];
+    lb_plane_wave *wave = wave_at(waves, j);
 
     wave->gain = lb_scale(LB_TAU * M_LOG2E * mode, im);
     wave->level = -LB_TAU * M_LOG2E * mode * cimag(at->shift[lane]);
@@ -47,6 +55,7 @@ static void make_wave(const lb_waves *waves, size_t j, const lb_bend_points *at,
                   lb_product_fraction(mode, creal(at->shift[lane]));
 
     double complex position[3];
+    double complex current[3];
     const double complex step = at->slope[lane] / (double)waves->count;
     for (int i = 0; i < 3; i++) {
         position[i] = lb_complex(lb_component(re, i), lb_component(im, i));
@@ -54,45 +63,50 @@ static void make_wave(const lb_waves *waves, size_t j, const lb_bend_points *at,
                                        lb_component(lb_lane(&at->mover.tangent_im, lane), i));
     }
 
-    double complex value[LB_ALL_VALUES];
-    lb_prefactors(position, current, waves->values, value);
-    for (int i = 0; i < waves->values; i++) {
-        wave->value[i].re = creal(value[i]);
-        wave->value[i].im = cimag(value[i]);
-        wave->value[i].both = creal(value[i]) + cimag(value[i]);
-    }
+    lb_prefactors(position, current, waves->values, wave->value);
 }
 
-/* With k.axis = 1 - d^2 / 2. A wave is negligible below exp(-accuracy) over the number of waves. */
-static void make_cone(lb_waves *waves, size_t j, const double complex current[3], double accuracy) {
-    const lb_plane_wave *wave = &waves->wave[j];
-    lb_cones *cones = &waves->cones[j / LB_LANES];
-    const int lane = (int)(j % LB_LANES);
+/* With k.axis = 1 - d^2 / 2. */
+static void make_cone(const lb_plane_wave *wave, int lane, lb_cones *cones) {
     const double gain = lb_norm(wave->gain);
-    const double size = lb_length(current);
+    const double size = lb_length(wave->value);
     const lb_vec axis = lb_scale(1 / gain, wave->gain);
 
     lb_set_lane(&cones->axis, lane, axis);
     cones->height[lane] = wave->level + gain + log2(size);
     cones->fall[lane] = gain / 2;
-    cones->tilt[lane] = lb_length_across(current, axis) / size;
-
-    const double above_negligible = cones->height[lane] + accuracy * M_LOG2E + log2((double)waves->count);
-    cones->reach[lane] = sqrt(lb_max(above_negligible, 0) / cones->fall[lane]);
-
-    waves->largest = lb_max(waves->largest, size);
-    waves->width += lb_min(cones->reach[lane], 2) / (double)waves->count;
+    cones->tilt[lane] = lb_length_across(wave->value, axis) / size;
 }
 
-/* Unused lanes keep a reach of 0, which no direction is within. */
-static void make_cover(lb_waves *waves, size_t set) {
-    const lb_cones *cones = &waves->cones[set];
-    const int used = (int)lb_fewer(waves->count - set * LB_LANES, LB_LANES);
-    const lb_vec axis = lb_lane(&cones->axis, used / 2);
+/* The distance from its axis at which a wave falls to 2^exponent. */
+static double reach_to(const lb_cones *cones, int lane, double exponent) {
+    return sqrt(lb_max(cones->height[lane] - exponent, 0) / cones->fall[lane]);
+}
 
+/* The waves outside their covers are below exp(-accuracy) together. Unused lanes keep a reach of 0, which no
+ * direction is within. */
+static void make_set(lb_waves *waves, const lb_bend_points *at, size_t set, double accuracy) {
+    lb_cones *cones = &waves->cones[set];
+    const int used = (int)lb_fewer(waves->count - set * LB_LANES, LB_LANES);
+    const double negligible = -accuracy * M_LOG2E - log2((double)waves->count);
+
+    for (int lane = 0; lane < used; lane++) {
+        const size_t j = set * LB_LANES + (size_t)lane;
+        make_wave(waves, j, at, lane);
+        make_cone(wave_at(waves, j), lane, cones);
+        cones->reach[lane] = reach_to(cones, lane, negligible + DROPPED_BITS);
+
+        waves->largest = lb_max(waves->largest, lb_length(wave_at(waves, j)->value));
+        waves->width += lb_min(cones->reach[lane], 2) / (double)waves->count;
+    }
+    for (int lane = used; lane < LB_LANES; lane++)
+        cones->height[lane] = LB_NO_EXPONENT;
+
+    const lb_vec axis = lb_lane(&cones->axis, used / 2);
     double reach = 0;
     for (int lane = 0; lane < used; lane++)
-        reach = lb_max(reach, cones->reach[lane] + lb_distance(axis, lb_lane(&cones->axis, lane)));
+        reach =
+            lb_max(reach, reach_to(cones, lane, negligible) + lb_distance(axis, lb_lane(&cones->axis, lane)));
 
     lb_cones *covers = &waves->covers[set / LB_LANES];
     lb_set_lane(&covers->axis, (int)(set % LB_LANES), axis);
@@ -103,19 +117,21 @@ static void make_cover(lb_waves *waves, size_t set) {
 static bool allocate(lb_waves *waves, size_t count) {
     const size_t sets = lb_padded(count) / LB_LANES;
     const size_t cover_sets = lb_padded(sets) / LB_LANES;
-    waves->wave = calloc(count + 1, sizeof *waves->wave);
+    waves->stride = sizeof(lb_plane_wave) + (size_t)waves->values * sizeof(double complex);
+    waves->table = calloc(count + 1, waves->stride);
     waves->cones = calloc(sets, sizeof *waves->cones);
     waves->covers = calloc(cover_sets, sizeof *waves->covers);
     waves->cover_sets = malloc(cover_sets * sizeof *waves->cover_sets);
     waves->near_sets = malloc(lb_padded(sets) * sizeof *waves->near_sets);
-    waves->live = malloc(lb_padded(count) * sizeof *waves->live);
-    if (!waves->wave || !waves->cones || !waves->covers || !waves->cover_sets || !waves->near_sets ||
-        !waves->live)
+    waves->near_waves = malloc(lb_padded(count) * sizeof *waves->near_waves);
+    waves->live = malloc(lb_padded(count) * sizeof(lb_plane_wave *));
+    if (!waves->table || !waves->cones || !waves->covers || !waves->cover_sets || !waves->near_sets ||
+        !waves->near_waves || !waves->live)
         return false;
 
     waves->count = count;
     waves->sets = sets;
-    waves->wave[count].level = -1000; /* lb_pack_exp2 makes this 0 */
+    wave_at(waves, count)->level = LB_NO_EXPONENT;
     return true;
 }
 
@@ -132,42 +148,38 @@ bool lb_waves_init(lb_waves *waves, const lb_curve *curve, const lb_kernels *ker
     if (bend.design.points > MOST_WAVES)
         return true;
 
-    *waves = (lb_waves){curve, kernels, mode, values, .cut = 4 * exp(-accuracy)};
+    *waves = (lb_waves){curve, kernels, mode, values, .cut = 3 * exp(-accuracy)};
     if (!allocate(waves, (size_t)bend.design.points))
         return false;
 
     for (size_t set = 0; set < waves->sets; set++) {
         lb_bend_points at;
         lb_bend_sample(&bend, curve, kernels, (int64_t)(set * LB_LANES), &at);
-
-        for (size_t j = set * LB_LANES; j < lb_fewer((set + 1) * LB_LANES, waves->count); j++) {
-            double complex current[3];
-            make_wave(waves, j, &at, (int)(j % LB_LANES), current);
-            make_cone(waves, j, current, accuracy);
-        }
-        make_cover(waves, set);
+        make_set(waves, &at, set, accuracy);
     }
     return true;
 }
 
 double lb_waves_focus(lb_waves *waves, lb_vec k, double radius) {
     const lb_kernels *kernels = waves->kernels;
-    double bound;
+    lb_wave_bounds bounds;
     const size_t near =
         kernels->live_waves(waves->covers, waves->cover_sets, lb_padded(waves->sets) / LB_LANES, k, radius,
-                            waves->near_sets, &bound);
+                            waves->near_sets, &bounds);
     waves->live_count =
-        kernels->live_waves(waves->cones, waves->near_sets, near, k, radius, waves->live, &bound);
+        kernels->live_waves(waves->cones, waves->near_sets, near, k, radius, waves->near_waves, &bounds);
+    waves->dropped = bounds.dropped;
 
+    for (size_t i = 0; i < waves->live_count; i++)
+        waves->live[i] = wave_at(waves, waves->near_waves[i]);
     while (waves->live_count % LB_WAVES_AT_ONCE != 0)
-        waves->live[waves->live_count++] = (uint32_t)waves->count;
-    return bound + waves->cut;
+        waves->live[waves->live_count++] = wave_at(waves, waves->count);
+    return bounds.across + bounds.dropped + waves->cut;
 }
 
-void lb_waves_sum(const lb_waves *waves, const lb_lanes *k, lb_lane_integrals *out) {
+static void set_errors(const lb_waves *waves, lb_lane_integrals *out) {
     const lb_mover *mover = &waves->curve->mover;
     lb_sums *sums = &out->sums;
-    waves->kernels->waves(waves->wave, waves->live, waves->live_count, waves->values, k, sums);
 
     /* Each wave's phase is rounded by itself, so those errors add in squares. The rounding of k and of the
      * loop turns whole centres against each other. */
@@ -176,7 +188,7 @@ void lb_waves_sum(const lb_waves *waves, const lb_lanes *k, lb_lane_integrals *o
     const double phase_error = lb_phase_error(mover, waves->mode);
     const double root_of_count = sqrt((double)waves->live_count);
     const double largest = waves->largest;
-    const double cut = waves->cut;
+    const double cut = waves->cut + waves->dropped;
 
     for (int lane = 0; lane < LB_LANES; lane++) {
         const double noise = largest * sums->mass[lane];
@@ -185,4 +197,10 @@ void lb_waves_sum(const lb_waves *waves, const lb_lanes *k, lb_lane_integrals *o
         out->err_fringe[lane] = 2 * phase_error * sums->across[lane];
         out->err[lane] = out->err_across[lane] + phase_error * sums->mass[lane];
     }
+}
+
+void lb_waves_sum(const lb_waves *waves, const lb_packs *packs) {
+    waves->kernels->waves(waves->live, waves->live_count, waves->values, packs);
+    for (size_t p = 0; p < packs->count; p++)
+        set_errors(waves, packs->out[p]);
 }

@@ -13,18 +13,21 @@ typedef struct {
     double mode;
     int values;
     size_t count;   /* 0 if the mode is too high */
-    double cut;     /* the aliases and the dropped waves together are below this */
+    double cut;     /* the aliases and the waves outside their covers together are below this */
     double largest; /* the greatest length of a wave's I values */
     double width;   /* the mean of the cones' reaches */
 
-    lb_plane_wave *wave; /* and after them one that is 0 */
+    char *table;   /* the waves, and after them one that is 0 */
+    size_t stride; /* from one to the next, in bytes */
     lb_cones *cones;
     size_t sets;          /* of cones */
     lb_cones *covers;     /* each cone of these holds a whole set */
     uint32_t *cover_sets; /* 0, 1, 2 ... */
 
-    uint32_t *near_sets, *live;
+    uint32_t *near_sets, *near_waves;
+    const lb_plane_wave **live;
     size_t live_count;
+    double dropped; /* a bound on the waves inside their covers that are not live */
 } lb_waves;
 
 /* For a mode of curve->mover. False: out of memory. */
@@ -34,6 +37,6 @@ void lb_waves_free(lb_waves *waves);
 
 /* Picks the waves for directions within `radius` of k, and returns a bound on the part of I across them. */
 double lb_waves_focus(lb_waves *waves, lb_vec k, double radius);
-void lb_waves_sum(const lb_waves *waves, const lb_lanes *k, lb_lane_integrals *out);
+void lb_waves_sum(const lb_waves *waves, const lb_packs *packs);
 
 #endif

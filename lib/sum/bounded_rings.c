@@ -29,8 +29,9 @@ enum { FEWEST_POINTS_FOR_A_HARMONIC = 4, FEWEST_RINGS = 6 };
 /* lb_pack_above_exp2 takes exponents up to this, and the product of four sizes must not overflow. */
 static const double MOST_EXPONENT = 950;
 
-/* pdot and Ldot have up to two more factors of k than P. */
-static const double VECTOR_DEGREE = 2;
+/* pdot has one more factor of k than P. Ldot has two, but its error is stated with a lever arm that covers
+ * one. */
+static const double VECTOR_DEGREE = 1;
 
 typedef struct {
     size_t count;
@@ -57,6 +58,10 @@ bool lb_rings_can_be_bounded(const lb_shape *shape, double mode) {
             return false;
     }
     return true;
+}
+
+static double shift_for(const lb_shape *shape, double mode, double accuracy) {
+    return lb_min(SHIFT * cbrt(accuracy * shape->lattice / mode), MOST_SHIFT);
 }
 
 static double top_height(const lb_curve *curve, double rate, double accuracy) {
@@ -190,8 +195,7 @@ static double degree_for(const bounder *b, double size, double allowed) {
 
 bool lb_rings_bound(const lb_shape *shape, const lb_kernels *kernels, double mode, double allowed,
                     double accuracy, lb_rings *rings) {
-    LB_SCOPED(bounder_free)
-    bounder b = {kernels, mode, lb_min(SHIFT * cbrt(accuracy * shape->lattice / mode), MOST_SHIFT)};
+    LB_SCOPED(bounder_free) bounder b = {kernels, mode, shift_for(shape, mode, accuracy)};
     for (int side = 0; side < 2; side++)
         if (!make_lines(&b, &shape->curve[side], accuracy, b.lines[side]))
             return false;
@@ -222,4 +226,16 @@ bool lb_rings_bound(const lb_shape *shape, const lb_kernels *kernels, double mod
     rings->degree[0] = degree_for(&b, 2 * along_theta, allowed / 2);
     rings->whole_degree = lb_rings_enough(shape->chords.longest, mode, accuracy);
     return true;
+}
+
+lb_rings lb_rings_loosen(const lb_rings *rings, const lb_shape *shape, double mode, double e_foldings) {
+    static const double LEAST_DEGREE = 4;
+    const double less = e_foldings / shift_for(shape, mode, rings->accuracy);
+    lb_rings loose = *rings;
+
+    for (int axis = 0; axis < 2; axis++)
+        loose.degree[axis] = lb_max(rings->degree[axis] - less, LEAST_DEGREE);
+    for (int i = 0; i < rings->latitudes; i++)
+        loose.length[i] = lb_max(rings->length[i] - less, LEAST_DEGREE);
+    return loose;
 }

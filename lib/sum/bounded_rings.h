@@ -16,4 +16,7 @@ bool lb_rings_can_be_bounded(const lb_shape *shape, double mode);
 bool lb_rings_bound(const lb_shape *shape, const lb_kernels *kernels, double mode, double allowed,
                     double accuracy, lb_rings *rings) LB_MUST_USE;
 
+/* The same rings, with a bound that is larger by so many e-foldings. */
+lb_rings lb_rings_loosen(const lb_rings *rings, const lb_shape *shape, double mode, double e_foldings);
+
 #endif

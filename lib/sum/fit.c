@@ -10,11 +10,12 @@ enum { NODES = LB_PANEL_NODES, MOST_PANEL_MODES = 2 * NODES + 1 };
 
 /* The first panels, in units of the lattice; the last runs on to LB_MAX_MODE. Below 32 the spectrum is too
  * rough in x for a polynomial, and a panel of up to 2 NODES steps holds every mode. */
-static const double FIRST_EDGES[] = {1, 16, 32, 128};
+enum { FIRST_FITTED_MODE = 32 };
+static const double FIRST_EDGES[] = {1, 16, FIRST_FITTED_MODE, 128};
 /* At this tolerance or below nearly every loop needs these splits too, and a panel that is split is wasted.
  */
 static const double FINE_TOLERANCE = 2e-6;
-static const double FINE_EDGES[] = {1, 16, 32, 64, 128, 8192};
+static const double FINE_EDGES[] = {1, 16, FIRST_FITTED_MODE, 64, 128, 8192};
 /* Shares of the tolerance, for each mode's sum and for the polynomials' remainders together. */
 static const double MODE_SHARE = 0.4;
 static const double REMAINDER_SHARE = 0.4;
@@ -99,9 +100,12 @@ static size_t panel_modes(const planner *p, size_t panel, double *mode) {
 static int survey_mode(void *context, size_t item, int thread, lb_report *report) {
     planner *p = context;
     const size_t place = p->modes.count - 1 - item; /* the costliest first */
-    const lb_mode_request request = {p->modes.item[place], MODE_SHARE * p->request->tolerance,
-                                     MODE_TIME_SHARE * p->request->seconds, .must_try = true,
-                                     .in_a_fit = true};
+    const double mode = p->modes.item[place];
+
+    /* Only the nodes of a polynomial decide whether its panel is split. */
+    const lb_wanted_sum wanted = mode < FIRST_FITTED_MODE * p->fit->lattice ? LB_ROUGH_SUM : LB_PLANNING_SUM;
+    const lb_mode_request request = {mode, MODE_SHARE * p->request->tolerance,
+                                     MODE_TIME_SHARE * p->request->seconds, wanted, .in_a_fit = true};
     return lb_survey_sum(&p->survey, thread, request, &p->rules.item[place], report);
 }
 
@@ -230,8 +234,7 @@ static int measure_scale(const lb_fit_request *request, double *scale, lb_report
 
     for (int n = 1; n <= MODES; n++) {
         LB_SCOPED(lb_rule_free) lb_rule rule = {0};
-        const lb_mode_request mode = {n * request->shape->lattice, TOLERANCE, request->seconds,
-                                      .must_try = true};
+        const lb_mode_request mode = {n * request->shape->lattice, TOLERANCE, request->seconds, LB_FULL_SUM};
         LB_TRY(lb_survey_sum(&survey, 0, mode, &rule, report));
         *scale += rule.trial.power;
     }

@@ -32,7 +32,7 @@ static void references_free(references *r) {
 static int sum_mode(void *context, size_t i, int thread, lb_report *report) {
     references *r = context;
     LB_SCOPED(lb_rule_free) lb_rule rule = {0};
-    const lb_mode_request request = {r->modes[i], REFERENCE_TOLERANCE, r->seconds, .must_try = true};
+    const lb_mode_request request = {r->modes[i], REFERENCE_TOLERANCE, r->seconds, LB_FULL_SUM};
     LB_TRY(lb_survey_sum(&r->survey, r->shared ? LB_ALL_THREADS : thread, request, &rule, report));
 
     r->reference[i] = rule.trial;

@@ -20,6 +20,10 @@ static const double BOUND_SHARE = 0.25;
 static const double ROUGH_DEGREE = 12;
 static const double ROUGH_DEGREE_FOR_A_BEAM = 5;
 
+/* The bound is above the true error by this many e-foldings or more, on the loops of tests/unit/rings.c. A
+ * sum that only guides a plan relies on that. */
+static const double SLACK_OF_THE_BOUND = 6;
+
 /* Coarser rings are tried three at a time, each turned at random and this much finer than the last. They
  * pass if the last differs from the one before by under a tenth of the tolerance, and from the first by under
  * a third; and they state FITTED_RINGS_SHARE of it. Where fringes alias, the trials are independent noise,
@@ -119,6 +123,7 @@ static double rings_seconds(const lb_rule *rule, const lb_rings *rings) {
 typedef struct {
     lb_rings rings;
     double share;
+    double rough_power; /* 0 if it was not needed */
 } sure_rings;
 
 /* Replaces *sure by bounded rings if those are cheaper. */
@@ -140,6 +145,22 @@ static int bound_rings(lb_trial *trial, lb_mode_request request, lb_rule *rule, 
 
     if (rings_seconds(rule, &bounded) < rings_seconds(rule, &sure->rings))
         *sure = (sure_rings){bounded, BOUNDED_RINGS_SHARE};
+    sure->rough_power = rule->trial.power;
+    return LB_OK;
+}
+
+static int adopt_sure_rings(lb_trial *trial, lb_mode_request request, const sure_rings *sure, lb_rule *rule,
+                            lb_report *report) {
+    rule->rings = sure->rings;
+    if (request.wanted == LB_PLANNING_SUM && sure->rings.latitudes > 0)
+        rule->rings = lb_rings_loosen(&sure->rings, rule->reach.shape, request.mode, SLACK_OF_THE_BOUND);
+
+    rule->trial = (lb_rates){.power = sure->rough_power};
+    if (request.wanted >= LB_PLANNING_SUM || (request.wanted == LB_ROUGH_SUM && sure->rough_power == 0))
+        LB_TRY(try_rule(trial, rule, report));
+
+    rule->rings = sure->rings;
+    set_relative_errors(rule, sure->share * request.tolerance);
     return LB_OK;
 }
 
@@ -292,7 +313,8 @@ int lb_survey_sum(lb_survey *survey, int thread, lb_mode_request request, lb_rul
     /* A kinked mover's fringes cover the sky, so only a smooth loop can do with coarser rings. */
     if (lb_loop_is_smooth(loop)) {
         const double worthwhile =
-            lb_min(sure_seconds * (request.must_try ? 2 : 1), request.seconds) / lb_square(WORTH_OF_TRIALS);
+            lb_min(sure_seconds * (request.wanted >= LB_PLANNING_SUM ? 2 : 1), request.seconds) /
+            lb_square(WORTH_OF_TRIALS);
         rule->rings = (lb_rings){.accuracy = accuracy};
         LB_TRY(guess_rings(rule, worthwhile, &rule->rings, report));
 
@@ -305,14 +327,8 @@ int lb_survey_sum(lb_survey *survey, int thread, lb_mode_request request, lb_rul
 
     /* Sampling to the tolerance takes about 20 / tolerance^2 directions, and as many again in its trial. */
     const double sampled_seconds = 40 / lb_square(request.tolerance) * lb_trial_node_seconds(loop);
-    if (sure_seconds <= lb_min(request.seconds, request.in_a_fit ? INFINITY : sampled_seconds)) {
-        rule->rings = sure.rings;
-        rule->trial = (lb_rates){0};
-        if (request.must_try)
-            LB_TRY(try_rule(trial, rule, report));
-        set_relative_errors(rule, sure.share * request.tolerance);
-        return LB_OK;
-    }
+    if (sure_seconds <= lb_min(request.seconds, request.in_a_fit ? INFINITY : sampled_seconds))
+        return adopt_sure_rings(trial, request, &sure, rule, report);
 
     rule->missed = true;
     return request.in_a_fit ? LB_OK : sample_rule(trial, request, rule, report);
@@ -329,7 +345,7 @@ int lb_survey_multiorder(lb_survey *survey, int thread, double mode, bool of_ban
 
     LB_SCOPED(lb_rule_free) lb_rule reference = {0};
     const double tolerance = lb_max(survey->settings.tolerance, MAP_TOLERANCE / 10);
-    LB_TRY(lb_survey_sum(survey, thread, (lb_mode_request){mode, tolerance, REFERENCE_SECONDS, true},
+    LB_TRY(lb_survey_sum(survey, thread, (lb_mode_request){mode, tolerance, REFERENCE_SECONDS, LB_FULL_SUM},
                          &reference, report));
 
     LB_TRY(start_rule(survey, thread, mode, rule, report));

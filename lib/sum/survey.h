@@ -6,12 +6,20 @@
 #include "sum/rule.h"
 #include "sum/trial.h"
 
+/* What the caller needs in lb_rule.trial, even from a rule that is known to be enough. */
+typedef enum {
+    LB_NO_SUM,
+    LB_ROUGH_SUM,    /* to a few tens of per cent */
+    LB_PLANNING_SUM, /* almost surely to the tolerance */
+    LB_FULL_SUM      /* the rule's own */
+} lb_wanted_sum;
+
 typedef struct {
     double mode;
     double tolerance; /* relative to the power */
     double seconds;   /* nominal, of one core, before the rule settles for less */
-    bool must_try;    /* even a rule that is known to be enough */
-    bool in_a_fit;    /* where a rule that misses is of no use, so nothing is spent on sampling */
+    lb_wanted_sum wanted;
+    bool in_a_fit; /* where a rule that misses is of no use, so nothing is spent on sampling */
 } lb_mode_request;
 
 int lb_survey_sum(lb_survey *survey, int thread, lb_mode_request request, lb_rule *rule,

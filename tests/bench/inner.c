@@ -214,6 +214,18 @@ static void rate_kernels(lb_simd path, const lb_shape *shape, const lb_mover *ki
         BEST_TIME(seconds, 5000, kernels->line(&run_of_points, &lanes, &sums));
         print_rate(values == 3 ? "line, I" : "line, I and M", LB_LANES * (double)line.points.count,
                    22 + exp2_flops + turn_flops + 8 * values, seconds, peak);
+
+        LB_SCOPED(lb_waves_free) lb_waves waves = {0};
+        must(lb_waves_init(&waves, &shape->curve[LB_MINUS], kernels, 20, values, 1e-9)
+                 ? LB_OK
+                 : LB_NO_MEMORY(&report));
+        lb_waves_focus(&waves, (lb_vec){1, 0, 0}, 2);
+        lb_lane_integrals out[2];
+        const lb_packs packs = {2, {&lanes, &lanes}, {&out[0], &out[1]}};
+        BEST_TIME(seconds, 2500, kernels->waves(waves.live, waves.live_count, values, &packs));
+        print_rate(values == 3 ? "waves, I" : "waves, I and M", 2 * LB_LANES * (double)waves.live_count,
+                   16 + exp2_flops + turn_flops + 8 * values, seconds, peak);
+
         BEST_TIME(seconds, 500, kernels->polygon(kinked, 100, values, &lanes, &sums));
         print_rate(values == 3 ? "segments, I" : "segments, I and M", LB_LANES * (double)kinked->count,
                    turn_flops + (values == 3 ? 57 : 117), seconds, peak);

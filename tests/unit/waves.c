@@ -78,7 +78,7 @@ static void check_disc(lb_waves *waves, const sample *samples, int count, lb_vec
 
     const double bound = lb_waves_focus(waves, middle, farthest);
     lb_lane_integrals found;
-    lb_waves_sum(waves, &k, &found);
+    lb_waves_sum(waves, &(lb_packs){1, {&k}, {&found}});
 
     for (int lane = 0; lane < LB_LANES; lane++) {
         const lb_vec direction = lb_lane(&k, lane);
