@@ -23,9 +23,10 @@ static const double SAMPLES_IN_A_HEIGHT = 4;
 enum { MOST_SAMPLES = 4096 };
 
 /* The upper alias is bounded on one of these lines, as shares of the ceiling. A rough look picks the line,
- * and a close one, with the samples to a harmonic and the margin of lb_curve's rungs, gives the bound. */
+ * and a close one gives the bound. They take so many samples in the period of the top harmonic, and MARGIN
+ * covers the maxima between those. */
 static const double UPPER_LINES[] = {1, 0.9, 0.8};
-enum { ROUGH_SAMPLES = 4, CLOSE_SAMPLES = 32 };
+enum { ROUGH_SAMPLES = 2, CLOSE_SAMPLES = 16 };
 static const double MARGIN = 1.05;
 /* The line itself lies at most this far up to that one, where its growth is an eighth as large. */
 static const double HIGHEST_SHARE = 0.5;

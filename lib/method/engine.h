@@ -59,6 +59,10 @@ typedef struct {
 int lb_engine_run_lanes(lb_engine *engine, double mode, const lb_vec *k, size_t count,
                         const lb_lanes_taker *taker, size_t *served, lb_report *report) LB_MUST_USE;
 
+/* Whether the engine needs the cusps to find this mode's peak. If the shape lacks them, each engine finds its
+ * own. */
+bool lb_peak_needs_cusps(const lb_shape *shape, double mode);
+
 /* The power per steradian below which a direction may be left out of this mode. */
 int lb_engine_floor(lb_engine *engine, double mode, double *floor, lb_report *report) LB_MUST_USE;
 

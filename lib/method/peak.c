@@ -12,6 +12,14 @@ static const double FIRST_BEAMED_MODE = 100;
  */
 static const double BRIGHTEST_OFFSET = 0.7;
 
+/* With MANY_HARMONICS in the two movers, the search for cusps takes as long as a small map. Up to
+ * HIGHEST_ROUGH_MODE their beams are wider than the steps between ROUGH_SAMPLES points of a tangent curve,
+ * which then do as well. The midpoint of two tangents is made UNEVEN, so that it has a direction even if they
+ * are opposite. */
+enum { MANY_HARMONICS = 100, ROUGH_SAMPLES = 512 };
+static const double HIGHEST_ROUGH_MODE = 8192;
+static const double UNEVEN = 0.999;
+
 /* A probe with a larger relative error than this is done again on the contour. */
 static const double ROUGH_PROBE = 1e-3;
 /* The peak of a mode that has underflowed. A tolerance times this is still a normal double. */
@@ -37,13 +45,58 @@ static void probe_near_curves(const lb_loop *loop, double width, lb_vec k[NEAR_T
     }
 }
 
-static size_t probe_directions(const lb_shape *shape, const lb_cusps *cusps, double mode,
+/* Where each of some arcs of the minus tangent curve comes nearest to the plus curve, among ROUGH_SAMPLES
+ * points of each. */
+static size_t find_rough_approaches(const lb_shape *shape, lb_vec direction[APPROACHES]) {
+    const lb_disc *minus = shape->curve[LB_MINUS].tree + ROUGH_SAMPLES;
+    const lb_disc *plus = shape->curve[LB_PLUS].tree + ROUGH_SAMPLES;
+
+    for (size_t arc = 0; arc < APPROACHES; arc++) {
+        double nearest = INFINITY;
+        for (size_t i = arc * ROUGH_SAMPLES / APPROACHES; i < (arc + 1) * ROUGH_SAMPLES / APPROACHES; i++)
+            for (size_t j = 0; j < ROUGH_SAMPLES; j++) {
+                const double distance2 = lb_distance2(minus[i].tangent, plus[j].tangent);
+                if (distance2 < nearest) {
+                    nearest = distance2;
+                    direction[arc] = lb_unit(lb_step(minus[i].tangent, UNEVEN, plus[j].tangent));
+                }
+            }
+    }
+    return APPROACHES;
+}
+
+bool lb_peak_needs_cusps(const lb_shape *shape, double mode) {
+    if (!lb_loop_is_smooth(shape->loop) || mode > HIGHEST_ROUGH_MODE)
+        return true;
+    return shape->curve[LB_MINUS].mover.count + shape->curve[LB_PLUS].mover.count < MANY_HARMONICS;
+}
+
+static int find_approaches(lb_engine *engine, double mode, lb_vec direction[APPROACHES], size_t *count,
+                           lb_report *report) {
+    const lb_shape *shape = engine->shape;
+    if (!lb_peak_needs_cusps(shape, mode)) {
+        *count = find_rough_approaches(shape, direction);
+        return LB_OK;
+    }
+
+    if (!shape->cusps_known && !engine->cusps_known)
+        LB_TRY(lb_cusps_find(shape->loop, &engine->cusps, report));
+    engine->cusps_known = true;
+
+    const lb_cusps *cusps = shape->cusps_known ? &shape->cusps : &engine->cusps;
+    *count = lb_fewer(cusps->count, APPROACHES);
+    for (size_t i = 0; i < *count; i++)
+        direction[i] = cusps->item[i].direction;
+    return LB_OK;
+}
+
+static size_t probe_directions(const lb_shape *shape, const lb_vec *approach, size_t approaches, double mode,
                                lb_vec k[MOST_PROBES]) {
     const double width = lb_beam_width(shape->loop, mode);
     size_t count = 0;
 
-    for (size_t i = 0; i < cusps->count && i < APPROACHES; i++) {
-        const lb_frame frame = lb_frame_along(cusps->item[i].direction);
+    for (size_t i = 0; i < approaches; i++) {
+        const lb_frame frame = lb_frame_along(approach[i]);
         k[count++] = frame.k;
         k[count++] = lb_unit(lb_step(frame.k, width / 2, frame.u));
         k[count++] = lb_unit(lb_step(frame.k, width / 2, frame.v));
@@ -67,15 +120,13 @@ static double surely_brightest(const lb_engine *engine, double mode, const lb_ve
 }
 
 static int measure_peak(lb_engine *engine, double mode, double *peak, lb_report *report) {
-    const lb_shape *shape = engine->shape;
-    if (!shape->cusps_known && !engine->cusps_known)
-        LB_TRY(lb_cusps_find(shape->loop, &engine->cusps, report));
-    engine->cusps_known = true;
-    const lb_cusps *cusps = shape->cusps_known ? &shape->cusps : &engine->cusps;
+    lb_vec approach[APPROACHES];
+    size_t approaches;
+    LB_TRY(find_approaches(engine, mode, approach, &approaches, report));
 
     lb_vec k[MOST_PROBES];
     lb_result probe[MOST_PROBES];
-    const size_t count = probe_directions(shape, cusps, mode, k);
+    const size_t count = probe_directions(engine->shape, approach, approaches, mode, k);
     if (!lb_exact_mode(&engine->probe, mode, k, count, 0, probe))
         return LB_NO_MEMORY(report);
 

@@ -49,13 +49,24 @@ static double ring_length(const lb_rings *rings, double theta) {
     return lb_min(length, highest_order(rings->whole_degree, theta, rings->accuracy));
 }
 
+static void find_node(const grid *g, size_t index, ring *r) {
+    const size_t mirror = g->count - 1 - index;
+    const ring *image = &g->known[mirror % REMEMBERED];
+
+    if (mirror < index && image->index == mirror + 1) {
+        r->theta = M_PI - image->theta;
+        r->weight = image->weight;
+    } else {
+        lb_gauss_node(g->count, index, &r->theta, &r->weight);
+    }
+}
+
 static const ring *ring_at(grid *g, size_t index) {
     ring *r = &g->known[index % REMEMBERED];
     if (r->index != index + 1) {
         r->index = index + 1;
-        lb_gauss_node(g->count, index, &r->theta, &r->weight);
+        find_node(g, index, r);
         r->length = ceil(ring_length(g->rings, r->theta));
-        r->weight *= LB_TAU / r->length;
     }
 
     return r;
@@ -70,6 +81,7 @@ typedef struct {
 static int visit_nodes(grid *g, tile t) {
     for (size_t i = t.first; i < t.last; i++) {
         const ring *r = ring_at(g, i);
+        const double weight = r->weight * (LB_TAU / r->length);
         const double turn = g->rings->turn;
         const int64_t begin = (int64_t)ceil(t.from * r->length - turn);
         const int64_t end = (int64_t)ceil(t.to * r->length - turn);
@@ -77,7 +89,7 @@ static int visit_nodes(grid *g, tile t) {
         for (int64_t j = begin; j < end; j++) {
             const int64_t along = i % 2 ? begin + end - 1 - j : j; /* to and fro keeps neighbours together */
             const double phi = LB_TAU * ((double)along + turn) / r->length;
-            LB_TRY(lb_visit(g->visitor, (lb_node){r->theta, phi, r->weight, 0}));
+            LB_TRY(lb_visit(g->visitor, (lb_node){r->theta, phi, weight, 0}));
         }
     }
     return LB_OK;

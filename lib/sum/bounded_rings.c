@@ -19,11 +19,11 @@ static const double HEIGHTS[] = {0.1, 0.25, 0.4, 0.55, 0.75, 1};
 static const double TOP_GROWTH = 0.6;
 
 /* The size's peaks are no narrower than a Gaussian that follows from the curvature of its exponent. Samples
- * lie this many of its deviations apart, on a line and on the sky. A peak between them is then missed by
- * under SAMPLING_MARGIN e-foldings. */
+ * lie this many of its deviations apart, on a line and on the sky, so they may miss two e-foldings. The bound
+ * has more to spare, since it counts on no cancellation: tests/unit/rings.c finds errors of a fiftieth of it
+ * at most. */
 static const double LINE_SPACING = 3;
 static const double SKY_SPACING = 3.5;
-static const double SAMPLING_MARGIN = 2;
 enum { FEWEST_POINTS_FOR_A_HARMONIC = 4, FEWEST_RINGS = 6 };
 
 /* lb_pack_above_exp2 takes exponents up to this, and the product of four sizes must not overflow. */
@@ -190,7 +190,7 @@ static void measure_ring(const bounder *b, double theta, double spacing, double 
 static double degree_for(const bounder *b, double size, double allowed) {
     if (!isfinite(size))
         return INFINITY;
-    return lb_max(0, (log(size + DBL_MIN) - log(allowed) + SAMPLING_MARGIN) / b->shift) + VECTOR_DEGREE;
+    return lb_max(0, (log(size + DBL_MIN) - log(allowed)) / b->shift) + VECTOR_DEGREE;
 }
 
 bool lb_rings_bound(const lb_shape *shape, const lb_kernels *kernels, double mode, double allowed,

@@ -51,7 +51,8 @@ int lb_evaluator_init(lb_evaluator *evaluator, const lb_job *job, const lb_metho
     LB_TRY(lb_shape_init_curves(&evaluator->shape, &job->loop, report));
 
     /* Sums over bands never need the cusps, and a few named directions seldom do. */
-    if (job->method != LB_AUTO || !(lb_job_is_summed(job) || job->goal == LB_OF_VALUE))
+    const bool needs_peaks = !lb_job_is_summed(job) && job->goal != LB_OF_VALUE;
+    if (job->method != LB_AUTO || (needs_peaks && lb_peak_needs_cusps(&evaluator->shape, settings.top_mode)))
         LB_TRY(lb_shape_add_cusps(&evaluator->shape, report));
 
     evaluator->worker = calloc((size_t)threads, sizeof(lb_worker *));

@@ -218,7 +218,8 @@ static int deal_surveyed(lb_plan *plan, lb_dealer *dealer, lb_report *report) {
     dealer->keep_all = job->shards && job->modes.count >= MODES_FOR_A_SHARD * (size_t)job->shards;
     if (job->band_high != 0 && job->sky == LB_SKY_QUADRATURE) /* no mode of the band radiates */
         return deal_rule(dealer, 0, job->modes.item[0], &(lb_rule){.kind = LB_RULE_SILENT}, report);
-    LB_TRY(lb_shape_add_cusps(&plan->shape, report));
+    if (lb_peak_needs_cusps(&plan->shape, lb_modes_max(job->modes.item, job->modes.count)))
+        LB_TRY(lb_shape_add_cusps(&plan->shape, report));
 
     LB_SCOPED(mode_surveys_free) mode_surveys s = {.plan = plan, .dealer = dealer};
     s.shared = plan->request.locate || job->modes.count < MODES_FOR_A_THREAD * (size_t)threads;

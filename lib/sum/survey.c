@@ -22,7 +22,7 @@ static const double ROUGH_DEGREE_FOR_A_BEAM = 5;
 
 /* The bound is above the true error by this many e-foldings or more, on the loops of tests/unit/rings.c. A
  * sum that only guides a plan relies on that. */
-static const double SLACK_OF_THE_BOUND = 6;
+static const double SLACK_OF_THE_BOUND = 4;
 
 /* Coarser rings are tried three at a time, each turned at random and this much finer than the last. They
  * pass if the last differs from the one before by under a tenth of the tolerance, and from the first by under
