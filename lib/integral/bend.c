@@ -182,7 +182,7 @@ typedef struct {
 static double size_on(const designer *d, double height, int samples_for_a_harmonic) {
     const size_t harmonics =
         d->curve->mover.count > d->bend.shift.count ? d->curve->mover.count : d->bend.shift.count;
-    const lb_bend line = {{height, samples_for_a_harmonic * (int64_t)harmonics}, d->bend.shift};
+    const lb_bend line = {{height, samples_for_a_harmonic * (int64_t)harmonics}, .shift = d->bend.shift};
     double growth = 0;
     double swell = 1;
 
@@ -275,7 +275,7 @@ bool lb_bend_design(lb_bend *bend, const lb_curve *curve, const lb_kernels *kern
                     double accuracy) {
     lb_bend_free(bend);
     designer d = {curve, kernels, LB_TAU * mode, accuracy};
-    const double live_if_straight = design_straight(&d, &bend->design);
+    bend->live = design_straight(&d, &bend->design);
 
     const double growth = CEILING_GROWTH * accuracy / d.rate;
     const double least_height = curve->rung[highest_safe_rung(curve, growth)].height;
@@ -291,7 +291,9 @@ bool lb_bend_design(lb_bend *bend, const lb_curve *curve, const lb_kernels *kern
 
     double height;
     const bool mapped = map_to_ceiling(ceiling, size, &d.bend.shift, &height);
-    if (mapped && design_under_ceiling(&d, height) < live_if_straight)
+    d.bend.live = mapped ? design_under_ceiling(&d, height) : INFINITY;
+
+    if (d.bend.live < bend->live)
         *bend = d.bend;
     else
         lb_bend_free(&d.bend);

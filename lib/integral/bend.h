@@ -10,6 +10,7 @@
 /* Start from {0}. */
 typedef struct {
     lb_design design; /* in w */
+    double live;      /* how many of its points, on average over the sky */
     lb_mover shift;   /* z - w is its x component; it has no harmonics if the line is straight */
 } lb_bend;
 

@@ -14,17 +14,17 @@ enum { LB_KEPT_LINES = 4 };
 /* Each smooth mover that radiates has its waves, or else its line. */
 typedef struct {
     double mode;
+    bool with_waves; /* they were asked for */
     lb_line line[2];
     lb_waves waves[2];
 } lb_mode_tables;
 
-/* Start from {0} with the first five members set. */
+/* Start from {0} with the first four members set. */
 typedef struct {
     const lb_shape *shape;
     const lb_kernels *kernels;
     int values;
     double tolerance;
-    bool whole_skies; /* each mode has enough directions to pay for a table of plane waves */
     lb_mode_tables kept[LB_KEPT_LINES];
     size_t oldest;
     lb_sweep sweep[2];
@@ -40,9 +40,10 @@ typedef struct {
     void *context;
 } lb_exact_taker;
 
-/* As lb_exact_mode, with the integrals left side by side, as the kernels give them. */
-bool lb_exact_lanes(lb_exact *exact, double mode, const lb_vec *k, size_t count, double floor,
-                    const lb_exact_taker *taker) LB_MUST_USE;
+/* As lb_exact_mode, with the integrals left side by side, as the kernels give them. Plane waves are quicker
+ * if the mode has thousands of directions in all, but have more rounding. */
+bool lb_exact_lanes(lb_exact *exact, double mode, bool with_waves, const lb_vec *k, size_t count,
+                    double floor, const lb_exact_taker *taker) LB_MUST_USE;
 
 /* One mode. Directions whose power is surely below `floor` are left dark. Sets the integrals and the
  * flag; for dark ones, the errors. False: out of memory. */

@@ -142,6 +142,8 @@ typedef struct {
      * sum of the weights' squares.
      */
     void (*waves)(const lb_plane_wave *const *live, size_t count, int values, const lb_packs *packs);
+    /* The same for waves on the real axis, whose weights have size 1 and whose values are real. */
+    void (*real_waves)(const lb_plane_wave *const *live, size_t count, int values, const lb_packs *packs);
     /* Bounds on the sum of |a' - k| times the weight's size, for k = re + i im in sum[0] and re - i im in
      * sum[1]. */
     void (*bound_off_sky)(const lb_bounding_point *point, size_t count, const lb_lanes *re,

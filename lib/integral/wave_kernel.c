@@ -105,8 +105,9 @@ LB_INLINE lb_pack find_sizes(const lb_plane_wave *const *wave, size_t count, lb_
     return squares;
 }
 
-/* Turns each weight, which is still real, by its phase. */
-LB_INLINE void add_phases(const lb_plane_wave *const *wave, size_t count, lb_pack3 k, lb_wave *weight) {
+/* Turns each weight, which is still real, by its phase. On the real axis it starts as 1. */
+LB_INLINE void add_phases(const lb_plane_wave *const *wave, size_t count, const bool real, lb_pack3 k,
+                          lb_wave *weight) {
     const lb_pack3 against = {-k.x, -k.y, -k.z};
     for (size_t j = 0; j < count; j++)
         weight[j].im = lb_pack_add_dot(lb_pack_of(wave[j]->turns), against, wave[j]->position);
@@ -119,7 +120,7 @@ LB_INLINE void add_phases(const lb_plane_wave *const *wave, size_t count, lb_pac
 
         lb_pack_turn(sine, cosine, sine);
         LB_EACH_CHAIN (c) {
-            const lb_pack size = weight[j + (size_t)c].re;
+            const lb_pack size = real ? lb_pack_of(1) : weight[j + (size_t)c].re;
             weight[j + (size_t)c] = (lb_wave){size * cosine[c], size * sine[c]};
         }
     }
@@ -147,36 +148,75 @@ LB_INLINE void add_values(const lb_plane_wave *const *wave, const lb_wave *weigh
     }
 }
 
-/* Short loops over the batch overlap better than one long loop. */
-LB_INLINE void add_batch(const lb_plane_wave *const *wave, size_t count, int values, const lb_lanes *lanes,
-                         lb_sums *sums) {
-    for (int lane = 0; lane < lanes->count; lane += LB_WIDTH) {
-        const lb_pack3 k = lb_pack3_load(lanes->x, lanes->y, lanes->z, (size_t)lane);
-        lb_wave weight[BATCH];
-        lb_pack_add_to(sums->mass + lane, find_sizes(wave, count, k, weight));
-        add_phases(wave, count, k, weight);
+/* Likewise for three real values, or for six, which take as many sums. */
+LB_INLINE void add_real_values(const lb_plane_wave *const *wave, const lb_wave *weight, size_t count,
+                               const int first, const int values, int lane, lb_sums *sums) {
+    lb_wave sum[6] = {{{0}, {0}}};
+    for (size_t j = 0; j < count; j++) {
+#pragma GCC unroll 6
+        for (int i = 0; i < values; i++) {
+            const double value = creal(wave[j]->value[first + i]);
+            sum[i].re += weight[j].re * value;
+            sum[i].im += weight[j].im * value;
+        }
+    }
 
-        for (int first = 0; first < values; first += 3)
-            add_values(wave, weight, count, first, lane, sums);
+#pragma GCC unroll 6
+    for (int i = 0; i < values; i++) {
+        lb_pack_add_to(&sums->re[first + i][lane], sum[i].re);
+        lb_pack_add_to(&sums->im[first + i][lane], sum[i].im);
     }
 }
 
-void LB_ON_PATH(lb_sum_waves)(const lb_plane_wave *const *live, size_t count, int values,
-                              const lb_packs *packs) {
+/* Short loops over the batch overlap better than one long loop. */
+LB_INLINE void add_batch(const lb_plane_wave *const *wave, size_t count, const bool real, int values,
+                         lb_pack3 k, int lane, lb_sums *sums) {
+    lb_wave weight[BATCH];
+    lb_pack_add_to(sums->mass + lane, real ? lb_pack_of((double)count) : find_sizes(wave, count, k, weight));
+    add_phases(wave, count, real, k, weight);
+
+    if (!real) {
+        for (int first = 0; first < values; first += 3)
+            add_values(wave, weight, count, first, lane, sums);
+    } else if (values == LB_I_VALUES) {
+        add_real_values(wave, weight, count, 0, LB_I_VALUES, lane, sums);
+    } else {
+        for (int first = 0; first < LB_ALL_VALUES; first += 6)
+            add_real_values(wave, weight, count, first, 6, lane, sums);
+    }
+}
+
+LB_INLINE lb_pack3 directions_of(const lb_lanes *k, int lane) {
+    return lb_pack3_load(k->x, k->y, k->z, (size_t)lane);
+}
+
+LB_INLINE void sum_waves(const lb_plane_wave *const *live, size_t count, const bool real, int values,
+                         const lb_packs *packs) {
     for (size_t p = 0; p < packs->count; p++)
         lb_sums_clear(&packs->out[p]->sums, values);
 
     for (size_t done = 0; done < count; done += BATCH)
         for (size_t p = 0; p < packs->count; p++)
-            add_batch(live + done, lb_fewer(count - done, BATCH), values, packs->k[p], &packs->out[p]->sums);
+            for (int lane = 0; lane < packs->k[p]->count; lane += LB_WIDTH)
+                add_batch(live + done, lb_fewer(count - done, BATCH), real, values,
+                          directions_of(packs->k[p], lane), lane, &packs->out[p]->sums);
 
     for (size_t p = 0; p < packs->count; p++)
         for (int lane = 0; lane < packs->k[p]->count; lane += LB_WIDTH) {
-            const lb_lanes *k = packs->k[p];
             lb_sums *sums = &packs->out[p]->sums;
             lb_sums_store_sizes(lb_pack_sqrt(lb_pack_load(sums->mass + lane)),
-                                lb_pack3_load(k->x, k->y, k->z, (size_t)lane), lane, sums);
+                                directions_of(packs->k[p], lane), lane, sums);
         }
+}
+
+void LB_ON_PATH(lb_sum_waves)(const lb_plane_wave *const *live, size_t count, int values,
+                              const lb_packs *packs) {
+    sum_waves(live, count, false, values, packs);
+}
+
+void LB_ON_PATH(lb_sum_real_waves)(const lb_plane_wave *const *live, size_t count, int values,
+                                   const lb_packs *packs) {
+    sum_waves(live, count, true, values, packs);
 }
 
 /* By Cauchy and Schwarz, the sum of w d is at most the root of the sums of w and of w d^2. The caller keeps

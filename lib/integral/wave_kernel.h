@@ -11,6 +11,8 @@ size_t LB_ON_PATH(lb_live_waves)(const lb_cones *cones, const uint32_t *sets, si
                                  double radius, uint32_t *live, lb_wave_bounds *bounds);
 void LB_ON_PATH(lb_sum_waves)(const lb_plane_wave *const *live, size_t count, int values,
                               const lb_packs *packs);
+void LB_ON_PATH(lb_sum_real_waves)(const lb_plane_wave *const *live, size_t count, int values,
+                                   const lb_packs *packs);
 void LB_ON_PATH(lb_bound_off_sky)(const lb_bounding_point *point, size_t count, const lb_lanes *re,
                                   const lb_lanes *im, double sum[2][LB_LANES]);
 

@@ -10,6 +10,10 @@ enum { MOST_WAVES = 3000 };
  * negligible, and their sizes are added to the error. */
 static const double DROPPED_BITS = 4;
 
+/* A wave on the real axis takes this share of the time of another, and shows no dark sky. At low modes that
+ * axis has hardly more points than a higher line has live ones. */
+static const double COST_IF_REAL = 0.65;
+
 /* The waves' rounding may use this share of the tolerance; lb_line_accuracy gives the aliases a tenth. */
 static const double ROUNDING_SHARE = 0.3;
 
@@ -42,7 +46,7 @@ static lb_plane_wave *wave_at(const lb_waves *waves, size_t j) {
 }
 
 /* Wave j, from one lane of the points. */
-static void make_wave(const lb_waves *waves, size_t j, const lb_bend_points *at, int lane) {
+static void make_wave(lb_waves *waves, size_t j, const lb_bend_points *at, int lane) {
     const double mode = waves->mode;
     const lb_vec re = lb_add(waves->curve->mover.mean, lb_lane(&at->mover.position_re, lane));
     const lb_vec im = lb_lane(&at->mover.position_im, lane);
@@ -64,6 +68,7 @@ static void make_wave(const lb_waves *waves, size_t j, const lb_bend_points *at,
     }
 
     lb_prefactors(position, current, waves->values, wave->value);
+    waves->largest = lb_max(waves->largest, lb_length(current));
 }
 
 /* With k.axis = 1 - d^2 / 2. */
@@ -85,18 +90,16 @@ static double reach_to(const lb_cones *cones, int lane, double exponent) {
 
 /* The waves outside their covers are below exp(-accuracy) together. Unused lanes keep a reach of 0, which no
  * direction is within. */
-static void make_set(lb_waves *waves, const lb_bend_points *at, size_t set, double accuracy) {
+static void make_cones(lb_waves *waves, size_t set, double accuracy) {
     lb_cones *cones = &waves->cones[set];
     const int used = (int)lb_fewer(waves->count - set * LB_LANES, LB_LANES);
     const double negligible = -accuracy * M_LOG2E - log2((double)waves->count);
 
     for (int lane = 0; lane < used; lane++) {
-        const size_t j = set * LB_LANES + (size_t)lane;
-        make_wave(waves, j, at, lane);
-        make_cone(wave_at(waves, j), lane, cones);
+        make_cone(wave_at(waves, set * LB_LANES + (size_t)lane), lane, cones);
         cones->reach[lane] = reach_to(cones, lane, negligible + DROPPED_BITS);
 
-        waves->largest = lb_max(waves->largest, lb_length(wave_at(waves, j)->value));
+        waves->share = lb_max(waves->share, cones->tilt[lane] + cones->reach[lane]);
         waves->width += lb_min(cones->reach[lane], 2) / (double)waves->count;
     }
     for (int lane = used; lane < LB_LANES; lane++)
@@ -135,6 +138,19 @@ static bool allocate(lb_waves *waves, size_t count) {
     return true;
 }
 
+static void pad_live(lb_waves *waves) {
+    while (waves->live_count % LB_WAVES_AT_ONCE != 0)
+        waves->live[waves->live_count++] = wave_at(waves, waves->count);
+}
+
+static void make_all_live(lb_waves *waves) {
+    waves->share = 1;
+    waves->width = 2;
+    for (size_t j = 0; j < waves->count; j++)
+        waves->live[waves->live_count++] = wave_at(waves, j);
+    pad_live(waves);
+}
+
 bool lb_waves_init(lb_waves *waves, const lb_curve *curve, const lb_kernels *kernels, double mode, int values,
                    double tolerance) {
     lb_waves_free(waves);
@@ -145,22 +161,39 @@ bool lb_waves_init(lb_waves *waves, const lb_curve *curve, const lb_kernels *ker
     LB_SCOPED(lb_bend_free) lb_bend bend = {0};
     if (!lb_bend_design(&bend, curve, kernels, mode, accuracy))
         return false;
+
+    const int64_t real_points = lb_design_real(curve, mode, accuracy);
+    const bool real = COST_IF_REAL * (double)real_points < bend.live;
+    if (real) {
+        lb_bend_free(&bend);
+        bend.design = (lb_design){0, real_points};
+    }
     if (bend.design.points > MOST_WAVES)
         return true;
 
-    *waves = (lb_waves){curve, kernels, mode, values, .cut = 3 * exp(-accuracy)};
+    *waves = (lb_waves){curve, kernels, mode, values, .cut = 3 * exp(-accuracy), .real = real};
     if (!allocate(waves, (size_t)bend.design.points))
         return false;
 
     for (size_t set = 0; set < waves->sets; set++) {
         lb_bend_points at;
         lb_bend_sample(&bend, curve, kernels, (int64_t)(set * LB_LANES), &at);
-        make_set(waves, &at, set, accuracy);
+
+        for (size_t j = set * LB_LANES; j < lb_fewer((set + 1) * LB_LANES, waves->count); j++)
+            make_wave(waves, j, &at, (int)(j % LB_LANES));
+        if (!real)
+            make_cones(waves, set, accuracy);
     }
+
+    if (real)
+        make_all_live(waves);
     return true;
 }
 
 double lb_waves_focus(lb_waves *waves, lb_vec k, double radius) {
+    if (waves->real)
+        return 1;
+
     const lb_kernels *kernels = waves->kernels;
     lb_wave_bounds bounds;
     const size_t near =
@@ -169,11 +202,11 @@ double lb_waves_focus(lb_waves *waves, lb_vec k, double radius) {
     waves->live_count =
         kernels->live_waves(waves->cones, waves->near_sets, near, k, radius, waves->near_waves, &bounds);
     waves->dropped = bounds.dropped;
+    waves->radius = radius;
 
     for (size_t i = 0; i < waves->live_count; i++)
         waves->live[i] = wave_at(waves, waves->near_waves[i]);
-    while (waves->live_count % LB_WAVES_AT_ONCE != 0)
-        waves->live[waves->live_count++] = wave_at(waves, waves->count);
+    pad_live(waves);
     return bounds.across + bounds.dropped + waves->cut;
 }
 
@@ -188,19 +221,24 @@ static void set_errors(const lb_waves *waves, lb_lane_integrals *out) {
     const double phase_error = lb_phase_error(mover, waves->mode);
     const double root_of_count = sqrt((double)waves->live_count);
     const double largest = waves->largest;
+    const double share = lb_min(1, waves->share + 2 * waves->radius);
     const double cut = waves->cut + waves->dropped;
 
     for (int lane = 0; lane < LB_LANES; lane++) {
         const double noise = largest * sums->mass[lane];
         sums->mass[lane] = root_of_count * noise;
-        out->err_across[lane] = cut + scatter * noise + rounding * sums->mass[lane];
+        out->err_across[lane] = cut + scatter * share * noise + rounding * sums->mass[lane];
         out->err_fringe[lane] = 2 * phase_error * sums->across[lane];
-        out->err[lane] = out->err_across[lane] + phase_error * sums->mass[lane];
+        out->err[lane] = out->err_across[lane] + scatter * noise + phase_error * sums->mass[lane];
     }
 }
 
 void lb_waves_sum(const lb_waves *waves, const lb_packs *packs) {
-    waves->kernels->waves(waves->live, waves->live_count, waves->values, packs);
+    if (waves->real)
+        waves->kernels->real_waves(waves->live, waves->live_count, waves->values, packs);
+    else
+        waves->kernels->waves(waves->live, waves->live_count, waves->values, packs);
+
     for (size_t p = 0; p < packs->count; p++)
         set_errors(waves, packs->out[p]);
 }

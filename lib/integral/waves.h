@@ -15,6 +15,8 @@ typedef struct {
     size_t count;   /* 0 if the mode is too high */
     double cut;     /* the aliases and the waves outside their covers together are below this */
     double largest; /* the greatest length of a wave's I values */
+    bool real;      /* the line is the real axis, where every wave is live */
+    double share;   /* of a live wave, at most this lies across a direction in its cone */
     double width;   /* the mean of the cones' reaches */
 
     char *table;   /* the waves, and after them one that is 0 */
@@ -27,6 +29,7 @@ typedef struct {
     uint32_t *near_sets, *near_waves;
     const lb_plane_wave **live;
     size_t live_count;
+    double radius;
     double dropped; /* a bound on the waves inside their covers that are not live */
 } lb_waves;
 

@@ -25,7 +25,7 @@ int lb_engine_create(lb_engine **engine, const lb_shape *shape, const lb_setting
     created->values = settings->moments ? LB_ALL_VALUES : LB_I_VALUES;
 
     const lb_kernels *kernels = lb_kernels_for(settings->simd);
-    created->exact = (lb_exact){shape, kernels, created->values, settings->tolerance, settings->whole_skies};
+    created->exact = (lb_exact){shape, kernels, created->values, settings->tolerance};
     created->probe = (lb_exact){shape, kernels, LB_I_VALUES, PROBE_TOLERANCE};
     if (settings->goal == LB_OF_VALUE)
         created->exact.tolerance = lb_min(settings->tolerance, FULL_PRECISION);

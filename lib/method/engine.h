@@ -26,7 +26,7 @@ typedef struct {
     lb_goal goal;
     double power_scale; /* for a sum over all modes, its size; otherwise 0 */
     double top_mode;
-    bool whole_skies; /* each mode has thousands of directions */
+    bool whole_skies; /* lb_engine_run_lanes gets thousands of directions for each mode */
     lb_simd simd;
 } lb_settings;
 

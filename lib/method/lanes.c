@@ -42,7 +42,8 @@ int lb_engine_run_lanes(lb_engine *engine, double mode, const lb_vec *k, size_t 
     LB_TRY(lb_allowed_error(engine, mode, &c.allowed, report));
     LB_TRY(lb_engine_floor(engine, mode, &floor, report));
 
-    if (!lb_exact_lanes(&engine->exact, mode, k, count, floor, &(lb_exact_taker){check_lit, pass_dark, &c}))
+    if (!lb_exact_lanes(&engine->exact, mode, engine->settings.whole_skies, k, count, floor,
+                        &(lb_exact_taker){check_lit, pass_dark, &c}))
         return LB_NO_MEMORY(report);
     *served = c.served;
     return LB_OK;

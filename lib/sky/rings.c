@@ -1,6 +1,7 @@
 #include "sky/rings.h"
 
 #include "base/gauss.h"
+#include "sky/compass.h"
 
 /* A tile of fewer than TILE nodes is not split again: they then share one search of the tangent curves. The
  * last REMEMBERED rings are kept, since the tiles come back to them. */
@@ -149,12 +150,13 @@ typedef struct {
     const lb_visitor *visitor;
     lb_vec image[3]; /* of the coordinate axes */
     double weight;
+    lb_compass compass;
 } copy;
 
 static int visit_copy(void *context, const lb_node *node, lb_report *report) {
     (void)report;
-    const copy *c = context;
-    const lb_vec k = lb_frame_at(node->theta, node->phi).k;
+    copy *c = context;
+    const lb_vec k = lb_compass_frame(&c->compass, node->theta, node->phi).k;
     const lb_vec turned = lb_step(lb_step(lb_scale(k.x, c->image[0]), k.y, c->image[1]), k.z, c->image[2]);
     return lb_visit(c->visitor, (lb_node){lb_theta(turned), lb_phi(turned), c->weight * node->weight, 0});
 }

@@ -216,7 +216,7 @@ static void rate_kernels(lb_simd path, const lb_shape *shape, const lb_mover *ki
                    22 + exp2_flops + turn_flops + 8 * values, seconds, peak);
 
         LB_SCOPED(lb_waves_free) lb_waves waves = {0};
-        must(lb_waves_init(&waves, &shape->curve[LB_MINUS], kernels, 20, values, 1e-9)
+        must(lb_waves_init(&waves, &shape->curve[LB_MINUS], kernels, 200, values, 1e-9)
                  ? LB_OK
                  : LB_NO_MEMORY(&report));
         lb_waves_focus(&waves, (lb_vec){1, 0, 0}, 2);

@@ -106,6 +106,7 @@ int main(int argc, char **argv) {
     uint64_t state = 11;
     int tabulated = 0;
     int bent = 0;
+    int real = 0;
 
     for (int n = 0; n < total; n++) {
         subject s;
@@ -120,7 +121,8 @@ int main(int argc, char **argv) {
         CHECK(lb_waves_init(&waves, curve, kernels, mode, LB_ALL_VALUES, tolerance), "out of memory");
         if (waves.count > 0) {
             tabulated++;
-            bent += is_bent(curve, kernels, mode, tolerance);
+            real += waves.real;
+            bent += !waves.real && is_bent(curve, kernels, mode, tolerance);
 
             const int count = (int)lb_design_real(curve, mode, 45);
             LB_OWNED sample *samples = sample_mover(&curve->mover, count);
@@ -132,8 +134,8 @@ int main(int argc, char **argv) {
         subject_free(&s);
     }
 
-    printf("%d tables, %d of them bent; the worst miss is %.2g of its stated error\n", tabulated, bent,
-           worst);
-    CHECK(2 * tabulated > total && 5 * bent > total, "too few cases were tried");
+    printf("%d tables, %d of them bent and %d real; the worst miss is %.2g of its stated error\n", tabulated,
+           bent, real, worst);
+    CHECK(2 * tabulated > total && 10 * bent > total && 10 * real > total, "too few cases were tried");
     return failures != 0;
 }
