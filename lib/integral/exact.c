@@ -37,7 +37,7 @@ static bool make_table(const lb_exact *exact, double mode, int side, lb_mode_tab
     const double own = mode / curve->repeat;
     lb_waves *waves = &tables->waves[side];
     lb_waves_free(waves);
-    if (tables->with_waves &&
+    if (lb_waves_rounding(&curve->mover, own) < tables->most_rounding &&
         !lb_waves_init(waves, curve, exact->kernels, own, exact->values, exact->tolerance))
         return false;
 
@@ -45,14 +45,14 @@ static bool make_table(const lb_exact *exact, double mode, int side, lb_mode_tab
                                             exact->values, lb_line_accuracy(own, exact->tolerance));
 }
 
-static lb_mode_tables *tables_for(lb_exact *exact, double mode, bool with_waves) {
+static lb_mode_tables *tables_for(lb_exact *exact, double mode, double most_rounding) {
     for (int i = 0; i < LB_KEPT_LINES; i++)
-        if (exact->kept[i].mode == mode && exact->kept[i].with_waves == with_waves)
+        if (exact->kept[i].mode == mode && exact->kept[i].most_rounding == most_rounding)
             return &exact->kept[i];
 
     lb_mode_tables *tables = &exact->kept[exact->oldest++ % LB_KEPT_LINES];
     tables->mode = 0;
-    tables->with_waves = with_waves;
+    tables->most_rounding = most_rounding;
     if (!make_table(exact, mode, LB_MINUS, tables) || !make_table(exact, mode, LB_PLUS, tables))
         return NULL;
 
@@ -239,9 +239,9 @@ static size_t patch_size(const lb_vec *k, size_t count, double width) {
     return size;
 }
 
-bool lb_exact_lanes(lb_exact *exact, double mode, bool with_waves, const lb_vec *k, size_t count,
+bool lb_exact_lanes(lb_exact *exact, double mode, double most_rounding, const lb_vec *k, size_t count,
                     double floor, const lb_exact_taker *taker) {
-    lb_mode_tables *tables = tables_for(exact, mode, with_waves);
+    lb_mode_tables *tables = tables_for(exact, mode, most_rounding);
     if (!tables)
         return false;
 
@@ -308,7 +308,7 @@ static void keep_dark(void *context, size_t first, size_t count, double most_pow
 bool lb_exact_mode(lb_exact *exact, double mode, const lb_vec *k, size_t count, double floor,
                    lb_result *out) {
     const lb_exact_taker taker = {keep_lit, keep_dark, &(results){out, exact->values}};
-    return lb_exact_lanes(exact, mode, false, k, count, floor, &taker);
+    return lb_exact_lanes(exact, mode, 0, k, count, floor, &taker);
 }
 
 bool lb_exact_sweep(lb_exact *exact, double top, lb_vec k) {

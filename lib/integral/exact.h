@@ -14,7 +14,7 @@ enum { LB_KEPT_LINES = 4 };
 /* Each smooth mover that radiates has its waves, or else its line. */
 typedef struct {
     double mode;
-    bool with_waves; /* they were asked for */
+    double most_rounding; /* that was allowed for waves */
     lb_line line[2];
     lb_waves waves[2];
 } lb_mode_tables;
@@ -40,9 +40,10 @@ typedef struct {
     void *context;
 } lb_exact_taker;
 
-/* As lb_exact_mode, with the integrals left side by side, as the kernels give them. Plane waves are quicker
- * if the mode has thousands of directions in all, but have more rounding. */
-bool lb_exact_lanes(lb_exact *exact, double mode, bool with_waves, const lb_vec *k, size_t count,
+/* As lb_exact_mode, with the integrals left side by side, as the kernels give them. It takes plane waves if
+ * their lb_waves_rounding is below `most_rounding`; they pay if the mode has thousands of directions in all.
+ */
+bool lb_exact_lanes(lb_exact *exact, double mode, double most_rounding, const lb_vec *k, size_t count,
                     double floor, const lb_exact_taker *taker) LB_MUST_USE;
 
 /* One mode. Directions whose power is surely below `floor` are left dark. Sets the integrals and the

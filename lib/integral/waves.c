@@ -14,20 +14,16 @@ static const double DROPPED_BITS = 4;
  * axis has hardly more points than a higher line has live ones. */
 static const double COST_IF_REAL = 0.65;
 
-/* The waves' rounding may use this share of the tolerance; lb_line_accuracy gives the aliases a tenth. */
-static const double ROUNDING_SHARE = 0.3;
-
-/* The rounding of one wave's phase, in radians: that of z, of a(z) and of its product with k. Measured
- * against long doubles, its deviation is under a sixth of this. */
+/* The rounding of one wave's phase, in radians: that of z, of a(z) and of its product with k. It is several
+ * times the deviation, and tests/unit/waves.c holds it against long doubles. */
 static double rounding_of_phase(const lb_mover *mover, double mode) {
     return LB_TAU * mode * DBL_EPSILON * (1 + 6 * (lb_norm(mover->mean) + mover->radius));
 }
 
 /* In the beam the rounding of the phases changes I by about m^(1/3) times their own, relative to its part
- * across k, and the power by four times that. A mover whose speed is off moves the fringes. */
-static bool keeps_digits(const lb_mover *mover, double mode, double tolerance) {
-    const double error = rounding_of_phase(mover, mode) * cbrt(mode) + 2 * lb_phase_error(mover, mode);
-    return 4 * error <= ROUNDING_SHARE * tolerance;
+ * across k, and the power by four times that. The rounding of the loop moves the fringes. */
+double lb_waves_rounding(const lb_mover *mover, double mode) {
+    return 4 * (rounding_of_phase(mover, mode) * cbrt(mode) + 2 * lb_phase_error(mover, mode));
 }
 
 void lb_waves_free(lb_waves *waves) {
@@ -154,9 +150,6 @@ static void make_all_live(lb_waves *waves) {
 bool lb_waves_init(lb_waves *waves, const lb_curve *curve, const lb_kernels *kernels, double mode, int values,
                    double tolerance) {
     lb_waves_free(waves);
-    if (!keeps_digits(&curve->mover, mode, tolerance))
-        return true;
-
     const double accuracy = lb_line_accuracy(mode, tolerance);
     LB_SCOPED(lb_bend_free) lb_bend bend = {0};
     if (!lb_bend_design(&bend, curve, kernels, mode, accuracy))
@@ -228,7 +221,7 @@ static void set_errors(const lb_waves *waves, lb_lane_integrals *out) {
         const double noise = largest * sums->mass[lane];
         sums->mass[lane] = root_of_count * noise;
         out->err_across[lane] = cut + scatter * share * noise + rounding * sums->mass[lane];
-        out->err_fringe[lane] = 2 * phase_error * sums->across[lane];
+        out->err_fringe[lane] = phase_error * sums->across[lane];
         out->err[lane] = out->err_across[lane] + scatter * noise + phase_error * sums->mass[lane];
     }
 }

@@ -12,7 +12,7 @@ typedef struct {
     const lb_kernels *kernels;
     double mode;
     int values;
-    size_t count;   /* 0 if the mode is too high */
+    size_t count;   /* 0 if there would be too many */
     double cut;     /* the aliases and the waves outside their covers together are below this */
     double largest; /* the greatest length of a wave's I values */
     bool real;      /* the line is the real axis, where every wave is live */
@@ -32,6 +32,9 @@ typedef struct {
     double radius;
     double dropped; /* a bound on the waves inside their covers that are not live */
 } lb_waves;
+
+/* About how much their rounding changes the power in the beam, relative to it. */
+double lb_waves_rounding(const lb_mover *mover, double mode);
 
 /* For a mode of curve->mover. False: out of memory. */
 bool lb_waves_init(lb_waves *waves, const lb_curve *curve, const lb_kernels *kernels, double mode, int values,

@@ -1,6 +1,17 @@
 /* Method `auto` where nothing needs repair, which is nearly everywhere on a map or in a sum. */
 #include "method/engine_parts.h"
 
+/* Plane waves may use these shares of the tolerance for their rounding. In a sum it counts in the beam's
+ * skirts too, and the rings take most of the tolerance. */
+static const double ROUNDING_IN_A_MAP = 0.3;
+static const double ROUNDING_IN_A_SUM = 0.04;
+
+static double most_rounding(const lb_settings *settings) {
+    if (!settings->whole_skies)
+        return 0;
+    return settings->tolerance * (settings->goal == LB_OF_SUM ? ROUNDING_IN_A_SUM : ROUNDING_IN_A_MAP);
+}
+
 typedef struct {
     const lb_engine *engine;
     double mode, allowed;
@@ -42,7 +53,7 @@ int lb_engine_run_lanes(lb_engine *engine, double mode, const lb_vec *k, size_t 
     LB_TRY(lb_allowed_error(engine, mode, &c.allowed, report));
     LB_TRY(lb_engine_floor(engine, mode, &floor, report));
 
-    if (!lb_exact_lanes(&engine->exact, mode, engine->settings.whole_skies, k, count, floor,
+    if (!lb_exact_lanes(&engine->exact, mode, most_rounding(&engine->settings), k, count, floor,
                         &(lb_exact_taker){check_lit, pass_dark, &c}))
         return LB_NO_MEMORY(report);
     *served = c.served;

@@ -12,11 +12,11 @@ static const double RINGS_MARGIN = 2;
 static const double EXACT_RINGS_SHARE = 0.125;
 static const double ROUNDING = 1e-14;
 
-/* Bounded rings state BOUNDED_RINGS_SHARE of the tolerance, and their bound may use half of that. It is
- * relative to a rough sum on rings of ROUGH_DEGREE, or ROUGH_DEGREE_FOR_A_BEAM over the beam's width, which
- * may be twice too large. */
-static const double BOUNDED_RINGS_SHARE = 0.6;
-static const double BOUND_SHARE = 0.25;
+/* Bounded rings state BOUNDED_RINGS_SHARE of the tolerance, which also covers the dark sky, and their bound
+ * gets BOUND_SHARE. That is relative to a rough sum, on rings of ROUGH_DEGREE or ROUGH_DEGREE_FOR_A_BEAM over
+ * the beam's width. */
+static const double BOUNDED_RINGS_SHARE = 0.35;
+static const double BOUND_SHARE = 0.2;
 static const double ROUGH_DEGREE = 12;
 static const double ROUGH_DEGREE_FOR_A_BEAM = 5;
 
