@@ -7,6 +7,10 @@
 /* A mover with fewer harmonics turns evenly enough for a straight line, which takes no time to design. */
 enum { FEWEST_HARMONICS = 8 };
 
+/* A bent line is higher than a straight one by about this factor at most. At modes so low that all its points
+ * would still be live, it saves less than its design costs. */
+static const double MOST_RISE = 2;
+
 /* The ceiling is the height at which the integrand may grow by this share of the accuracy. The count of live
  * points changes by under 10% from 0.3 to 0.8. */
 static const double CEILING_GROWTH = 0.5;
@@ -280,7 +284,8 @@ bool lb_bend_design(lb_bend *bend, const lb_curve *curve, const lb_kernels *kern
     const double growth = CEILING_GROWTH * accuracy / d.rate;
     const double least_height = curve->rung[highest_safe_rung(curve, growth)].height;
     const double samples = lb_max(SAMPLES_IN_A_HEIGHT / least_height, 2 * (double)curve->mover.count + 1);
-    if (curve->mover.count < FEWEST_HARMONICS || samples > MOST_SAMPLES)
+    const bool all_live = 2 * d.rate * MOST_RISE * bend->design.height < accuracy;
+    if (curve->mover.count < FEWEST_HARMONICS || samples > MOST_SAMPLES || all_live)
         return true;
 
     const size_t size = lb_power_of_two((size_t)samples);

@@ -18,13 +18,19 @@ static int create_worker(lb_evaluator *evaluator, const lb_settings *settings, l
     return lb_engine_create(&(*worker)->engine, &evaluator->shape, settings, report);
 }
 
-/* A table of plane waves costs as much as about this many directions save. */
-enum { FEWEST_FOR_A_TABLE = 2000 };
+/* Tables of plane waves on two threads cost as much as they save in about so many directions, and so many
+ * more for each harmonic of the loop. */
+enum { FEWEST_FOR_A_TABLE = 2000, DIRECTIONS_FOR_A_HARMONIC = 30 };
 
 static bool has_whole_skies(const lb_job *job) {
     if (job->by_direction)
         return false;
-    return job->sky != LB_SKY_HEALPIX || lb_healpix_count(job->nside) >= FEWEST_FOR_A_TABLE;
+
+    int64_t fewest = FEWEST_FOR_A_TABLE;
+    for (const lb_mover *mover = job->loop.mover; mover < job->loop.mover + 2; mover++)
+        if (lb_mover_is_smooth(mover))
+            fewest += DIRECTIONS_FOR_A_HARMONIC * (int64_t)(mover->count / mover->repeat);
+    return job->sky != LB_SKY_HEALPIX || lb_healpix_count(job->nside) >= fewest;
 }
 
 int lb_evaluator_init(lb_evaluator *evaluator, const lb_job *job, const lb_method_options *options,

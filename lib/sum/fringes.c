@@ -14,6 +14,10 @@ static const double COST_OF_A_COPY = 1.3;
 enum { COMB_AXES = 48, COMB_RATES = 6 };
 static const double WORTH_A_COMB = 5;
 
+/* Nominal seconds to find one direction's centres, over the square of the harmonics; fitted on smoothed
+ * polygons. */
+static const double SEARCH_SECONDS = 10e-9;
+
 enum { BRIGHTEST = 4 }; /* centres of each mover that are paired */
 
 /* One term of the power, exp(-depth) in size. Its wave numbers change by `blur` from one sample to the
@@ -169,6 +173,12 @@ static lb_rings comb_about(const scan *s, lb_rings grid, lb_vec axis, double slo
     if (copies > LB_MOST_COPIES)
         grid.degree[0] = INFINITY;
     return grid;
+}
+
+double lb_fringes_seconds(const lb_reach *reach, double lit_nodes) {
+    const lb_curve *curve = reach->shape->curve;
+    const double harmonics = (double)(curve[LB_MINUS].mover.count + curve[LB_PLUS].mover.count);
+    return lit_nodes * lb_square(SCAN_DEGREE / reach->width) * SEARCH_SECONDS * lb_square(harmonics);
 }
 
 int lb_fringes_widen(const lb_reach *reach, lb_rings *grid, lb_report *report) {

@@ -13,4 +13,7 @@
  * estimate, to be checked by trial. */
 int lb_fringes_widen(const lb_reach *reach, lb_rings *grid, lb_report *report) LB_MUST_USE;
 
+/* Its nominal cost, if rings have so many lit nodes over the product of their degrees. */
+double lb_fringes_seconds(const lb_reach *reach, double lit_nodes);
+
 #endif

@@ -178,7 +178,11 @@ static int guess_rings(const lb_rule *rule, double seconds, lb_rings *rings, lb_
 
     if (own_mode < FIRST_BEAMED_MODE || rings_seconds(rule, rings) > seconds)
         return LB_OK;
-    return lb_fringes_widen(&rule->reach, rings, report);
+    if (lb_fringes_seconds(&rule->reach, rule->lit_nodes) < lb_square(WORTH_OF_TRIALS) * seconds)
+        return lb_fringes_widen(&rule->reach, rings, report);
+
+    rings->degree[0] = INFINITY; /* the search alone would cost more than it could save */
+    return LB_OK;
 }
 
 static double worst_distance(const lb_rates *a, const lb_rates *b, double lever) {
