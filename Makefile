@@ -26,8 +26,7 @@ LINK = $(CC) -pthread $(CFLAGS) -Wl,--as-needed $(LDFLAGS)
 
 SOURCES := $(sort $(wildcard lib/*.c lib/*/*.c))
 VECTOR_PATHS := $(if $(filter x86_64%,$(shell $(CC) -dumpmachine 2>/dev/null)),avx2 avx512)
-KERNEL_SOURCES := lib/integral/kernels.c lib/integral/wave_kernel.c lib/flux/comb_kernel.c lib/flux/comb_single.c \
-	lib/flux/flux_kernel.c lib/stream/hash.c
+KERNEL_SOURCES := lib/integral/kernels.c $(sort $(wildcard lib/*/*_kernel.c)) lib/flux/comb_single.c lib/stream/hash.c
 OBJECTS := $(SOURCES:%.c=$(BUILD)/%.o) $(foreach path,$(VECTOR_PATHS),$(KERNEL_SOURCES:%.c=$(BUILD)/%-$(path).o))
 LIBRARY := $(BUILD)/libloopbeam.a
 # The number in the soname changes only if a program built against an earlier header would break.

@@ -42,6 +42,20 @@ verified() { fitsverify "$1" | grep -q 'found 0 warning(s) and 0 error(s)'; }
     refuses 2 NSIDE "skysum huge.fits"
 }
 
+@test "a large map of a smoothed polygon is within its errors of direct, on any threads and shards" {
+    loopgen random --segments 20 --decades 2 --smooth 0.03 -o smooth.loop
+    centers --modes 400 --nside 32 smooth.loop -o centers.lb
+    integrate --threads 1 centers.lb | assemble -o auto.lb
+    integrate --method direct centers.lb | assemble -o direct.lb
+    for column in power ldot_y; do compare --column $column --max-mrd 1e-9 direct.lb auto.lb; done
+
+    for flux in auto direct; do assemble --text $flux.lb | get power power_err >$flux.tsv; done
+    paste auto.tsv direct.tsv | holds 'abs($1 - $3) <= $2 + $4'
+
+    for shard in 1 2; do centers --modes 400 --nside 32 --shard $shard/2 smooth.loop | integrate --threads 3 -o $shard.lb; done
+    assemble --text 1.lb 2.lb | get power power_err | cmp - auto.tsv
+}
+
 @test "a map meets its tolerance against direct, dark pixels and all" {
     beam odd.loop --modes 1500 --nside 8 --method direct -o direct.fits
     for tol in 1e-3 1e-9; do

@@ -3,8 +3,8 @@
 
 #include "base/pack_complex.h"
 #include "base/pack_functions.h"
+#include "integral/kernel_parts.h"
 #include "integral/pack_sums.h"
-#include "integral/wave_kernel.h"
 
 enum { BATCH = 64 };
 
@@ -37,43 +37,6 @@ static void power(const lb_lane_integrals side[2], const lb_lanes *lanes, double
             err[s] = lb_pack_load(side[s].err_across + lane) +
                      fringe_share * lb_pack_load(side[s].err_fringe + lane);
         lb_pack_store(out->power_err + lane, lb_pack_power_error(size, err, mode));
-    }
-}
-
-LB_INLINE lb_pack3 harmonic_at(const lb_harmonic *harmonic, lb_pack cosine, lb_pack sine) {
-    return (lb_pack3){cosine * harmonic->cosine.x + sine * harmonic->sine.x,
-                      cosine * harmonic->cosine.y + sine * harmonic->sine.y,
-                      cosine * harmonic->cosine.z + sine * harmonic->sine.z};
-}
-
-static void series(const lb_mover *mover, const lb_multiplier *by, const double *cosine, const double *sine,
-                   lb_lanes out[LB_SERIES]) {
-    for (int lane = 0; lane < LB_LANES; lane += LB_WIDTH) {
-        const lb_wave turn = {lb_pack_load(cosine + lane), lb_pack_load(sine + lane)};
-        lb_wave power = turn;
-        lb_pack3 sum[LB_SERIES] = {{{0}, {0}, {0}}};
-
-        for (size_t i = 0; i < mover->count; i++) {
-            const lb_pack3 even = harmonic_at(&mover->harmonic[i], power.re, power.im);
-            const lb_pack3 odd = harmonic_at(&mover->harmonic[i], -power.im, power.re);
-            const double rate = LB_TAU * (double)(i + 1);
-            power = lb_wave_times(power, turn);
-
-            sum[LB_TANGENT] = lb_pack3_step(sum[LB_TANGENT], rate, odd);
-            sum[LB_LIFT] = lb_pack3_step(sum[LB_LIFT], cimag(by[i].lift), odd);
-            sum[LB_LAG] = lb_pack3_step(sum[LB_LAG], creal(by[i].lag), even);
-            sum[LB_LAG] = lb_pack3_step(sum[LB_LAG], cimag(by[i].lag), odd);
-            sum[LB_POSITION_RE] = lb_pack3_step(sum[LB_POSITION_RE], by[i].cosh, even);
-            sum[LB_POSITION_IM] = lb_pack3_step(sum[LB_POSITION_IM], by[i].sinh, odd);
-            sum[LB_VELOCITY_RE] = lb_pack3_step(sum[LB_VELOCITY_RE], rate * by[i].cosh, odd);
-            sum[LB_VELOCITY_IM] = lb_pack3_step(sum[LB_VELOCITY_IM], -rate * by[i].sinh, even);
-        }
-
-        for (int s = 0; s < LB_SERIES; s++) {
-            lb_pack_store(out[s].x + lane, sum[s].x);
-            lb_pack_store(out[s].y + lane, sum[s].y);
-            lb_pack_store(out[s].z + lane, sum[s].z);
-        }
     }
 }
 
@@ -362,16 +325,16 @@ static double peak(size_t rounds, double *sink) {
 }
 
 extern const lb_kernels LB_ON_PATH(lb_kernels);
-const lb_kernels LB_ON_PATH(lb_kernels) = {directions,
-                                           power,
-                                           series,
-                                           line,
-                                           LB_ON_PATH(lb_continued),
-                                           LB_ON_PATH(lb_live_waves),
-                                           LB_ON_PATH(lb_sum_waves),
-                                           LB_ON_PATH(lb_sum_real_waves),
-                                           LB_ON_PATH(lb_bound_off_sky),
-                                           polygon,
-                                           spread,
-                                           powers,
-                                           peak};
+const lb_kernels LB_ON_PATH(lb_kernels) = {.directions = directions,
+                                           .power = power,
+                                           .series = LB_ON_PATH(lb_series),
+                                           .line = line,
+                                           .continued = LB_ON_PATH(lb_continued),
+                                           .live_waves = LB_ON_PATH(lb_live_waves),
+                                           .waves = LB_ON_PATH(lb_sum_waves),
+                                           .real_waves = LB_ON_PATH(lb_sum_real_waves),
+                                           .bound_off_sky = LB_ON_PATH(lb_bound_off_sky),
+                                           .polygon = polygon,
+                                           .spread = spread,
+                                           .powers = powers,
+                                           .peak = peak};

@@ -1,62 +1,13 @@
-/* Written once over lb_pack, as kernels.c is. */
-#include "integral/wave_kernel.h"
-
+/* Picks plane waves and sums them. Written once over lb_pack, as kernels.c is. */
 #include "base/pack_complex.h"
 #include "base/pack_functions.h"
+#include "integral/kernel_parts.h"
 #include "integral/pack_sums.h"
 
 _Static_assert((int)LB_WAVES_AT_ONCE == (int)LB_CHAINS, "each wave in hand has a chain of its own");
 
 /* So many waves and their weights stay in the first-level cache, from one pack of directions to the next. */
 enum { BATCH = 64 };
-
-/* The sums of c_n q^n and n c_n q^n, for each component. */
-typedef struct {
-    lb_wave plain[3], sloped[3];
-} power_sums;
-
-/* With c_n = (cosine - i sign sine) / 2. Horner's rule adds the faint harmonics first, and so loses no
- * digits. */
-LB_INLINE power_sums sum_powers(const lb_mover *mover, double sign, lb_wave q) {
-    power_sums sum = {{{{0}, {0}}}, {{{0}, {0}}}};
-
-    for (size_t n = mover->count; n > 0; n--) {
-#pragma GCC unroll 3
-        for (int i = 0; i < 3; i++) {
-            const double re = lb_component(mover->harmonic[n - 1].cosine, i) / 2;
-            const double im = -sign * lb_component(mover->harmonic[n - 1].sine, i) / 2;
-            sum.plain[i] = lb_wave_times((lb_wave){sum.plain[i].re + re, sum.plain[i].im + im}, q);
-            sum.sloped[i] = lb_wave_times(lb_wave_plus(sum.sloped[i], (lb_wave){lb_pack_of((double)n * re),
-                                                                                lb_pack_of((double)n * im)}),
-                                          q);
-        }
-    }
-    return sum;
-}
-
-LB_INLINE double *component_of(lb_lanes *lanes, int i) {
-    double *const component[3] = {lanes->x, lanes->y, lanes->z};
-    return component[i];
-}
-
-void LB_ON_PATH(lb_continued)(const lb_mover *mover, const double *re, const double *im,
-                              lb_complex_lanes *out) {
-    for (int lane = 0; lane < LB_LANES; lane += LB_WIDTH) {
-        const lb_wave turn = {lb_pack_load(re + lane), lb_pack_load(im + lane)};
-        const lb_wave inverse = {turn.re / lb_wave_abs2(turn), -turn.im / lb_wave_abs2(turn)};
-        const power_sums up = sum_powers(mover, 1, turn);
-        const power_sums down = sum_powers(mover, -1, inverse);
-
-        for (int i = 0; i < 3; i++) {
-            const lb_wave position = lb_wave_plus(up.plain[i], down.plain[i]);
-            const lb_wave slope = lb_wave_minus(up.sloped[i], down.sloped[i]);
-            lb_pack_store(component_of(&out->position_re, i) + lane, position.re);
-            lb_pack_store(component_of(&out->position_im, i) + lane, position.im);
-            lb_pack_store(component_of(&out->tangent_re, i) + lane, -LB_TAU * slope.im);
-            lb_pack_store(component_of(&out->tangent_im, i) + lane, LB_TAU * slope.re);
-        }
-    }
-}
 
 size_t LB_ON_PATH(lb_live_waves)(const lb_cones *cones, const uint32_t *sets, size_t count, lb_vec k,
                                  double radius, uint32_t *live, lb_wave_bounds *bounds) {
@@ -217,35 +168,4 @@ void LB_ON_PATH(lb_sum_waves)(const lb_plane_wave *const *live, size_t count, in
 void LB_ON_PATH(lb_sum_real_waves)(const lb_plane_wave *const *live, size_t count, int values,
                                    const lb_packs *packs) {
     sum_waves(live, count, true, values, packs);
-}
-
-/* By Cauchy and Schwarz, the sum of w d is at most the root of the sums of w and of w d^2. The caller keeps
- * the exponents within the range of lb_pack_above_exp2. */
-void LB_ON_PATH(lb_bound_off_sky)(const lb_bounding_point *point, size_t count, const lb_lanes *re,
-                                  const lb_lanes *im, double sum[2][LB_LANES]) {
-    for (int lane = 0; lane < re->count; lane += LB_WIDTH) {
-        const lb_pack3 k_re = lb_pack3_load(re->x, re->y, re->z, (size_t)lane);
-        const lb_pack3 k_im = lb_pack3_load(im->x, im->y, im->z, (size_t)lane);
-        const lb_pack im2 = lb_pack3_dot(k_im, k_im);
-        lb_pack weight[2] = {{0}, {0}};
-        lb_pack moment[2] = {{0}, {0}};
-
-        for (const lb_bounding_point *p = point; p < point + count; p++) {
-            const lb_pack even = lb_pack_add_dot(lb_pack_of(p->level), k_re, p->gain);
-            const lb_pack odd = lb_pack_add_dot((lb_pack){0}, k_im, p->cross_gain);
-            const lb_pack apart2 =
-                lb_pack_distance2(k_re, p->tangent_re) + (im2 + lb_dot(p->tangent_im, p->tangent_im));
-            const lb_pack cross = lb_pack_add_dot((lb_pack){0}, k_im, p->tangent_im);
-
-            const lb_pack size[2] = {lb_pack_above_exp2(even + odd), lb_pack_above_exp2(even - odd)};
-            weight[0] += size[0];
-            weight[1] += size[1];
-            moment[0] += size[0] * (apart2 - 2 * cross);
-            moment[1] += size[1] * (apart2 + 2 * cross);
-        }
-
-        for (int sign = 0; sign < 2; sign++)
-            lb_pack_store(sum[sign] + lane,
-                          weight[sign] * lb_pack_sqrt(lb_pack_abs(moment[sign]) / weight[sign]));
-    }
 }

@@ -1,15 +1,14 @@
 #include "sum/bounded_rings.h"
 
 #include "integral/bend.h"
-#include "loop/fourier.h"
 
 /* With more harmonics the lines must stay low, and the chords' bound is as good. Above HIGHEST_MODE, fitted
  * rings have fewer nodes, since they let fringes cancel along one axis. */
 enum { MOST_HARMONICS = 12 };
 static const double HIGHEST_MODE = 400;
 
-/* The angles are made complex by SHIFT (accuracy / m)^(1/3), and MOST_SHIFT at most. Any shift gives a bound,
- * and on the paper's loops the degree is within 3% of its least from 0.5 to 0.8. */
+/* The angles are made complex by SHIFT (accuracy / m)^(1/3), and MOST_SHIFT at most. Any shift gives a bound.
+ * On the paper's loops, 0.5 or 0.8 gives up to 20% more nodes. */
 static const double SHIFT = 0.65;
 static const double MOST_SHIFT = 1.2;
 
@@ -26,7 +25,7 @@ static const double LINE_SPACING = 3;
 static const double SKY_SPACING = 3.5;
 enum { FEWEST_POINTS_FOR_A_HARMONIC = 4, FEWEST_RINGS = 6 };
 
-/* lb_pack_above_exp2 takes exponents up to this, and the product of four sizes must not overflow. */
+/* lb_pack_above_exp2 takes exponents up to this. */
 static const double MOST_EXPONENT = 950;
 
 /* pdot has one more factor of k than P. Ldot has two, but its error is stated with a lever arm that covers
@@ -72,17 +71,19 @@ static double top_height(const lb_curve *curve, double rate, double accuracy) {
     return curve->rung[rung].height;
 }
 
-/* A bound on Im (k.a) and its derivative of this order, on a line and in any shifted direction. */
+/* At least the long semi-axis of the ellipse that a harmonic traces. */
+static double semi_axis(const lb_harmonic *harmonic) {
+    const double longer2 =
+        lb_max(lb_dot(harmonic->cosine, harmonic->cosine), lb_dot(harmonic->sine, harmonic->sine));
+    return sqrt(longer2 + fabs(lb_dot(harmonic->cosine, harmonic->sine)));
+}
+
+/* A bound on this derivative of Im (k.a), along a line and in any shifted direction. */
 static double largest_exponent(const lb_mover *mover, double height, double shift, int order) {
     double sum = 0;
     for (size_t n = 1; n <= mover->count; n++) {
         const double rate = LB_TAU * (double)n;
-        const lb_harmonic *harmonic = &mover->harmonic[n - 1];
-        const double longest =
-            lb_min(lb_harmonic_size(mover, n),
-                   sqrt(lb_square(lb_max(lb_norm(harmonic->cosine), lb_norm(harmonic->sine))) +
-                        fabs(lb_dot(harmonic->cosine, harmonic->sine))));
-        sum += pow(rate, order) * longest * sinh(rate * height + shift);
+        sum += pow(rate, order) * semi_axis(&mover->harmonic[n - 1]) * sinh(rate * height + shift);
     }
     return sum;
 }
@@ -135,8 +136,9 @@ static double flux_off_sky(const bounder *b, const lb_lanes *re, const lb_lanes 
 
     for (int side = 0; side < 2; side++) {
         double least[2][LB_LANES];
-        for (int lane = 0; lane < re->count; lane++)
-            least[0][lane] = least[1][lane] = INFINITY;
+        for (int sign = 0; sign < 2; sign++)
+            for (int lane = 0; lane < re->count; lane++)
+                least[sign][lane] = INFINITY;
 
         for (const line *l = b->lines[side]; l < b->lines[side] + LB_COUNT(HEIGHTS) && l->count > 0; l++) {
             double size[2][LB_LANES];

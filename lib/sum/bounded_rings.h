@@ -1,6 +1,6 @@
 /* Rings for one mode of a smooth loop, from a bound on their error: the flux's size in complex directions
- * says how quickly its harmonics fall. They need no trials, and have a third of the nodes that the loop's
- * chords alone would ask for. docs/methods.md derives the bound, under "Bounded rings". */
+ * says how quickly its harmonics fall. They need no trials, and have as few as a third of the nodes that the
+ * loop's chords alone would ask for. docs/methods.md derives the bound, under "Bounded rings". */
 #ifndef LB_BOUNDED_RINGS_H
 #define LB_BOUNDED_RINGS_H
 

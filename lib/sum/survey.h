@@ -1,5 +1,5 @@
 /* Chooses the directions for one mode's sum over the sky, from the loop and the mode alone.
- * docs/methods.md describes the three kinds of rule, under "One mode over the sky". */
+ * docs/methods.md describes the four kinds of rule, under "One mode over the sky". */
 #ifndef LB_SURVEY_H
 #define LB_SURVEY_H
 
