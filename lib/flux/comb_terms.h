@@ -162,76 +162,106 @@ LB_INLINE void add_term(term_helical *sum, const sources *s, int field, size_t j
     }
 }
 
-LB_INLINE void clear_teeth(term_helical sum[LB_TEETH_AT_ONCE]) {
-#pragma GCC unroll 4
-    for (size_t t = 0; t < LB_TEETH_AT_ONCE; t++)
-        sum[t] = (term_helical){{{{0}, {0}}, {{0}, {0}}}};
+#define EACH_TOOTH(t) _Pragma("GCC unroll 4") for (size_t(t) = 0; (t) < LB_TEETH_AT_ONCE; (t)++)
+
+/* The real or the imaginary parts of a batch's weights, at the tooth in hand and at the one before. */
+typedef struct {
+    terms now, before;
+} weight_part;
+
+/* Takes the weights on by LB_TEETH_AT_ONCE, and sums their products with the coefficients. A kink's step has
+ * size 1, so Chebyshev's recurrence gives the next weight in half the work of a complex product. */
+LB_INLINE void sum_kink_teeth(const sources *s, size_t vectors, weight_part *weight,
+                              term_wave sum[LB_TEETH_AT_ONCE]) {
+    EACH_TOOTH (t)
+        sum[t] = (term_wave){{0}, {0}};
+
+    for (size_t j = 0; j < vectors; j++) {
+        const term_wave coefficient = s->coefficient[CURRENT][0][j];
+        const terms twice_cosine = s->step[j].re;
+        weight_part w = weight[j];
+        EACH_TOOTH (t) {
+            sum[t].re += coefficient.re * w.now;
+            sum[t].im += coefficient.im * w.now;
+            w = (weight_part){twice_cosine * w.now - w.before, w.now};
+        }
+        weight[j] = w;
+    }
 }
 
-LB_INLINE void add_teeth(helical *sum, const term_helical part[LB_TEETH_AT_ONCE]) {
-#pragma GCC unroll 4
-    for (size_t t = 0; t < LB_TEETH_AT_ONCE; t++)
-        add_to_sum(&sum[t], &part[t]);
-}
-
-/* A kink's step has size 1, so Chebyshev's recurrence gives the next weight in half the work. */
+/* The weights' two parts go in turn, so that the sums fit in sixteen registers. */
 LB_INLINE void add_kink_currents(sources *s, size_t vectors, size_t teeth, mover_sums *sums) {
-    term_wave earlier[VECTORS];
-    for (size_t j = 0; j < vectors; j++)
-        earlier[j] = term_product(s->weight[j], (term_wave){s->step[j].re, -s->step[j].im});
-
-    for (size_t j = 0; j < vectors; j++)
+    weight_part cosines[VECTORS];
+    weight_part sines[VECTORS];
+    for (size_t j = 0; j < vectors; j++) {
+        const term_wave before = term_product(s->weight[j], (term_wave){s->step[j].re, -s->step[j].im});
+        cosines[j] = (weight_part){s->weight[j].re, before.re};
+        sines[j] = (weight_part){s->weight[j].im, before.im};
         s->step[j].re *= 2;
+    }
 
-    for (size_t tooth = 0; tooth < teeth; tooth += LB_TEETH_AT_ONCE) {
-        term_helical sum[LB_TEETH_AT_ONCE];
-        clear_teeth(sum);
-
-        for (size_t j = 0; j < vectors; j++) {
-            const terms twice_cosine = s->step[j].re;
-            term_wave weight = s->weight[j];
-            term_wave before = earlier[j];
-#pragma GCC unroll 4
-            for (size_t t = 0; t < LB_TEETH_AT_ONCE; t++) {
-                add_term(&sum[t], s, CURRENT, j, weight, true);
-                const term_wave next = {twice_cosine * weight.re - before.re,
-                                        twice_cosine * weight.im - before.im};
-                before = weight;
-                weight = next;
-            }
-
-            s->weight[j] = weight;
-            earlier[j] = before;
+    for (helical *current = sums->current; current < sums->current + teeth; current += LB_TEETH_AT_ONCE) {
+        term_wave sum[LB_TEETH_AT_ONCE];
+        sum_kink_teeth(s, vectors, cosines, sum);
+        EACH_TOOTH (t) {
+            current[t].of[0].re += sum_of_sources(sum[t].re);
+            current[t].of[1].re += sum_of_sources(sum[t].im);
         }
 
-        add_teeth(sums->current + tooth, sum);
+        sum_kink_teeth(s, vectors, sines, sum);
+        EACH_TOOTH (t) {
+            current[t].of[0].im += sum_of_sources(sum[t].re);
+            current[t].of[1].im += sum_of_sources(sum[t].im);
+        }
+    }
+}
+
+LB_INLINE void add_product(term_wave *sum, term_wave a, term_wave b) {
+    sum->re += a.re * b.re;
+    sum->im += a.re * b.im;
+    sum->re -= a.im * b.im;
+    sum->im += a.im * b.re;
+}
+
+/* Takes one helicity's terms on by LB_TEETH_AT_ONCE, and sums them. They go two teeth at a time, since each
+ * product must wait for the last. */
+LB_INLINE void sum_line_teeth(const term_wave *step, const term_wave *double_step, size_t vectors,
+                              term_wave *terms_in_hand, term_wave sum[LB_TEETH_AT_ONCE]) {
+    EACH_TOOTH (t)
+        sum[t] = (term_wave){{0}, {0}};
+
+    for (size_t j = 0; j < vectors; j++) {
+        term_wave term = terms_in_hand[j];
+#pragma GCC unroll 2
+        for (size_t t = 0; t < LB_TEETH_AT_ONCE; t += 2) {
+            sum[t].re += term.re;
+            sum[t].im += term.im;
+            add_product(&sum[t + 1], term, step[j]);
+            term = term_product(term, double_step[j]);
+        }
+        terms_in_hand[j] = term;
     }
 }
 
 /* A point's whole term is stepped in each helicity, which takes two thirds of the products that stepping its
- * weight would. The coefficients are used up. */
+ * weight would. The terms take the coefficients' place. */
 LB_INLINE void add_line_currents(sources *s, size_t vectors, size_t teeth, mover_sums *sums) {
-    for (size_t tooth = 0; tooth < teeth; tooth += LB_TEETH_AT_ONCE) {
-        term_helical sum[LB_TEETH_AT_ONCE];
-        clear_teeth(sum);
-        const term_wave *first_factor = tooth == 0 ? s->weight : s->step;
+    term_wave double_step[VECTORS];
+    for (size_t j = 0; j < vectors; j++) {
+        double_step[j] = term_product(s->step[j], s->step[j]);
+        for (int h = 0; h < 2; h++)
+            s->coefficient[CURRENT][h][j] = term_product(s->coefficient[CURRENT][h][j], s->weight[j]);
+    }
 
-        for (size_t j = 0; j < vectors; j++) {
-#pragma GCC unroll 2
-            for (int h = 0; h < 2; h++) {
-                term_wave term = s->coefficient[CURRENT][h][j];
-#pragma GCC unroll 4
-                for (size_t t = 0; t < LB_TEETH_AT_ONCE; t++) {
-                    term = term_product(term, t == 0 ? first_factor[j] : s->step[j]);
-                    sum[t].of[h].re += term.re;
-                    sum[t].of[h].im += term.im;
-                }
-                s->coefficient[CURRENT][h][j] = term;
+    for (helical *current = sums->current; current < sums->current + teeth; current += LB_TEETH_AT_ONCE)
+        for (int h = 0; h < 2; h++) {
+            term_wave sum[LB_TEETH_AT_ONCE];
+            sum_line_teeth(s->step, double_step, vectors, s->coefficient[CURRENT][h], sum);
+            EACH_TOOTH (t) {
+                current[t].of[h].re += sum_of_sources(sum[t].re);
+                current[t].of[h].im += sum_of_sources(sum[t].im);
             }
         }
-
-        add_teeth(sums->current + tooth, sum);
-    }
 }
 
 LB_INLINE void add_moments(const sources *s, size_t vectors, const lb_comb_task *task, const bool kinked,
