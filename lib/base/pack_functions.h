@@ -152,57 +152,63 @@ LB_INLINE size_t lb_pack_list(lb_bits chosen, uint32_t first, uint32_t *list) {
     return count;
 }
 
-/* Replaces x by 2^x for x < 1000, and by 0 for x < -900. Taylor's series, to rounding. */
+/* The polynomials below match their functions at the Chebyshev points of their ranges. For rounding's
+ * accuracy that takes about a fifth fewer terms than Taylor's series. */
+
+/* Replaces x by 2^x for x < 1000, and by 0 for x < -900, to 5e-16. */
 LB_INLINE void lb_pack_exp2(lb_pack *x) {
-    static const double series[] = {
-        1. / 479001600, 1. / 39916800, 1. / 3628800, 1. / 362880, 1. / 40320, 1. / 5040, 1. / 720,
-        1. / 120,       1. / 24,       1. / 6,       1. / 2,      1,          1};
+    /* 2^r for |r| <= 1/2. */
+    static const double series[] = {7.072585949269223e-09,
+                                    1.0208690299958306e-07,
+                                    1.321544258792169e-06,
+                                    1.5252657260200837e-05,
+                                    0.0001540353044173605,
+                                    0.0013333558230164974,
+                                    0.009618129107606888,
+                                    0.05550410866444772,
+                                    0.24022650695910097,
+                                    0.69314718055995,
+                                    1.0};
     lb_pack rest[LB_CHAINS];
     lb_pack sum[LB_CHAINS];
 
     LB_EACH_CHAIN (c)
-        rest[c] = lb_pack_fraction(x[c]) * M_LN2;
-    lb_pack_polynomial(series, 13, rest, sum);
+        rest[c] = lb_pack_fraction(x[c]);
+    lb_pack_polynomial(series, 11, rest, sum);
 
     LB_EACH_CHAIN (c)
         x[c] = (lb_pack)(((lb_bits)sum[c] + ((lb_bits)(x[c] + LB_ROUNDER) << 52)) & (lb_bits)(x[c] > -900));
 }
 
-/* cos and sin of 2 pi turns, to 1e-15: Taylor's series of a quarter of the angle, doubled twice.
- * `turns` may be one of the results. */
+/* Adding this leaves the nearest number of halves in a double's low bits, for sizes below 2^50. */
+#define LB_HALVES_ROUNDER 0x1.8p51
+
+/* cos and sin of 2 pi turns, to 1e-15. `turns` may be one of the results. */
 LB_INLINE void lb_pack_turn(const lb_pack *turns, lb_pack *cosine, lb_pack *sine) {
-    static const double sine_series[] = {-1. / 1307674368000, 1. / 6227020800, -1. / 39916800, 1. / 362880,
-                                         -1. / 5040,          1. / 120,        -1. / 6,        1};
-    static const double twice_cosine_series[] = {1. / 10461394944000,
-                                                 -1. / 43589145600,
-                                                 1. / 239500800,
-                                                 -1. / 1814400,
-                                                 1. / 20160,
-                                                 -1. / 360,
-                                                 1. / 12,
-                                                 -1,
-                                                 2};
-    lb_pack angle[LB_CHAINS];
+    /* cos(2 pi r) and sin(2 pi r) / r in powers of r^2, for |r| <= 1/4. */
+    static const double cosine_series[] = {0.2719458494999813,  -1.7132184107005932, 7.903462492085097,
+                                           -26.426254066690255, 60.24464131316041,   -85.45681720598061,
+                                           64.93939402266395,   -19.739208802178705, 1.0};
+    static const double sine_series[] = {-0.6925067010720717, 3.817365633469135,  -15.09450614073429,
+                                         42.05868995395094,   -76.70585968962867, 81.60524927557977,
+                                         -41.341702240398284, 6.283185307179585};
+    lb_bits sign[LB_CHAINS];
+    lb_pack rest[LB_CHAINS];
     lb_pack square[LB_CHAINS];
-    lb_pack s[LB_CHAINS];
-    lb_pack twice_c[LB_CHAINS];
 
     LB_EACH_CHAIN (c) {
-        angle[c] = lb_pack_fraction(turns[c]) * M_PI_2;
-        square[c] = angle[c] * angle[c];
+        const lb_pack rounded = turns[c] + LB_HALVES_ROUNDER;
+        sign[c] = (lb_bits)rounded << 63;
+        rest[c] = turns[c] - (rounded - LB_HALVES_ROUNDER);
+        square[c] = rest[c] * rest[c];
     }
 
-    lb_pack_polynomial(sine_series, 8, square, s);
-    LB_EACH_CHAIN (c)
-        s[c] *= angle[c];
+    lb_pack_polynomial(cosine_series, 9, square, cosine);
+    lb_pack_polynomial(sine_series, 8, square, sine);
 
-    lb_pack_polynomial(twice_cosine_series, 9, square, twice_c);
     LB_EACH_CHAIN (c) {
-        const lb_pack half_sine = s[c] * twice_c[c];
-        const lb_pack half_cosine = 1 - (s[c] + s[c]) * s[c];
-        const lb_pack twice = half_sine + half_sine;
-        sine[c] = twice * half_cosine;
-        cosine[c] = 1 - twice * half_sine;
+        cosine[c] = (lb_pack)((lb_bits)cosine[c] ^ sign[c]);
+        sine[c] *= (lb_pack)((lb_bits)rest[c] ^ sign[c]);
     }
 }
 
