@@ -8,6 +8,7 @@ load helper
 @test "contour, auto and direct agree on 10,000 seeded cases, within their errors" { "$LOOPBEAM_BUILD/unit/exact"; }
 @test "the approximations converge at their orders" { "$LOOPBEAM_BUILD/unit/approximate"; }
 @test "each vector path matches the portable one" { "$LOOPBEAM_BUILD/unit/kernels"; }
+@test "the kernels' exponential and sine keep their digits" { "$LOOPBEAM_BUILD/unit/series"; }
 @test "values side by side match those found one by one, and dark ones are dark" { "$LOOPBEAM_BUILD/unit/lanes"; }
 @test "plane waves on straight and bent lines match the plain rule, within their errors" { "$LOOPBEAM_BUILD/unit/waves"; }
 @test "bounded rings keep within their bound" { "$LOOPBEAM_BUILD/unit/rings"; }

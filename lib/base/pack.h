@@ -48,12 +48,21 @@ LB_INLINE lb_pack lb_pack_select(lb_bits mask, lb_pack yes, lb_pack no) {
     return (lb_pack)((mask & (lb_bits)yes) | (~mask & (lb_bits)no));
 }
 
+/* AVX has one instruction for each of these, with the same result, which the compiler does not find. */
 LB_INLINE lb_pack lb_pack_min(lb_pack a, lb_pack b) {
+#if LB_WIDTH == 4 && defined(__AVX2__)
+    return __builtin_ia32_minpd256(a, b);
+#else
     return lb_pack_select((lb_bits)(a < b), a, b);
+#endif
 }
 
 LB_INLINE lb_pack lb_pack_max(lb_pack a, lb_pack b) {
+#if LB_WIDTH == 4 && defined(__AVX2__)
+    return __builtin_ia32_maxpd256(a, b);
+#else
     return lb_pack_select((lb_bits)(a > b), a, b);
+#endif
 }
 
 LB_INLINE double lb_pack_total(lb_pack x) {

@@ -146,8 +146,8 @@ static void sum_line(const view *at, const lb_line *line, mover_sums *sums) {
         for (size_t j = 0; j < span->count; j++) {
             const lb_point *point = points[j];
             const lb_pack distance2 = lb_pack_distance2(at->k, point->tangent);
-            lb_pack exponent = lb_pack_add_dot(-damping * distance2, at->k, point->gain);
-            exponent = lb_pack_select((lb_bits)(exponent < faintest), faintest, exponent);
+            const lb_pack exponent =
+                lb_pack_max(faintest, lb_pack_add_dot(-damping * distance2, at->k, point->gain));
 
             set_source(s.weight, s.count,
                        (lb_wave){lb_pack_fraction(weight_start + first * turns), first * exponent});

@@ -82,6 +82,13 @@ LB_INLINE term_wave term_product(term_wave a, term_wave b) {
     return (term_wave){a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re};
 }
 
+LB_INLINE void add_product(term_wave *sum, term_wave a, term_wave b) {
+    sum->re += a.re * b.re;
+    sum->im += a.re * b.im;
+    sum->re -= a.im * b.im;
+    sum->im += a.im * b.re;
+}
+
 #ifdef LB_SINGLE
 /* As lb_pack_turn, for turns in [-1/2, 1/2]: Taylor's series of half the angle, doubled. */
 LB_INLINE void terms_turn(const terms *turns, terms *cosine, terms *sine) {
@@ -153,13 +160,8 @@ LB_INLINE void add_term(term_helical *sum, const sources *s, int field, size_t j
 
     const int helicities = field == CORRECTION ? 1 : 2; /* I.k has none */
 #pragma GCC unroll 2
-    for (int h = 0; h < helicities; h++) {
-        const term_wave c = s->coefficient[field][h][j];
-        sum->of[h].re += c.re * weight.re;
-        sum->of[h].im += c.re * weight.im;
-        sum->of[h].re -= c.im * weight.im;
-        sum->of[h].im += c.im * weight.re;
-    }
+    for (int h = 0; h < helicities; h++)
+        add_product(&sum->of[h], s->coefficient[field][h][j], weight);
 }
 
 #define EACH_TOOTH(t) _Pragma("GCC unroll 4") for (size_t(t) = 0; (t) < LB_TEETH_AT_ONCE; (t)++)
@@ -214,13 +216,6 @@ LB_INLINE void add_kink_currents(sources *s, size_t vectors, size_t teeth, mover
             current[t].of[1].im += sum_of_sources(sum[t].im);
         }
     }
-}
-
-LB_INLINE void add_product(term_wave *sum, term_wave a, term_wave b) {
-    sum->re += a.re * b.re;
-    sum->im += a.re * b.im;
-    sum->re -= a.im * b.im;
-    sum->im += a.im * b.re;
 }
 
 /* Takes one helicity's terms on by LB_TEETH_AT_ONCE, and sums them. They go two teeth at a time, since each

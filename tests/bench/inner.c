@@ -189,8 +189,8 @@ static void print_rate(const char *name, double items, double flops, double seco
  * with its cosine, are from pack_functions.h, where AVX-512 has shorter series. */
 static void rate_kernels(lb_simd path, const lb_shape *shape, const lb_mover *kinked) {
     const lb_kernels *kernels = lb_kernels_for(path);
-    const int exp2_flops = path == LB_SIMD_AVX512 ? 17 : 28;
-    const int turn_flops = path == LB_SIMD_AVX512 ? 30 : 45;
+    const int exp2_flops = path == LB_SIMD_AVX512 ? 17 : 23;
+    const int turn_flops = path == LB_SIMD_AVX512 ? 30 : 35;
 
     double seconds = 0;
     double sink = 1;
