@@ -172,17 +172,27 @@ static void sweep(void) {
 }
 
 #define BEST_TIME(seconds, repeats, statement)                                                               \
-    for (int run = 0; run < 5; run++) {                                                                      \
+    for (int run = 0; run < 9; run++) {                                                                      \
         const double start = lb_clock();                                                                     \
         for (int repeat = 0; repeat < (repeats); repeat++)                                                   \
             (statement);                                                                                     \
         (seconds) = lb_min(run ? (seconds) : INFINITY, (lb_clock() - start) / (repeats));                    \
     }
 
-static void print_rate(const char *name, double items, double flops, double seconds, double peak) {
+static double peak_rate(const lb_kernels *kernels) {
+    double seconds = 0;
+    double sink = 1;
+    double flops = 0;
+    BEST_TIME(seconds, 1, flops = kernels->peak(2000000, &sink));
+    return flops / seconds;
+}
+
+/* The peak is timed beside each kernel, because the speed of a shared machine drifts. */
+static void print_rate(const char *name, double items, double flops, double seconds,
+                       const lb_kernels *kernels) {
+    const double rate = items * flops / seconds;
     printf("  %-22s %7.2f ns an item, of %3.0f flops: %5.1f Gflop/s, %3.0f%% of peak\n", name,
-           1e9 * seconds / items, flops, 1e-9 * items * flops / seconds,
-           100 * items * flops / seconds / peak);
+           1e9 * seconds / items, flops, 1e-9 * rate, 100 * rate / peak_rate(kernels));
 }
 
 /* The flops are counted from kernels.c, with a multiply-add as two. Those of an exponential, and of a sine
@@ -193,11 +203,7 @@ static void rate_kernels(lb_simd path, const lb_shape *shape, const lb_mover *ki
     const int turn_flops = path == LB_SIMD_AVX512 ? 30 : 35;
 
     double seconds = 0;
-    double sink = 1;
-    double flops = 0;
-    BEST_TIME(seconds, 1, flops = kernels->peak(2000000, &sink));
-    const double peak = flops / seconds;
-    printf("peak %.1f Gflop/s\n", 1e-9 * peak);
+    printf("peak %.1f Gflop/s\n", 1e-9 * peak_rate(kernels));
     lb_lanes lanes = {.count = LB_LANES};
     for (int lane = 0; lane < LB_LANES; lane++) {
         lanes.x[lane] = cos(0.01 * lane);
@@ -213,7 +219,7 @@ static void rate_kernels(lb_simd path, const lb_shape *shape, const lb_mover *ki
         const lb_run run_of_points = {line.points.item, line.points.count, 1, 0.1, 1, values};
         BEST_TIME(seconds, 5000, kernels->line(&run_of_points, &lanes, &sums));
         print_rate(values == 3 ? "line, I" : "line, I and M", LB_LANES * (double)line.points.count,
-                   22 + exp2_flops + turn_flops + 8 * values, seconds, peak);
+                   22 + exp2_flops + turn_flops + 8 * values, seconds, kernels);
 
         LB_SCOPED(lb_waves_free) lb_waves waves = {0};
         must(lb_waves_init(&waves, &shape->curve[LB_MINUS], kernels, 200, values, 1e-9)
@@ -224,21 +230,21 @@ static void rate_kernels(lb_simd path, const lb_shape *shape, const lb_mover *ki
         const lb_packs packs = {2, {&lanes, &lanes}, {&out[0], &out[1]}};
         BEST_TIME(seconds, 2500, kernels->waves(waves.live, waves.live_count, values, &packs));
         print_rate(values == 3 ? "waves, I" : "waves, I and M", 2 * LB_LANES * (double)waves.live_count,
-                   16 + exp2_flops + turn_flops + 8 * values, seconds, peak);
+                   16 + exp2_flops + turn_flops + 8 * values, seconds, kernels);
 
         BEST_TIME(seconds, 500, kernels->polygon(kinked, 100, values, &lanes, &sums));
         print_rate(values == 3 ? "segments, I" : "segments, I and M", LB_LANES * (double)kinked->count,
-                   turn_flops + (values == 3 ? 57 : 117), seconds, peak);
+                   turn_flops + (values == 3 ? 57 : 117), seconds, kernels);
     }
     LB_SCOPED(lb_sweep_free) lb_sweep s = {0};
     const lb_vec k = lb_frame_at(1, 2).k;
     must(lb_sweep_prepare(&s, &shape->curve[LB_MINUS], 4096, LB_I_VALUES) ? LB_OK : LB_NO_MEMORY(&report));
     BEST_TIME(seconds, 50,
               kernels->spread(&s.samples, k, (const double(*)[LB_TAPS])s.taps, s.fft.size, s.work));
-    print_rate("spreading (NUFFT), I", (double)s.samples.count, 336, seconds, peak);
+    print_rate("spreading (NUFFT), I", (double)s.samples.count, 336, seconds, kernels);
     must(lb_sweep_prepare(&s, &shape->curve[LB_MINUS], 64, LB_I_VALUES) ? LB_OK : LB_NO_MEMORY(&report));
     BEST_TIME(seconds, 500, kernels->powers(&s.samples, k, 64, s.work, s.result));
-    print_rate("recurrence, I", 64 * (double)s.samples.count, 18, seconds, peak);
+    print_rate("recurrence, I", 64 * (double)s.samples.count, 18, seconds, kernels);
 }
 
 static void kernels(void) {

@@ -34,11 +34,24 @@ row() { # what, value, comparison, target, remark
     printf '%-66s %9s  %2s %-6s %-6s %s\n' "$1" "$2" "$3" "$4" "$verdict" "${5-}"
 }
 
-# A row for a pipeline's time in B, the baseline map's, which `run` sets.
+# B, the time of the baseline's map at nside 64. It is taken anew after each job, because the speed of a
+# shared machine drifts within a run.
+baseline_seconds() {
+    local pixel
+    pixel=$(for _ in 1 2 3 4 5; do "${programs:?}/baseline" 16 | sed -n 1p; done | sort -g | sed -n 1p)
+    calc "$pixel * 49152"
+}
+
+row_in_b() { # what, seconds, target, [remark]
+    local B
+    B=$(baseline_seconds)
+    row "$1, in B" "$(calc "$2 / $B")" '<=' "$3" "$2 s; B = $B s${4:+; $4}"
+}
+
 job() { # what, target, pipeline, [runs]
     local time
-    time=$(seconds "$3" "${4:-3}")
-    row "$1, in B" "$(calc "$time / ${B:?}")" '<=' "$2" "$time s"
+    time=$(seconds "$3" "${4:-5}")
+    row_in_b "$1" "$time" "$2"
 }
 
 heading() { printf '\n%s\n' "$1"; }

@@ -23,6 +23,19 @@ static void make_subject(subject *s, int n, uint64_t *state) {
     must(lb_shape_init(&s->shape, &s->loop, &report));
 }
 
+/* Returns the largest share of the bound that a quantity takes. */
+static double check_rates(const lb_loop *loop, double mode, const lb_rates *found, const lb_rates *exact,
+                          double allowed) {
+    double worst = 0;
+    for (lb_quantity quantity = 0; quantity < LB_QUANTITIES; quantity++) {
+        const double lever = quantity == LB_QUANTITY_LDOT ? lb_lever_arm(loop) : 1;
+        const double miss = lb_rates_distance(found, exact, quantity) / (lever * allowed);
+        CHECK(miss <= 1, "m = %g: %g of the bound", mode, miss);
+        worst = lb_max(worst, miss);
+    }
+    return worst;
+}
+
 int main(int argc, char **argv) {
     const int total = argc > 1 ? (int)strtol(argv[1], NULL, 10) : cases(150);
     const double highest = argc > 2 ? strtod(argv[2], NULL) : 60;
@@ -56,13 +69,7 @@ int main(int argc, char **argv) {
             const lb_rates found = sum_on(trial, &rings);
             tried++;
             smaller += rings.degree[0] < lb_rings_enough(s.shape.chords.longest, mode, rings.accuracy);
-
-            for (lb_quantity quantity = 0; quantity < LB_QUANTITIES; quantity++) {
-                const double lever = quantity == LB_QUANTITY_LDOT ? lb_lever_arm(&s.loop) : 1;
-                const double miss = lb_rates_distance(&found, &exact, quantity) / (lever * allowed);
-                CHECK(miss <= 1, "case %d, m = %g: %g of the bound", n, mode, miss);
-                worst = lb_max(worst, miss);
-            }
+            worst = lb_max(worst, check_rates(&s.loop, mode, &found, &exact, allowed));
         }
         subject_free(&s);
     }
