@@ -265,7 +265,7 @@ static double design_straight(const designer *d, lb_design *best) {
         if (size > d->accuracy)
             continue;
 
-        lb_design design;
+        lb_design design = {0};
         const double live = design_below(d, rung->height, size, &design);
         if (live < fewest) {
             fewest = live;

@@ -128,32 +128,32 @@ static bool make_lines(bounder *b, const lb_curve *curve, double accuracy, line 
     return true;
 }
 
-/* The sum over some complex directions of a bound on the flux's size. */
+/* The sum over LB_LANES complex directions of a bound on the flux's size. */
 static double flux_off_sky(const bounder *b, const lb_lanes *re, const lb_lanes *im) {
     double product[LB_LANES];
-    for (int lane = 0; lane < re->count; lane++)
+    for (int lane = 0; lane < LB_LANES; lane++)
         product[lane] = 1;
 
     for (int side = 0; side < 2; side++) {
         double least[2][LB_LANES];
         for (int sign = 0; sign < 2; sign++)
-            for (int lane = 0; lane < re->count; lane++)
+            for (int lane = 0; lane < LB_LANES; lane++)
                 least[sign][lane] = INFINITY;
 
         for (const line *l = b->lines[side]; l < b->lines[side] + LB_COUNT(HEIGHTS) && l->count > 0; l++) {
             double size[2][LB_LANES];
             b->kernels->bound_off_sky(l->point, l->count, re, im, size);
             for (int sign = 0; sign < 2; sign++)
-                for (int lane = 0; lane < re->count; lane++)
+                for (int lane = 0; lane < LB_LANES; lane++)
                     least[sign][lane] = lb_min(least[sign][lane], size[sign][lane]);
         }
 
-        for (int lane = 0; lane < re->count; lane++)
+        for (int lane = 0; lane < LB_LANES; lane++)
             product[lane] *= least[0][lane] * least[1][lane];
     }
 
     double sum = 0;
-    for (int lane = 0; lane < re->count; lane++)
+    for (int lane = 0; lane < LB_LANES; lane++)
         sum += product[lane];
 
     /* Each mover's two polarisation vectors have lengths whose product is at most 2 cosh 2s. */
