@@ -187,12 +187,34 @@ static double peak_rate(const lb_kernels *kernels) {
     return flops / seconds;
 }
 
-/* The peak is timed beside each kernel, because the speed of a shared machine drifts. */
-static void print_rate(const char *name, double items, double flops, double seconds,
-                       const lb_kernels *kernels) {
-    const double rate = items * flops / seconds;
-    printf("  %-22s %7.2f ns an item, of %3.0f flops: %5.1f Gflop/s, %3.0f%% of peak\n", name,
-           1e9 * seconds / items, flops, 1e-9 * rate, 100 * rate / peak_rate(kernels));
+enum { MOST_KERNELS = 8 };
+
+typedef struct {
+    const lb_kernels *kernels;
+    double peak;
+    int count;
+    struct {
+        const char *name;
+        double flops, seconds; /* for one item */
+    } row[MOST_KERNELS];
+} rates;
+
+/* A shared machine has slow spells, so the peak is timed after each kernel, and the best is kept. */
+static void add_rate(rates *r, const char *name, double items, double flops, double seconds) {
+    r->row[r->count].name = name;
+    r->row[r->count].flops = flops;
+    r->row[r->count].seconds = seconds / items;
+    r->count++;
+    r->peak = lb_max(r->peak, peak_rate(r->kernels));
+}
+
+static void print_rates(const rates *r) {
+    printf("peak %.1f Gflop/s\n", 1e-9 * r->peak);
+    for (int i = 0; i < r->count; i++) {
+        const double rate = r->row[i].flops / r->row[i].seconds;
+        printf("  %-22s %7.2f ns an item, of %3.0f flops: %5.1f Gflop/s, %3.0f%% of peak\n", r->row[i].name,
+               1e9 * r->row[i].seconds, r->row[i].flops, 1e-9 * rate, 100 * rate / r->peak);
+    }
 }
 
 /* The flops are counted from kernels.c, with a multiply-add as two. Those of an exponential, and of a sine
@@ -203,7 +225,7 @@ static void rate_kernels(lb_simd path, const lb_shape *shape, const lb_mover *ki
     const int turn_flops = path == LB_SIMD_AVX512 ? 30 : 35;
 
     double seconds = 0;
-    printf("peak %.1f Gflop/s\n", 1e-9 * peak_rate(kernels));
+    rates r = {kernels, peak_rate(kernels)};
     lb_lanes lanes = {.count = LB_LANES};
     for (int lane = 0; lane < LB_LANES; lane++) {
         lanes.x[lane] = cos(0.01 * lane);
@@ -218,8 +240,8 @@ static void rate_kernels(lb_simd path, const lb_shape *shape, const lb_mover *ki
                  : LB_NO_MEMORY(&report));
         const lb_run run_of_points = {line.points.item, line.points.count, 1, 0.1, 1, values};
         BEST_TIME(seconds, 5000, kernels->line(&run_of_points, &lanes, &sums));
-        print_rate(values == 3 ? "line, I" : "line, I and M", LB_LANES * (double)line.points.count,
-                   22 + exp2_flops + turn_flops + 8 * values, seconds, kernels);
+        add_rate(&r, values == 3 ? "line, I" : "line, I and M", LB_LANES * (double)line.points.count,
+                 22 + exp2_flops + turn_flops + 8 * values, seconds);
 
         LB_SCOPED(lb_waves_free) lb_waves waves = {0};
         must(lb_waves_init(&waves, &shape->curve[LB_MINUS], kernels, 200, values, 1e-9)
@@ -229,22 +251,24 @@ static void rate_kernels(lb_simd path, const lb_shape *shape, const lb_mover *ki
         lb_lane_integrals out[2];
         const lb_packs packs = {2, {&lanes, &lanes}, {&out[0], &out[1]}};
         BEST_TIME(seconds, 2500, kernels->waves(waves.live, waves.live_count, values, &packs));
-        print_rate(values == 3 ? "waves, I" : "waves, I and M", 2 * LB_LANES * (double)waves.live_count,
-                   16 + exp2_flops + turn_flops + 8 * values, seconds, kernels);
+        add_rate(&r, values == 3 ? "waves, I" : "waves, I and M", 2 * LB_LANES * (double)waves.live_count,
+                 16 + exp2_flops + turn_flops + 8 * values, seconds);
 
         BEST_TIME(seconds, 500, kernels->polygon(kinked, 100, values, &lanes, &sums));
-        print_rate(values == 3 ? "segments, I" : "segments, I and M", LB_LANES * (double)kinked->count,
-                   turn_flops + (values == 3 ? 57 : 117), seconds, kernels);
+        add_rate(&r, values == 3 ? "segments, I" : "segments, I and M", LB_LANES * (double)kinked->count,
+                 turn_flops + (values == 3 ? 57 : 117), seconds);
     }
     LB_SCOPED(lb_sweep_free) lb_sweep s = {0};
     const lb_vec k = lb_frame_at(1, 2).k;
     must(lb_sweep_prepare(&s, &shape->curve[LB_MINUS], 4096, LB_I_VALUES) ? LB_OK : LB_NO_MEMORY(&report));
     BEST_TIME(seconds, 50,
               kernels->spread(&s.samples, k, (const double(*)[LB_TAPS])s.taps, s.fft.size, s.work));
-    print_rate("spreading (NUFFT), I", (double)s.samples.count, 336, seconds, kernels);
+    add_rate(&r, "spreading (NUFFT), I", (double)s.samples.count, 336, seconds);
     must(lb_sweep_prepare(&s, &shape->curve[LB_MINUS], 64, LB_I_VALUES) ? LB_OK : LB_NO_MEMORY(&report));
     BEST_TIME(seconds, 500, kernels->powers(&s.samples, k, 64, s.work, s.result));
-    print_rate("recurrence, I", 64 * (double)s.samples.count, 18, seconds, kernels);
+    add_rate(&r, "recurrence, I", 64 * (double)s.samples.count, 18, seconds);
+
+    print_rates(&r);
 }
 
 static void kernels(void) {
