@@ -133,8 +133,7 @@ void lb_sweep_free(lb_sweep *sweep) {
     *sweep = (lb_sweep){0};
 }
 
-/* The transform takes about 21 ns for each sample and component at m = 4096, on one Zen 5 core; the kernels'
- * table of `make bench` has the spreading's share. FINUFFT 2.5 takes 15 to 36 ns on such a machine. */
+/* docs/performance.md has the transform's time for each point, beside FINUFFT's. */
 void lb_sweep_run(lb_sweep *sweep, const lb_kernels *kernels, lb_vec k) {
     const size_t size = sweep->fft.size;
     const size_t width = sweep->samples.width;

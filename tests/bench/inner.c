@@ -264,11 +264,16 @@ static void rate_kernels(lb_simd path, const lb_shape *shape, const lb_mover *ki
     BEST_TIME(seconds, 50,
               kernels->spread(&s.samples, k, (const double(*)[LB_TAPS])s.taps, s.fft.size, s.work));
     add_rate(&r, "spreading (NUFFT), I", (double)s.samples.count, 336, seconds);
+    BEST_TIME(seconds, 50, lb_sweep_run(&s, kernels, k));
+    const double transform_point = seconds / (double)(s.samples.count * LB_I_VALUES);
+
     must(lb_sweep_prepare(&s, &shape->curve[LB_MINUS], 64, LB_I_VALUES) ? LB_OK : LB_NO_MEMORY(&report));
     BEST_TIME(seconds, 500, kernels->powers(&s.samples, k, 64, s.work, s.result));
     add_rate(&r, "recurrence, I", 64 * (double)s.samples.count, 18, seconds);
 
     print_rates(&r);
+    printf("  the whole NUFFT to m = 4096 takes %.1f ns a point (one sample of one component)\n",
+           1e9 * transform_point);
 }
 
 static void kernels(void) {
