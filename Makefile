@@ -15,17 +15,26 @@ MODULES := gsl fftw3 cfitsio chealpix libxxhash zlib
 
 WARNINGS := -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wstrict-prototypes -Wmissing-prototypes \
 	-Wformat=2 -Wno-format-nonliteral -Wno-format-truncation -Wno-missing-field-initializers -Wvla -Wundef
-IS_CLANG := $(findstring clang,$(shell $(CC) --version 2>/dev/null))
+# Whatever asks about the compiler or the libraries is expanded in a recipe, which is after `make deps` has run.
+IS_CLANG = $(findstring clang,$(shell $(CC) --version 2>/dev/null))
+IS_X86 = $(filter x86_64%,$(shell $(CC) -dumpmachine 2>/dev/null))
 # gcc otherwise calls a library function for each product of complex numbers, and leaves most plain loops scalar.
-LANGUAGE := -std=c17 -pthread -fno-math-errno $(if $(IS_CLANG),-Wno-unknown-warning-option,-fcx-fortran-rules -fvect-cost-model=cheap)
-# Expanded when they are used, which is after `make deps` has run.
+LANGUAGE = -std=c17 -pthread -fno-math-errno $(if $(IS_CLANG),-Wno-unknown-warning-option,-fcx-fortran-rules -fvect-cost-model=cheap)
 INCLUDES = -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -Ilib $(shell $(PKG_CONFIG) --cflags $(MODULES) 2>/dev/null)
-LIBRARIES = $(shell $(PKG_CONFIG) --libs $(MODULES) 2>/dev/null) -lm
-COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) $(INCLUDES) $(CPPFLAGS) $(CFLAGS) -fPIC -fno-semantic-interposition -MMD -MP
+# Libraries outside the system's folders, as in a conda environment, must be found at run time too.
+RPATH := -Wl,-rpath,
+with_run_path = $(1) $(patsubst -L%,$(RPATH)%,$(sort $(filter -L%,$(1))))
+LIBRARIES = -lfftw3_threads $(call with_run_path,$(shell $(PKG_CONFIG) --libs $(MODULES) 2>/dev/null)) -lm
+COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) $(INCLUDES) $(CPPFLAGS) $(CFLAGS) -fPIC -fno-semantic-interposition
 LINK = $(CC) -pthread $(CFLAGS) -Wl,--as-needed $(LDFLAGS)
 
+# Each file is written under another name and then renamed, so that a killed build leaves none half made.
+PUBLISH = mv -f $@.part $@
+TO_TARGET = -o $@.part && $(PUBLISH)
+TO_OBJECT = -MMD -MP -MT $@ -MF $(@:.o=.d).part -o $@.part && mv -f $(@:.o=.d).part $(@:.o=.d) && $(PUBLISH)
+
 SOURCES := $(sort $(wildcard lib/*.c lib/*/*.c))
-VECTOR_PATHS := $(if $(filter x86_64%,$(shell $(CC) -dumpmachine 2>/dev/null)),avx2 avx512)
+VECTOR_PATHS := avx2 avx512
 KERNEL_SOURCES := lib/integral/kernels.c $(sort $(wildcard lib/*/*_kernel.c)) lib/flux/comb_single.c lib/stream/hash.c
 OBJECTS := $(SOURCES:%.c=$(BUILD)/%.o) $(foreach path,$(VECTOR_PATHS),$(KERNEL_SOURCES:%.c=$(BUILD)/%-$(path).o))
 LIBRARY := $(BUILD)/libloopbeam.a
@@ -43,52 +52,41 @@ include mk/deps.mk
 
 $(BUILD)/%.o: %.c | packages
 	@mkdir -p $(@D)
-	$(COMPILE) -c $< -o $@
+	$(COMPILE) -c $< $(TO_OBJECT)
 
-# The kernels are built once for each instruction set, and one is picked at run time.
+# The kernels are built once for each instruction set, and one is picked at run time. On other CPUs than x86-64
+# these objects are empty.
+vector_source = $(if $(IS_X86),-ffp-contract=fast $(1) -c $<,-w -x c -c /dev/null)
 $(BUILD)/%-avx2.o: %.c | packages
 	@mkdir -p $(@D)
-	$(COMPILE) -ffp-contract=fast -DLB_PATH=avx2 -DLB_WIDTH=4 -mavx2 -mfma -c $< -o $@
+	$(COMPILE) $(call vector_source,-DLB_PATH=avx2 -DLB_WIDTH=4 -mavx2 -mfma) $(TO_OBJECT)
 
 $(BUILD)/%-avx512.o: %.c | packages
 	@mkdir -p $(@D)
-	$(COMPILE) -ffp-contract=fast -DLB_PATH=avx512 -DLB_WIDTH=8 -mavx512f -mavx2 -mfma -c $< -o $@
+	$(COMPILE) $(call vector_source,-DLB_PATH=avx512 -DLB_WIDTH=8 -mavx512f -mavx2 -mfma) $(TO_OBJECT)
 
 $(LIBRARY): $(OBJECTS)
-	rm -f $@
-	$(AR) rcs $@ $^
+	rm -f $@.part
+	$(AR) rcs $@.part $^ && $(PUBLISH)
 
 # It exports the functions that loopbeam.h declares, and holds only the code that they reach.
 $(BUILD)/exports.map: lib/loopbeam.h
 	@mkdir -p $(@D)
-	{ echo '{ global:'; sed -n -E 's/^[a-z].*[ *](lb_[a-z_]+)\(.*/  \1;/p' $<; echo 'local: *; };'; } >$@
+	{ echo '{ global:'; sed -n -E 's/^[a-z].*[ *](lb_[a-z_]+)\(.*/  \1;/p' $<; echo 'local: *; };'; } >$@.part && $(PUBLISH)
 
+# It is never unloaded, since FFTW goes on calling the lock that we have given its planner.
 $(SHARED): $(patsubst %.c,$(BUILD)/%.o,$(wildcard lib/*.c)) $(LIBRARY) $(BUILD)/exports.map
-	$(LINK) -shared -Wl,-soname,$(SONAME) -Wl,--version-script=$(BUILD)/exports.map $(filter %.o %.a,$^) $(LIBRARIES) $(LDLIBS) -o $@
 	ln -sf $(SONAME) $(BUILD)/libloopbeam.so
+	$(LINK) -shared -Wl,-soname,$(SONAME) -Wl,-z,nodelete -Wl,--version-script=$(BUILD)/exports.map \
+	    $(filter %.o %.a,$^) $(LIBRARIES) $(LDLIBS) $(TO_TARGET)
 
-# The shared HEALPix library loads cfitsio, for routines that we never call. So where there is a static one the
-# tools take that, with those calls made weak, and the ones that need no FITS start several times sooner.
-HEALPIX_ARCHIVE ?= $(wildcard $(shell $(PKG_CONFIG) --variable=libdir chealpix)/libchealpix.a)
-OBJCOPY ?= objcopy
-$(BUILD)/healpix.a: | packages
+$(TOOLS:%=$(BIN)/%): $(BIN)/%: $(BUILD)/src/%.o $(LIBRARY)
 	@mkdir -p $(@D)
-	$(if $(HEALPIX_ARCHIVE),$(OBJCOPY) --wildcard --weaken-symbol='ff*' $(HEALPIX_ARCHIVE),$(AR) rc) $@
-
-# Likewise the shared cfitsio loads some thirty libraries, to fetch and unpack files in ways that we never ask for.
-CFITSIO_ARCHIVE ?= $(wildcard $(shell $(PKG_CONFIG) --variable=libdir cfitsio)/libcfitsio.a)
-$(BUILD)/cfitsio.a: $(CFITSIO_ARCHIVE) | packages
-	@mkdir -p $(@D)
-	$(if $(CFITSIO_ARCHIVE),$(OBJCOPY) --wildcard --weaken-symbol='curl_*' --weaken-symbol='BZ2_*' $<,$(AR) rc) $@
-
-$(TOOLS:%=$(BIN)/%): $(BIN)/%: $(BUILD)/src/%.o $(LIBRARY) $(BUILD)/healpix.a $(BUILD)/cfitsio.a
-	@mkdir -p $(@D)
-	$(LINK) $^ $(LIBRARIES) $(LDLIBS) -o $@
+	$(LINK) $^ $(LIBRARIES) $(LDLIBS) $(TO_TARGET)
 
 $(BIN)/loopbeam: src/loopbeam.sh lib/loopbeam.h
 	@mkdir -p $(@D)
-	sed 's/@VERSION@/$(VERSION)/' $< >$@
-	chmod +x $@
+	sed 's/@VERSION@/$(VERSION)/' $< >$@.part && chmod +x $@.part && $(PUBLISH)
 
 demo: all
 	@mkdir -p demo

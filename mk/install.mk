@@ -7,7 +7,10 @@ LIBDIR ?= $(PREFIX)/lib
 # The recipes read these from the environment, so that any name stays one word to the shell.
 export INSTALL_ROOT = $(DESTDIR)$(PREFIX)
 export INSTALL_LIB = $(DESTDIR)$(LIBDIR)
-export PREFIX LIBDIR
+export FINAL_ROOT = $(PREFIX)
+export FINAL_LIB = $(LIBDIR)
+# conda's pkg-config would look for its libraries under a PREFIX in its environment.
+unexport PREFIX LIBDIR
 
 # Each man page is made from the command's --help, so the two cannot differ.
 PAGES := loopbeam.1 $(addprefix loopbeam-,$(addsuffix .1,$(TOOLS) $(PIPELINES)))
@@ -15,7 +18,7 @@ man: $(PAGES:%=$(BUILD)/man/%)
 $(BUILD)/man/loopbeam%: mk/man.awk $(TOOLS:%=$(BIN)/%) $(BIN)/loopbeam $(PIPELINES:%=pipelines/%) $(wildcard pipelines/lib/*)
 	@mkdir -p $(@D)
 	@$(BIN)/loopbeam $(patsubst -%,%,$(basename $*)) --help >$@.txt
-	awk -v page=$(basename $(@F)) -v version=$(VERSION) -v commands='$(TOOLS) $(PIPELINES)' -f $< $@.txt >$@
+	awk -v page=$(basename $(@F)) -v version=$(VERSION) -v commands='$(TOOLS) $(PIPELINES)' -f $< $@.txt >$@.part && $(PUBLISH)
 
 install: all man
 	install -D -m 755 -t "$$INSTALL_ROOT/libexec/loopbeam/bin" $(TOOLS:%=$(BIN)/%) $(BIN)/loopbeam
@@ -33,7 +36,7 @@ install: all man
 	ln -sf $(SONAME) "$$INSTALL_LIB/libloopbeam.so"
 	install -d "$$INSTALL_ROOT/bin" "$$INSTALL_LIB/pkgconfig"
 	ln -sf ../libexec/loopbeam/bin/loopbeam "$$INSTALL_ROOT/bin/loopbeam"
-	{ printf 'prefix=%s\nlibdir=%s\n' "$$PREFIX" "$$LIBDIR" | sed 's/[ "#'\'']/\\&/g'; \
+	{ printf 'prefix=%s\nlibdir=%s\n' "$$FINAL_ROOT" "$$FINAL_LIB" | sed 's/[ "#'\'']/\\&/g'; \
 	  sed 's/@VERSION@/$(VERSION)/; s/@MODULES@/$(MODULES)/' mk/loopbeam.pc.in; \
 	} >$(BUILD)/loopbeam.pc
 	install -m 644 $(BUILD)/loopbeam.pc "$$INSTALL_LIB/pkgconfig"

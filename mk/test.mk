@@ -1,6 +1,6 @@
 # Tests, benchmarks, linters and fuzzers.
 
-.PHONY: test coverage bench lint sanitize fuzz test-install test-slurm paper paper-check
+.PHONY: test coverage bench lint sanitize fuzz test-install test-fresh test-slurm paper paper-check
 
 # The tests' own C code is spared the strict warnings.
 TEST_COMPILE = $(CC) $(LANGUAGE) -Wall $(INCLUDES) $(CPPFLAGS) $(CFLAGS)
@@ -10,24 +10,25 @@ HEADERS := $(wildcard lib/*.h lib/*/*.h)
 UNITS := $(patsubst tests/unit/%.c,$(BUILD)/unit/%,$(wildcard tests/unit/*.c))
 $(UNITS): $(BUILD)/unit/%: tests/unit/%.c tests/unit/check.h $(KERNEL_SOURCES:%.c=$(BUILD)/%-wide.o) $(LIBRARY)
 	@mkdir -p $(@D)
-	$(TEST_COMPILE) $(LDFLAGS) $(filter-out %.h,$^) $(LIBRARIES) -o $@
+	$(TEST_COMPILE) $(LDFLAGS) $(filter-out %.h,$^) $(LIBRARIES) $(TO_TARGET)
 
 # The AVX-512 path's width on any CPU, so that its logic is tested where its instructions are missing.
 $(BUILD)/%-wide.o: %.c $(HEADERS) | packages
 	@mkdir -p $(@D)
-	$(TEST_COMPILE) -Wno-psabi -DLB_PATH=wide -DLB_WIDTH=8 -c $< -o $@
+	$(TEST_COMPILE) -Wno-psabi -DLB_PATH=wide -DLB_WIDTH=8 -c $< $(TO_TARGET)
 
 $(BUILD)/replay: tests/fuzz/targets.c tests/fuzz/replay.c $(LIBRARY)
-	$(TEST_COMPILE) $(LDFLAGS) $^ $(LIBRARIES) -o $@
+	$(TEST_COMPILE) $(LDFLAGS) $^ $(LIBRARIES) $(TO_TARGET)
 
 test: all $(UNITS) $(BUILD)/replay
 	$(TOOL_PATH) LOOPBEAM_BUILD="$(abspath $(BUILD))" tests/run $(SUITES)
 
 # Whether the stated errors cover the truth, over far more trials than `make test` has time for.
 TRIALS ?= 1000
-coverage: $(BUILD)/unit/coverage
+coverage: $(BUILD)/unit/coverage $(BUILD)/unit/background
 	$< totals $(TRIALS)
 	$< modes $(TRIALS)
+	$(BUILD)/unit/background $$(($(TRIALS) / 5))
 
 SANITIZE := -O1 -g -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all
 # The front command looks for the pipelines beside its own directory.
@@ -38,16 +39,19 @@ sanitize:
 test-install:
 	tests/install.sh
 
+test-fresh:
+	tests/fresh.sh
+
 test-slurm: all
 	tests/slurm.sh
 
 $(BUILD)/bench/baseline: tests/bench/baseline.c | packages
 	@mkdir -p $(@D)
-	$(CC) -std=c17 -O2 $(INCLUDES) $< $(LIBRARIES) -o $@
+	$(CC) -std=c17 -O2 $(INCLUDES) $< $(LIBRARIES) $(TO_TARGET)
 
 $(BUILD)/bench/inner: tests/bench/inner.c $(LIBRARY)
 	@mkdir -p $(@D)
-	$(TEST_COMPILE) $(LDFLAGS) $^ $(LIBRARIES) -o $@
+	$(TEST_COMPILE) $(LDFLAGS) $^ $(LIBRARIES) $(TO_TARGET)
 
 bench: all $(BUILD)/bench/baseline $(BUILD)/bench/inner
 	@$(TOOL_PATH) tests/bench/run $(BUILD)/bench $(PARTS)
@@ -60,7 +64,7 @@ fuzz:
 	$(MAKE) $(FUZZ_TARGETS:%=fuzz-%) CC=clang BUILD=build/fuzz CFLAGS='$(FUZZ_FLAGS) -fsanitize=fuzzer-no-link'
 
 $(BUILD)/fuzzer: tests/fuzz/targets.c $(LIBRARY)
-	$(TEST_COMPILE) -fsanitize=fuzzer $^ $(LIBRARIES) -o $@
+	$(TEST_COMPILE) -fsanitize=fuzzer $^ $(LIBRARIES) $(TO_TARGET)
 
 fuzz-%: $(BUILD)/fuzzer
 	@mkdir -p $(BUILD)/corpus/$*
