@@ -89,7 +89,8 @@ int lb_loop_from_snapshot(lb_loop **loop, const double *rows, size_t count, lb_r
         points[j] = (lb_string_point){lb_vec_at(rows + 6 * j), lb_vec_at(rows + 6 * j + 3)};
 
     lb_loop made = {.family = "snapshot"};
-    return hand_over(lb_loop_of_snapshot(&made, points, count, LB_AS_FOUND, report), &made, loop, report);
+    return hand_over(lb_loop_of_snapshot(&made, points, count, (lb_snapshot_hints){0}, report), &made, loop,
+                     report);
 }
 
 int lb_loop_from_seed(lb_loop **loop, uint64_t seed, size_t harmonics, size_t segments, lb_report *report) {

@@ -30,6 +30,8 @@ static const lb_option OPTIONS[] = {
     {"plus", "FILE", "the plus mover's table", 0},
     {"plus-form", "FORM", "the plus table's form, where it is another than the minus table's", 0},
     {"as", "smooth|polygon", "tangents, snapshot: what the rows are, where the data do not show it", 0},
+    {"box", "L", "snapshot: the side of the periodic box that the string may cross, or its three sides X,Y,Z",
+     0},
     {"polygon", "N", "replace each smooth mover by N straight segments", 0},
     {"smooth", "WIDTH", "spread each kink's turn over a Gaussian this wide, in lengths", 0},
     {"rotate", "X,Y,Z,ANGLE", "rotate about an axis, right-handed; may be repeated", LB_REPEATABLE},
@@ -100,6 +102,19 @@ static int from_tables(const lb_call *call, const char *kind, lb_reading reading
     return lb_import_movers(form, path, reading, loop, report);
 }
 
+static int from_snapshot(const lb_call *call, const char *path, lb_reading reading, lb_loop *loop,
+                         lb_report *report) {
+    const char *box = lb_option_text(call, "box");
+    const size_t sides = box && strchr(box, ',') ? 3 : 1;
+    double side[3] = {0};
+    LB_TRY(lb_option_numbers(call, "box", side, sides, report));
+
+    const lb_snapshot_hints hints = {reading, .box = {side[0], side[1 % sides], side[2 % sides]}};
+    LB_TRY(lb_options_need(call, "box", hints.box.x > 0 && hints.box.y > 0 && hints.box.z > 0,
+                           "positive sides", report));
+    return lb_import_snapshot(path, hints, loop, report);
+}
+
 static bool takes_file(const char *kind) {
     return !strcmp(kind, "tufts") || !strcmp(kind, "file") || !strcmp(kind, "snapshot");
 }
@@ -118,6 +133,7 @@ static int check_kind(const lb_call *call, const char *kind, lb_report *report) 
     if (lb_options_given(call, "alpha phi m n psi angle") > (family ? lb_family_arity(family) : 0))
         return LB_REFUSE(report, "an option is given that %s does not take; see --help", kind);
 
+    LB_TRY(lb_options_need(call, "box", !strcmp(kind, "snapshot"), "snapshot", report));
     LB_TRY(lb_options_need(call, "seed harmonics segments decades", random, "random", report));
     LB_TRY(lb_options_need(call, "as", tables || !strcmp(kind, "snapshot"), "tangents or snapshot", report));
     return lb_options_need(call, "minus plus plus-form", tables,
@@ -140,7 +156,7 @@ static int make(const lb_call *call, lb_loop *loop, lb_buffer *history, lb_repor
 
     snprintf(loop->family, sizeof loop->family, "%s", kind);
     if (!strcmp(kind, "snapshot"))
-        return lb_import_snapshot(path, reading, loop, report);
+        return from_snapshot(call, path, reading, loop, report);
     if (!strcmp(kind, "tufts"))
         return lb_tufts_read(path, loop, report);
     return from_tables(call, kind, reading, loop, report);

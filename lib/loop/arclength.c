@@ -4,6 +4,7 @@
 
 #include "base/fft.h"
 #include "base/limits.h"
+#include "base/rounding.h"
 #include "loop/fourier.h"
 
 /* At the limit of harmonics, this much may be left in each, as long as the speed is then right to
@@ -132,7 +133,24 @@ int lb_arclength_reparametrise(lb_mover *mover, double *length, lb_report *repor
     return too_sharp(report);
 }
 
-double lb_curve_drop_noise(lb_mover *curve, double length) {
+/* Rounding a slowly changing number makes a staircase, whose noise has lines that stand out far up the
+ * series. This finds the curve's own end: the harmonics beyond it together are within the noise, and so is
+ * each of the next few. `variance` is the noise's summed square over all harmonics. */
+static size_t end_below_lines(const lb_mover *curve, size_t all, double variance) {
+    enum { QUIET_HARMONICS = 8 };
+    static const double STANDS_OUT = 4;
+    size_t end = all;
+    double beyond = 0;
+    while (end > 1 && beyond + lb_square(lb_harmonic_size(curve, end)) <= variance)
+        beyond += lb_square(lb_harmonic_size(curve, end--));
+
+    for (size_t n = end + 1; n <= all && n <= end + QUIET_HARMONICS; n++)
+        if (lb_harmonic_size(curve, n) > STANDS_OUT * sqrt(variance / (double)all))
+            end = n;
+    return end;
+}
+
+double lb_curve_drop_noise(lb_mover *curve, double length, double rounding) {
     const size_t all = curve->count;
     const size_t top = all / 4 + 1;
     double noise = 0;
@@ -142,6 +160,11 @@ double lb_curve_drop_noise(lb_mover *curve, double length) {
     while (curve->count > 1 &&
            lb_harmonic_size(curve, curve->count) < lb_max(3 * sqrt(noise), 1e-16 * length))
         curve->count--;
+    /* Three rounded components put rounding^2 / 2 into the harmonics' squares. Twice that allows for chance.
+     */
+    const size_t end = end_below_lines(curve, all, lb_max(2 * noise * (double)all, lb_square(rounding)));
+    if (rounding > 0 && curve->count > 2 * end)
+        curve->count = end;
     return sqrt(noise * (double)all / 2);
 }
 
@@ -172,7 +195,11 @@ static bool even_out(const lb_vec *points, size_t count, lb_vec *even) {
     return made;
 }
 
-static int check_points(const lb_vec *points, size_t count, double *length, lb_report *report) {
+/* A step of fewer units of the last digit than this has lost its direction. */
+enum { CLEAR_STEP = 4 };
+
+static int check_points(const lb_vec *points, size_t count, double rounding, double *length,
+                        lb_report *report) {
     if (count < FEWEST_SAMPLES)
         return LB_REFUSE(report, "%zu points are too few for a smooth curve; give at least 8", count);
 
@@ -193,6 +220,8 @@ static int check_points(const lb_vec *points, size_t count, double *length, lb_r
     for (size_t j = 0; j < count; j++) {
         const lb_vec in = lb_sub(points[j], points[(j + count - 1) % count]);
         const lb_vec out = lb_sub(points[(j + 1) % count], points[j]);
+        if (*length < CLEAR_STEP * rounding * (double)count)
+            break;
         if (lb_norm(out) < 1e-13 * *length)
             return LB_REFUSE(report, "point %zu is repeated", j + 1);
         if (lb_angle(in, out) > SHARPEST_TURN)
@@ -210,18 +239,20 @@ int lb_curve_through(lb_mover *curve, const lb_vec *points, size_t count, double
         lb_distance(points[count - 1], points[0]) < CLOSING_GAP * lb_distance(points[1], points[0]))
         count--; /* the first point again, closing the curve */
     double length;
-    LB_TRY(check_points(points, count, &length, report));
+    const double rounding = lb_rounding_of(&points->x, 3, count);
+    LB_TRY(check_points(points, count, rounding, &length, report));
+    const bool has_chords = length >= CLEAR_STEP * rounding * (double)count;
 
     /* The row number is the best parameter if the spacing varies smoothly; otherwise chord length is. */
     LB_OWNED lb_vec *even = calloc(count, sizeof *even);
     LB_SCOPED(lb_mover_free) lb_mover other = {0};
-    if (!even || !even_out(points, count, even) || !lb_fourier_fit(curve, points, count) ||
+    if (!even || (has_chords && !even_out(points, count, even)) || !lb_fourier_fit(curve, points, count) ||
         !lb_fourier_fit(&other, even, count))
         return LB_NO_MEMORY(report);
 
-    *misfit = lb_curve_drop_noise(curve, length) / length;
-    const double other_misfit = lb_curve_drop_noise(&other, length) / length;
-    if (other_misfit < *misfit / 10) {
+    *misfit = lb_curve_drop_noise(curve, length, rounding) / length;
+    const double other_misfit = lb_curve_drop_noise(&other, length, rounding) / length;
+    if (has_chords && other_misfit < *misfit / 10) {
         lb_mover_replace(curve, &other);
         *misfit = other_misfit;
     }
@@ -231,7 +262,7 @@ int lb_curve_through(lb_mover *curve, const lb_vec *points, size_t count, double
     return curve->count > LB_MAX_HARMONICS ? too_sharp(report) : LB_OK;
 }
 
-int lb_mover_through_tangents(lb_mover *mover, lb_report *report) {
+int lb_mover_through_tangents(lb_mover *mover, double rounding, lb_report *report) {
     /* What is cut off as noise is as large as this share of a' only if the samples have a kink. */
     static const double ROUGHEST_TANGENTS = 5e-3;
     const size_t count = mover->count;
@@ -248,7 +279,7 @@ int lb_mover_through_tangents(lb_mover *mover, lb_report *report) {
     if (!lb_fourier_fit(&curve, slope, count))
         return LB_NO_MEMORY(report);
 
-    const double misfit = lb_curve_drop_noise(&curve, 1);
+    const double misfit = lb_curve_drop_noise(&curve, 1, rounding);
     if (misfit > ROUGHEST_TANGENTS)
         return LB_REFUSE(
             report,

@@ -14,11 +14,12 @@ int lb_curve_through(lb_mover *curve, const lb_vec *points, size_t count, double
                      lb_report *report) LB_MUST_USE;
 
 /* Replaces a closed mover of segments by the smooth one whose tangents they sample. Their lengths are the
- * spacing of the samples, which must itself be smooth. */
-int lb_mover_through_tangents(lb_mover *mover, lb_report *report) LB_MUST_USE;
+ * spacing of the samples, which must itself be smooth. `rounding` is the unit of the samples' last digit, or
+ * 0. */
+int lb_mover_through_tangents(lb_mover *mover, double rounding, lb_report *report) LB_MUST_USE;
 
-/* Cuts a series where it sinks into its noise, taken from its top quarter. Returns the root-mean-square size
- * of that noise over all harmonics. */
-double lb_curve_drop_noise(lb_mover *curve, double length);
+/* Cuts a series where it sinks into its noise, taken from its top quarter and from the samples' `rounding`.
+ * Returns the root-mean-square size of that noise over all harmonics. */
+double lb_curve_drop_noise(lb_mover *curve, double length, double rounding);
 
 #endif

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/limits.h"
+#include "base/rounding.h"
 #include "loop/arclength.h"
 #include "loop/fourier.h"
 #include "loop/repair.h"
@@ -217,7 +218,10 @@ int lb_loop_of_rows(lb_loop *loop, const lb_rows rows[2], lb_reading reading, lb
     LB_TRY(lb_loop_adopt(loop, report));
 
     for (int side = 0; side < 2; side++)
-        if (to_smooth[side])
-            LB_TRY(lb_within(report, lb_mover_through_tangents(&loop->mover[side], report), rows[side].name));
+        if (to_smooth[side]) {
+            const double rounding = lb_rounding_of(rows[side].numbers, 3, rows[side].count);
+            LB_TRY(lb_within(report, lb_mover_through_tangents(&loop->mover[side], rounding, report),
+                             rows[side].name));
+        }
     return LB_OK;
 }

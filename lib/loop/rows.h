@@ -27,6 +27,11 @@ typedef struct {
     const char *name; /* for messages */
 } lb_rows;
 
+/* A row of a snapshot. */
+typedef struct {
+    lb_vec position, velocity;
+} lb_string_point;
+
 /* The loop comes exact, of length 1 and at rest; see lb_loop_adopt. */
 int lb_loop_of_rows(lb_loop *loop, const lb_rows rows[2], lb_reading reading, lb_report *report) LB_MUST_USE;
 
@@ -36,6 +41,9 @@ int lb_fourier_from_rows(const double *rows, size_t count, lb_mover *mover, lb_r
 
 /* NULL for a good row of a Fourier table, or else what is wrong with it. */
 const char *lb_harmonic_fault(const double *row);
+
+/* Rounding gives a vector's fourth difference up to 8 sqrt 3 units of the last digit. */
+#define LB_FOURTH_DIFFERENCE_OF_ROUNDING 14
 
 /* True if `count` vectors, `stride` doubles apart, vary as samples of a smooth periodic function do. Changes
  * below `noise` count as rounding. */

@@ -2,7 +2,9 @@
 
 #include "base/fft.h"
 #include "base/limits.h"
+#include "base/rounding.h"
 #include "loop/arclength.h"
+#include "loop/continuity.h"
 #include "loop/fourier.h"
 #include "loop/repair.h"
 
@@ -134,7 +136,7 @@ static int bridge_cusps(stretch *stretches, size_t count, double limit, lb_repor
     return LB_OK;
 }
 
-static int smooth_stretches(const lb_string_point *points, size_t count, stretch *stretches,
+static int smooth_stretches(const lb_string_point *points, size_t count, double rounding, stretch *stretches,
                             lb_report *report) {
     /* Where 1 - v^2 is below this many times the root of the noise, dsigma has lost half its digits. */
     static const double FAST_OVER_NOISE = 10;
@@ -153,7 +155,7 @@ static int smooth_stretches(const lb_string_point *points, size_t count, stretch
     LB_SCOPED(lb_mover_free) lb_mover curve = {0};
     if (!lb_fourier_fit(&curve, position, count))
         return LB_NO_MEMORY(report);
-    const double misfit = lb_curve_drop_noise(&curve, length) / length;
+    const double misfit = lb_curve_drop_noise(&curve, length, rounding) / length;
     const double noise = LB_TAU * (double)curve.count * misfit + DBL_EPSILON;
     const double limit = lb_clamp(FAST_OVER_NOISE * sqrt(noise), LEAST_LIMIT, GREATEST_LIMIT);
 
@@ -219,7 +221,7 @@ static bool has_segment_velocities(const lb_string_point *points, size_t count) 
     return after < SQUARE * before && before > SQUARE * length / (double)count;
 }
 
-static bool is_smooth(const lb_string_point *points, size_t count, lb_report *report) {
+static bool is_smooth(const lb_string_point *points, size_t count, double rounding, lb_report *report) {
     /* Velocities typed to three digits have fourth differences up to this; positions are taken as likewise.
      */
     static const double TYPED = 0.01;
@@ -228,9 +230,11 @@ static bool is_smooth(const lb_string_point *points, size_t count, lb_report *re
     for (size_t j = 1; j < count; j++)
         step += lb_distance(points[j].position, points[j - 1].position) / (double)count;
 
-    const bool smooth = lb_samples_are_smooth(&points->position.x, stride, count, 2 * TYPED * step) &&
-                        lb_samples_are_smooth(&points->velocity.x, stride, count, TYPED) &&
-                        !has_segment_velocities(points, count);
+    const bool smooth =
+        lb_samples_are_smooth(&points->position.x, stride, count,
+                              lb_max(2 * TYPED * step, LB_FOURTH_DIFFERENCE_OF_ROUNDING * rounding)) &&
+        lb_samples_are_smooth(&points->velocity.x, stride, count, TYPED) &&
+        !has_segment_velocities(points, count);
     lb_notice(
         report, "the snapshot is taken as %s",
         smooth
@@ -268,31 +272,49 @@ static int check_points(const lb_string_point *points, size_t count, lb_report *
                      "the string is a single point, so a snapshot cannot tell its energy; take another time");
 }
 
-int lb_loop_of_snapshot(lb_loop *loop, const lb_string_point *points, size_t count, lb_reading reading,
-                        lb_report *report) {
-    /* A last point this close to the first, in first steps, is the first again. */
+/* Leaves out a last point that is the first again. */
+static size_t count_distinct(const lb_string_point *points, size_t count, double rounding) {
+    /* It is this close to the first, in first steps, or within the rounding if that is well below a step. */
     static const double REPEATED = 1e-4;
-    LB_TRY(check_points(points, count, report));
+    const double step = lb_distance(points[1].position, points[0].position);
     const double gap = lb_distance(points[count - 1].position, points[0].position);
-    const bool same_velocity = lb_distance(points[count - 1].velocity, points[0].velocity) < REPEATED;
-    if (count > 2 && same_velocity && gap <= REPEATED * lb_distance(points[1].position, points[0].position))
-        count--;
 
-    const bool smooth = reading == LB_AS_FOUND ? is_smooth(points, count, report) : reading == LB_AS_SMOOTH;
+    const bool same_place = gap <= lb_max(REPEATED * step, lb_min(2 * rounding, step / 4));
+    const bool same_velocity = lb_distance(points[count - 1].velocity, points[0].velocity) < 2 * REPEATED;
+    return count - (count > 2 && same_place && same_velocity);
+}
+
+int lb_loop_of_snapshot(lb_loop *loop, lb_string_point *points, size_t count, lb_snapshot_hints hints,
+                        lb_report *report) {
+    const size_t stride = sizeof *points / sizeof(double);
+    LB_TRY(check_points(points, count, report));
+    const double rounding = lb_rounding_of(&points->position.x, stride, count);
+    const double velocity_rounding = lb_rounding_of(&points->velocity.x, stride, count);
+
+    LB_TRY(lb_string_unwrap(points, count, hints.box, report));
+    count = count_distinct(points, count, rounding);
+    LB_TRY(lb_string_check(points, count, rounding, hints.reading == LB_AS_POLYGON, report));
+
+    const lb_reading reading = hints.reading == LB_AS_FOUND ? hints.noted : hints.reading;
+    const bool smooth =
+        reading == LB_AS_FOUND ? is_smooth(points, count, rounding, report) : reading == LB_AS_SMOOTH;
     if (smooth && count < 8)
         return LB_REFUSE(report, "%zu points are too few for a smooth string; give at least 8", count);
 
     LB_OWNED stretch *stretches = calloc(count, sizeof *stretches);
     if (!stretches)
         return LB_NO_MEMORY(report);
-    LB_TRY((smooth ? smooth_stretches : polygon_stretches)(points, count, stretches, report));
+    if (smooth)
+        LB_TRY(smooth_stretches(points, count, rounding, stretches, report));
+    else
+        LB_TRY(polygon_stretches(points, count, stretches, report));
 
     for (int side = 0; side < 2; side++)
         if (!make_mover(stretches, count, side, smooth, &loop->mover[side]))
             return LB_NO_MEMORY(report);
     LB_TRY(lb_loop_adopt(loop, report));
     for (int side = 0; smooth && side < 2; side++)
-        LB_TRY(lb_mover_through_tangents(&loop->mover[side], report));
+        LB_TRY(lb_mover_through_tangents(&loop->mover[side], velocity_rounding, report));
 
     const lb_vec centre = find_centre(points, stretches, count, smooth);
     if (lb_norm(centre) <= NEAR_THE_ORIGIN)

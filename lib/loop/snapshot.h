@@ -6,14 +6,18 @@
 
 #include "loop/rows.h"
 
-typedef struct {
-    lb_vec position, velocity;
-} lb_string_point;
 typedef LB_LIST(lb_string_point) lb_string_points;
 
+/* What is known of a snapshot beyond its numbers. Start from {0}. */
+typedef struct {
+    lb_reading reading; /* by the user's word */
+    lb_reading noted;   /* by the table's own */
+    lb_vec box;         /* the sides of a periodic box, or 0 */
+} lb_snapshot_hints;
+
 /* The points are in order along the string. On a polygon they are its corners, each with the velocity of the
- * segment that starts there. The loop comes exact, of length 1 and at rest. */
-int lb_loop_of_snapshot(lb_loop *loop, const lb_string_point *points, size_t count, lb_reading reading,
+ * segment that starts there. The loop comes exact, of length 1 and at rest. The points are left unwrapped. */
+int lb_loop_of_snapshot(lb_loop *loop, lb_string_point *points, size_t count, lb_snapshot_hints hints,
                         lb_report *report) LB_MUST_USE;
 
 /* Replaces the list by the loop at this time: `samples` even steps of sigma if it has a smooth mover, and

@@ -3,7 +3,8 @@
 #include <string.h>
 
 #include "text/printer.h"
-#include "text/table_header.h"
+#include "text/spectra.h"
+#include "text/table_names.h"
 
 #define VECTORS "pdot_x", "pdot_y", "pdot_z", "pdot_err", "Ldot_x", "Ldot_y", "Ldot_z", "Ldot_err"
 
@@ -13,9 +14,9 @@ static const char *const KIND_NAMES[KINDS] = {
     "spectrum",   "binned-spectrum", "waveform", "waveform-spectrum",
     "background", "snapshot",        "scan",     "totals"};
 static const lb_table_form FORMS[KINDS] = {
-    [SPECTRUM] = {11, {"m|mode", "P|P_m", "P_err", VECTORS}, .optional = 9},
+    [SPECTRUM] = {11, {LB_MODE_NAMES, LB_POWER_NAMES, LB_POWER_ERROR_NAMES, VECTORS}, .optional = 9},
     [BINNED] = {13,
-                {"m_low", "m_high", "P", "P_err", "P_scatter", VECTORS},
+                {LB_LOW_NAMES, LB_HIGH_NAMES, LB_POWER_NAMES, LB_POWER_ERROR_NAMES, "P_scatter", VECTORS},
                 .optional = 10,
                 .open_ended = true},
     [WAVEFORM] = {4, {"t|time", "hplus", "hcross", "h_err"}, .optional = 1},
@@ -72,7 +73,7 @@ int lb_stage_tidy(const char *input, const char *output, bool bare, lb_report *r
     for (size_t row = 0; row < table.rows; row++) {
         double values[LB_TABLE_MAX_COLUMNS];
         for (size_t i = 0; i < count; i++)
-            values[i] = lb_table_at(&table, row)[order[i]];
+            values[i] = lb_table_or_zero(lb_table_at(&table, row), order[i]);
         LB_TRY(lb_printer_row(&printer, values, count, report));
     }
     return lb_printer_finish(&printer, report);

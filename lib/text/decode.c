@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/limits.h"
+#include "text/heading.h"
 
 typedef struct {
     const unsigned char *at, *end;
@@ -80,6 +81,8 @@ static const char *plain_form(uint32_t code) {
 }
 
 int lb_decode_text(const char *bytes, size_t size, lb_buffer *text, lb_report *report) {
+    LB_TRY(lb_refuse_packed(bytes, size, report));
+
     reader r = {(const unsigned char *)bytes, (const unsigned char *)bytes + size, 1, false};
     detect(&r);
 

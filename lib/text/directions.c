@@ -39,15 +39,18 @@ static const char *vector_fault(const double *row) {
 enum { POLAR, LATITUDE, COSINE, VECTOR };
 static const lb_table_form FORMS[] = {
     [POLAR] = {2,
-               {"theta|colatitude|colat|zenith", "phi|azimuth"},
-               .angles = true,
+               {"theta|colatitude|colat|zenith|polar|th", "phi|azimuth|varphi|ph"},
+               .angles = 3,
                .check = lb_direction_fault},
     [LATITUDE] = {2,
-                  {"ra|right ascension|raj2000|lon|long|longitude|glon|elon|l|az|azimuth|alpha|phi",
-                   "dec|declination|de|dej2000|lat|latitude|glat|elat|b|el|elevation|alt|altitude|delta"},
-                  .angles = true,
+                  {"ra|right "
+                   "ascension|raj2000|raj|rajd|radeg|ra_icrs|lon|long|lng|longitude|glon|gl|elon|elong|"
+                   "lambda|l|az|azimuth|alpha|phi",
+                   "dec|declination|decl|de|dej2000|decj2000|decj|decjd|dedeg|de_icrs|lat|latitude|glat|gb|"
+                   "elat|beta|b|el|elevation|alt|altitude|delta"},
+                  .angles = 3,
                   .check = latitude_fault},
-    [COSINE] = {2, {"cos_theta|costheta|cos(theta)|cos theta|mu", "phi"}, .check = cosine_fault},
+    [COSINE] = {2, {"cos_theta|cos(theta)|cos_th|mu", "phi|azimuth"}, .angles = 2, .check = cosine_fault},
     [VECTOR] = {3, {"x|kx|nx", "y|ky|ny", "z|kz|nz"}, .check = vector_fault},
 };
 

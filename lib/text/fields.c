@@ -42,10 +42,14 @@ static const char *copy_field(const char *at, char separator, char **to) {
 void lb_fields_split(lb_fields *fields, const char *line, char separator) {
     lb_buffer *copy = &fields->copy;
     fields->count = 0;
+    fields->with_blanks = 0;
     if (!lb_grow(&copy->data, &copy->capacity, strlen(line) + LB_MOST_FIELDS + 1, 1)) {
         copy->failed = true;
         return;
     }
+
+    if (separator == '|' && line[strspn(line, " ")] == '|')
+        line = strchr(line, '|') + 1;
 
     char *to = copy->data;
     while (line && fields->count < LB_MOST_FIELDS) {
@@ -55,8 +59,11 @@ void lb_fields_split(lb_fields *fields, const char *line, char separator) {
         fields->field[fields->count++] = lb_trim(field);
     }
 
+    fields->with_blanks = fields->count;
     while (fields->count && !*fields->field[fields->count - 1])
         fields->count--;
+    if (separator == ' ')
+        fields->with_blanks = fields->count;
 }
 
 size_t lb_fields_numeric(const lb_fields *fields) {

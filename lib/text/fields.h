@@ -13,10 +13,11 @@ enum { LB_MOST_FIELDS = 256 };
 typedef struct {
     lb_buffer copy;
     char *field[LB_MOST_FIELDS];
-    size_t count;
+    size_t count;       /* up to the last that is not empty */
+    size_t with_blanks; /* with the empty ones after it */
 } lb_fields;
 
-/* Splits outside quotes, and drops quotes, braces and the empty fields at the end. */
+/* Splits outside quotes, and drops quotes, braces, and a bar that only opens the line. */
 void lb_fields_split(lb_fields *fields, const char *line, char separator);
 
 /* How many of them pass lb_cell_looks_numeric. */

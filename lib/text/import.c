@@ -18,17 +18,20 @@ static const lb_table_form TABLES[FORMS] = {
                   .advice = "for tangents with their lengths, use loopgen segments"},
     [FOURIER] = {7,
                  {"n", "cx", "cy", "cz", "sx", "sy", "sz"},
+                 .counts = true,
                  .check = lb_harmonic_fault,
                  .advice = "for harmonics, use loopgen fourier"},
     [POSITIONS] =
         {3,
-         {"x", "y", "z"},
+         {"x|pos_x|position_x", "y|pos_y|position_y", "z|pos_z|position_z"},
          .advice =
              "for a mover's corners, use loopgen vertices; for points of a smooth one, loopgen samples; "
              "for its unit tangents tx ty tz, loopgen tangents"},
     [TANGENTS] = {3, {"tx", "ty", "tz"}, .advice = "for unit tangents at even steps, use loopgen tangents"},
     [SNAPSHOT] = {6,
-                  {"x", "y", "z", "vx", "vy", "vz"},
+                  {"x|pos_x|position_x", "y|pos_y|position_y", "z|pos_z|position_z",
+                   "vx|xdot|dx/dt|vel_x|velocity_x", "vy|ydot|dy/dt|vel_y|velocity_y",
+                   "vz|zdot|dz/dt|vel_z|velocity_z"},
                   .advice = "for positions with velocities, use loopgen snapshot"},
 };
 
@@ -63,11 +66,23 @@ int lb_import_movers(const lb_row_form form[2], const char *const path[2], lb_re
     return lb_loop_of_rows(loop, rows, reading, report);
 }
 
-int lb_import_snapshot(const char *path, lb_reading reading, lb_loop *loop, lb_report *report) {
-    enum { TIME = 6 };
+/* The optional column of a snapshot. */
+enum { TIME = 6 };
+
+static int check_one_time(const lb_table *table, lb_report *report) {
+    const double *first = lb_table_at(table, 0);
+    for (size_t j = 1; j < table->rows; j++) {
+        const double *row = lb_table_at(table, j);
+        if (islessgreater(row[TIME], first[TIME]))
+            return LB_REFUSE(report, "row %zu is at another time than the first; a snapshot has one", j + 1);
+    }
+    return LB_OK;
+}
+
+int lb_import_snapshot(const char *path, lb_snapshot_hints hints, lb_loop *loop, lb_report *report) {
     lb_table_form forms[FORMS];
     const lb_table_forms choice = forms_for(SNAPSHOT, forms);
-    forms->name[TIME] = "t|time";
+    forms->name[TIME] = "t|time|tau";
     forms->columns++;
     forms->optional++;
 
@@ -79,20 +94,18 @@ int lb_import_snapshot(const char *path, lb_reading reading, lb_loop *loop, lb_r
 
     /* Our own tables say what they are. */
     LB_OWNED lb_buffer stated = {0};
-    if (reading == LB_AS_FOUND && lb_table_note(&table, "string", &stated)) {
-        if (!strcmp(lb_buffer_text(&stated), "smooth\n"))
-            reading = LB_AS_SMOOTH;
-        if (!strcmp(lb_buffer_text(&stated), "polygon\n"))
-            reading = LB_AS_POLYGON;
-    }
+    lb_table_note(&table, "string", &stated);
+    if (!strcmp(lb_buffer_text(&stated), "smooth\n"))
+        hints.noted = LB_AS_SMOOTH;
+    if (!strcmp(lb_buffer_text(&stated), "polygon\n"))
+        hints.noted = LB_AS_POLYGON;
 
-    const char *name = path ? path : "standard input";
     for (size_t j = 0; j < table.rows; j++) {
         const double *row = lb_table_at(&table, j);
         points[j] = (lb_string_point){lb_vec_at(row), lb_vec_at(row + 3)};
-        if (lb_table_has(&table, TIME) && row[TIME] != lb_table_at(&table, 0)[TIME])
-            return LB_REFUSE(report, "%.200s: row %zu is at another time than the first; a snapshot has one",
-                             name, j + 1);
     }
-    return lb_within(report, lb_loop_of_snapshot(loop, points, table.rows, reading, report), name);
+
+    const char *name = path ? path : "standard input";
+    LB_TRY(lb_within(report, check_one_time(&table, report), name));
+    return lb_within(report, lb_loop_of_snapshot(loop, points, table.rows, hints, report), name);
 }

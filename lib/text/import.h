@@ -2,11 +2,12 @@
 #ifndef LB_TEXT_IMPORT_H
 #define LB_TEXT_IMPORT_H
 
-#include "loop/rows.h"
+#include "loop/snapshot.h"
 
 int lb_import_movers(const lb_row_form form[2], const char *const path[2], lb_reading reading, lb_loop *loop,
                      lb_report *report) LB_MUST_USE;
 
-int lb_import_snapshot(const char *path, lb_reading reading, lb_loop *loop, lb_report *report) LB_MUST_USE;
+int lb_import_snapshot(const char *path, lb_snapshot_hints hints, lb_loop *loop,
+                       lb_report *report) LB_MUST_USE;
 
 #endif

@@ -1,3 +1,4 @@
+/* The table reader's last step, the values; and the order of its steps. */
 #include "text/table.h"
 
 #include <math.h>
@@ -8,9 +9,23 @@
 #include "text/cell.h"
 #include "text/decode.h"
 #include "text/input.h"
-#include "text/table_parser.h"
+#include "text/table_units.h"
 
 enum { KEPT_COMMENT_BYTES = 1 << 16 };
+
+typedef struct {
+    lb_table_forms forms;
+    lb_table_lines lines;
+    lb_table_header header;
+    double radians[LB_TABLE_MAX_COLUMNS];
+
+    lb_fields fields; /* of the line in hand */
+    size_t line;
+
+    /* The first line with a decimal point, with a decimal comma, with a comma that cannot mark thousands, and
+     * with an optional value left blank. */
+    size_t point_line, comma_line, sure_comma_line, blank_line;
+} reader;
 
 void lb_table_free(lb_table *table) {
     free(table->numbers.item);
@@ -18,213 +33,159 @@ void lb_table_free(lb_table *table) {
     *table = (lb_table){0};
 }
 
-static void parser_free(lb_table_parser *p) {
-    free(p->fields.copy.data);
+static void reader_free(reader *r) {
+    free(r->lines.item);
+    free(r->fields.copy.data);
 }
 
-static void note_decimal_mark(lb_table_parser *p, const char *cell) {
-    if (!p->point_line && strchr(cell, '.'))
-        p->point_line = p->line;
+static void note_decimal_mark(reader *r, const char *cell) {
+    if (!r->point_line && strchr(cell, '.'))
+        r->point_line = r->line;
 
     const char *comma = strchr(cell, ',');
     if (!comma)
         return;
-    if (!p->comma_line)
-        p->comma_line = p->line;
+    if (!r->comma_line)
+        r->comma_line = r->line;
 
     /* A mark of thousands has one to three digits before it, not starting with 0, and three after. */
     const char *digits = cell + (*cell == '-' || *cell == '+');
     const bool may_mark_thousands =
         *digits != '0' && comma > digits && comma - digits <= 3 && strlen(comma) == 4;
-    if (!p->sure_comma_line && (p->separator == ';' || !may_mark_thousands))
-        p->sure_comma_line = p->line;
+    if (!r->sure_comma_line && (r->header.separator == ';' || !may_mark_thousands))
+        r->sure_comma_line = r->line;
 }
 
-static int read_value(lb_table_parser *p, size_t column, double *value, lb_report *report) {
-    const lb_table_layout *layout = &p->layout;
+static const char *cell_at(const reader *r, size_t place) {
+    return place < r->fields.count ? r->fields.field[place] : "";
+}
+
+static int read_value(reader *r, size_t column, double *value, lb_report *report) {
+    const lb_table_layout *layout = &r->header.layout;
     *value = NAN;
     if (layout->place[column] == SIZE_MAX)
         return LB_OK;
 
-    const char *cell = p->fields.field[layout->place[column]];
-    if (layout->form->open_ended && column == 1 &&
-        (!strcasecmp(cell, "inf") || !strcasecmp(cell, "infinity"))) {
+    const char *name = layout->form->name[column];
+    const char *cell = cell_at(r, layout->place[column]);
+    if (layout->twin[column] != SIZE_MAX && strcmp(cell, cell_at(r, layout->twin[column])) != 0)
+        return LB_REFUSE(report, "line %zu: two columns are named %.*s, and they differ", r->line,
+                         lb_name_size(name), name);
+
+    const bool may_be_infinite = layout->form->open_ended && column == 1;
+    if (may_be_infinite && (!strcasecmp(cell + (*cell == '+'), "inf") || !strcasecmp(cell, "infinity"))) {
         *value = INFINITY;
         return LB_OK;
     }
 
-    const char *name = layout->form->name[column];
+    if (!*cell && column >= lb_form_required(layout->form)) {
+        r->blank_line = r->blank_line ? r->blank_line : r->line;
+        return LB_OK;
+    }
+    if (!*cell)
+        return LB_REFUSE(report, "line %zu: the cell for %.*s is empty%s", r->line, lb_name_size(name), name,
+                         may_be_infinite ? "; write inf for a bin with no end" : "");
     if (!lb_cell_read(cell, value))
-        return LB_REFUSE(report, "line %zu: %.*s is '%.40s', which is not a finite number", p->line,
+        return LB_REFUSE(report, "line %zu: %.*s is '%.40s', which is not a finite number", r->line,
                          lb_name_size(name), name, cell);
 
-    note_decimal_mark(p, cell);
-    if (layout->unit != 0 && layout->unit != 1 && !strcasestr(cell, "deg"))
+    note_decimal_mark(r, cell);
+    if (r->radians[column] != 0 && r->radians[column] != 1 && !strcasestr(cell, "deg"))
         *value = *value / 180 * M_PI;
     return LB_OK;
 }
 
-static int check_index(lb_table_parser *p, lb_report *report) {
-    double index;
-    const bool counts =
-        lb_cell_read(p->fields.field[0], &index) && (p->table->rows == 0 || index == p->last_index + 1);
-    if (!counts)
-        return lb_table_refuse_width(p, p->layout.width, p->layout.width - 1, NULL, report);
+static int check_width(const reader *r, lb_report *report) {
+    const lb_table_header *header = &r->header;
+    const size_t width = header->layout.width;
+    const bool has_remarks = header->first_remark < width;
 
-    p->last_index = index;
+    if (r->fields.with_blanks < header->first_remark)
+        return LB_REFUSE(report, "line %zu has %zu fields where %zu are wanted; is a cell empty?", r->line,
+                         r->fields.with_blanks, width);
+    if (r->fields.count > width &&
+        !(has_remarks && !lb_cell_looks_numeric(r->fields.field[header->first_remark])))
+        return LB_REFUSE(report, "line %zu has %zu fields where %zu are wanted", r->line, r->fields.count,
+                         width);
     return LB_OK;
 }
 
-/* Between blanks, whole numbers are how a person types a row, and pandas would go on with decimals. */
-static int check_numbered_first_row(const lb_table_parser *p, const char *line, lb_report *report) {
-    if (!p->numbered_line || p->table->rows != 1 || (p->separator == ' ' && !strchr(line, '.')))
-        return LB_OK;
-
-    LB_OWNED lb_buffer names = {0};
-    lb_form_print(p->layout.form, &names);
-    return LB_REFUSE(
-        report,
-        "line %zu may be a row, or the header that pandas gives to columns with no names; if it is a "
-        "header, replace it by the names %s, and if it is a row, put those above it",
-        p->numbered_line, lb_buffer_text(&names));
-}
-
-static int check_layout(const lb_table_parser *p, lb_report *report) {
-    const lb_table_layout *layout = &p->layout;
-    if (layout->form->advice) {
-        LB_OWNED lb_buffer names = {0};
-        lb_form_print(layout->form, &names);
-        return LB_REFUSE(report, "the header names the columns %s; %s", lb_buffer_text(&names),
-                         layout->form->advice);
-    }
-
-    if (isnan(layout->unit))
-        return LB_REFUSE(report, "line %zu: the header must give all angles in degrees, or all in radians",
-                         p->line);
-    return LB_OK;
-}
-
-static int take_row(lb_table_parser *p, const char *line, lb_report *report) {
-    const lb_table_form *form = p->layout.form;
-    lb_table *table = p->table;
-    LB_TRY(check_layout(p, report));
-    LB_TRY(check_numbered_first_row(p, line, report));
-
-    lb_fields_split(&p->fields, line, p->separator);
-    if (p->fields.count != p->layout.width && p->separator == '\t')
-        lb_fields_split(&p->fields, line, ' ');
-    if (p->fields.copy.failed || !LB_RESERVE(&table->numbers, (table->rows + 1) * form->columns))
+static int take_row(reader *r, const char *text, lb_table *table, lb_report *report) {
+    const lb_table_form *form = table->form;
+    lb_table_row_split(&r->header, text, &r->fields);
+    if (r->fields.copy.failed || !LB_RESERVE(&table->numbers, (table->rows + 1) * form->columns))
         return LB_NO_MEMORY(report);
-    if (p->fields.count != p->layout.width)
-        return LB_REFUSE(report, "line %zu has %zu fields where %zu are wanted", p->line, p->fields.count,
-                         p->layout.width);
+
+    LB_TRY(check_width(r, report));
     if (table->rows == LB_MAX_TABLE_ROWS)
-        return LB_REFUSE(report, "line %zu: more than the limit of %d rows", p->line, LB_MAX_TABLE_ROWS);
-    if (p->layout.indexed)
-        LB_TRY(check_index(p, report));
+        return LB_REFUSE(report, "line %zu: more than the limit of %d rows", r->line, LB_MAX_TABLE_ROWS);
 
     double *row = table->numbers.item + table->numbers.count;
     for (size_t c = 0; c < form->columns; c++)
-        LB_TRY(read_value(p, c, &row[c], report));
+        LB_TRY(read_value(r, c, &row[c], report));
     table->numbers.count += form->columns;
     table->rows++;
 
-    if (p->point_line && p->comma_line)
+    if (r->point_line && r->comma_line)
         return LB_REFUSE(report,
                          "line %zu has a comma in a number and line %zu a point; one may mark thousands, so "
                          "use one decimal mark throughout",
-                         p->comma_line, p->point_line);
+                         r->comma_line, r->point_line);
 
     const char *fault = form->check ? form->check(row) : NULL;
-    return fault ? LB_REFUSE(report, "line %zu: %s", p->line, fault) : LB_OK;
+    return fault ? LB_REFUSE(report, "line %zu: %s", r->line, fault) : LB_OK;
 }
 
-/* Cuts the line at its comment, which it returns. A # in quotes is text, unless it opens a line that holds no
- * numbers: that is how a spreadsheet saves a comment. */
-static char *cut_comment(char *line) {
-    const char *closing = line[0] == '"' ? strrchr(line + 1, '"') : NULL;
-    const bool quoted_comment = closing && line[1] == '#' && !strpbrk(closing, "0123456789");
-
-    bool quoted = false;
-    for (char *at = line; *at; at++) {
-        if (*at == '"')
-            quoted = !quoted;
-        if (*at == '#' && (!quoted || quoted_comment)) {
-            *at = 0;
-            return at + 1;
-        }
-    }
-    return NULL;
-}
-
-/* #N/A or #DIV/0! is a failed cell and no comment. */
-static bool is_spreadsheet_error(const char *comment) {
-    const size_t letters = strspn(comment, "ABCDEFGHIJKLMNOPQRSTUVWXYZ/0");
-    return !strncmp(comment, "N/A", 3) ||
-           (letters > 0 && (comment[letters] == '!' || !strncmp(comment, "NAME?", 5)));
-}
-
-/* A comment above the data may be their header, as numpy writes it, or as our own --bare does. */
-static void take_comment(lb_table_parser *p, char *comment) {
-    comment += strspn(comment, " \t");
-    size_t size = strlen(comment);
-    while (size && strchr(" \t,;\"", comment[size - 1]))
-        size--;
-    if (p->table->comments.size + size < KEPT_COMMENT_BYTES)
-        lb_buffer_print(&p->table->comments, "%.*s\n", (int)size, comment);
-
-    const bool named = !strncasecmp(comment, "columns:", 8);
-    const size_t key = strcspn(comment, ": ");
-    if (!p->separator && (named || comment[key] != ':'))
-        lb_header_layout(p->forms, named ? comment + 8 : comment, &p->fields, &p->header);
-}
-
-/* Tables that were joined repeat their header. */
-static bool repeats_header(lb_table_parser *p, const char *line) {
-    double value;
-    lb_fields_split(&p->fields, line, p->separator);
-    if (p->fields.count != p->layout.width || lb_cell_read(p->fields.field[p->layout.place[0]], &value))
-        return false;
-
+/* Tables that were joined repeat their header, and it must be the same. */
+static int check_for_names(reader *r, const lb_table_line *line, bool *is_names, lb_report *report) {
+    const lb_table_layout *layout = &r->header.layout;
     lb_table_layout again;
-    return lb_header_layout(p->forms, line, &p->fields, &again) && again.form == p->layout.form &&
-           again.unit == p->layout.unit && !memcmp(again.place, p->layout.place, sizeof again.place);
+    const char *text = line->text ? line->text : line->comment;
+    const bool starts_with_number = strchr("0123456789+-.", text[strspn(text, " \t\"")]) != NULL;
+
+    *is_names = !starts_with_number && lb_table_line_names(line, r->forms, layout->width, &r->fields) &&
+                lb_fields_numeric(&r->fields) == 0 && lb_names_layout(r->forms, &r->fields, &again);
+    if (!*is_names)
+        return LB_OK;
+
+    bool same = again.form == layout->form && !memcmp(again.place, layout->place, sizeof again.place);
+    for (size_t c = 0; same && c < layout->form->columns; c++)
+        same = !*again.unit[c] || !strcmp(again.unit[c], layout->unit[c]);
+    return same ? LB_OK
+                : LB_REFUSE(report, "line %zu starts another table, with other columns or units", r->line);
 }
 
-static int take_line(lb_table_parser *p, char *line, lb_report *report) {
-    char *comment = cut_comment(line);
-    if (comment && is_spreadsheet_error(comment))
-        return LB_REFUSE(report, "line %zu holds a spreadsheet's error value", p->line);
+static int take_rows(reader *r, lb_table *table, lb_report *report) {
+    for (size_t i = 0; i < r->lines.count; i++) {
+        const lb_table_line *line = &r->lines.item[i];
+        r->line = line->number;
+        if (!line->text && table->comments.size + strlen(line->comment) < KEPT_COMMENT_BYTES)
+            lb_buffer_print(&table->comments, "%s\n", line->comment);
+        if (i < r->header.first_row)
+            continue;
 
-    if (!line[strspn(line, " \t,;|\"{}")]) {
-        if (comment)
-            take_comment(p, comment);
-        return LB_OK;
+        bool is_names;
+        LB_TRY(check_for_names(r, line, &is_names, report));
+        if (line->text && !is_names)
+            LB_TRY(take_row(r, line->text, table, report));
     }
-
-    if (!p->separator)
-        LB_TRY(lb_table_open(p, line, report));
-    else if (p->header.form && repeats_header(p, line))
-        return LB_OK;
-    return p->separator ? take_row(p, line, report) : LB_OK;
+    return table->comments.failed ? LB_NO_MEMORY(report) : LB_OK;
 }
 
-static int check_end(lb_table_parser *p, lb_report *report) {
-    const size_t rows = p->table->rows;
-    if (p->fields.copy.failed || p->table->comments.failed)
-        return LB_NO_MEMORY(report);
+static int check_end(const reader *r, size_t rows, lb_report *report) {
     if (rows == 0)
         return LB_REFUSE(report, "it has no rows of numbers");
-
-    if (p->comma_line && !p->sure_comma_line)
+    if (r->comma_line && !r->sure_comma_line)
         return LB_REFUSE(report, "line %zu: a comma there may mark decimals or thousands; use decimal points",
-                         p->comma_line);
-    if (p->stated_rows >= 0 && p->stated_rows != (double)rows)
+                         r->comma_line);
+    if (r->header.stated_rows >= 0 && r->header.stated_rows != (double)rows)
         return LB_REFUSE(
             report, "line %zu may be a count of %.0f rows, but %zu follow; if it is a title, start it with #",
-            p->count_line, p->stated_rows, rows);
-    if (p->layout.indexed && rows == 1) /* one row shows no counting */
-        return lb_table_refuse_width(p, p->layout.width, p->layout.width - 1, NULL, report);
+            r->header.count_line, r->header.stated_rows, rows);
+
+    if (r->blank_line)
+        lb_notice(report, "warning: empty cells, the first on line %zu, are taken as not given",
+                  r->blank_line);
     return LB_OK;
 }
 
@@ -233,17 +194,19 @@ int lb_table_parse(const char *bytes, size_t size, lb_table_forms forms, lb_tabl
     LB_TRY(lb_decode_text(bytes, size, &text, report));
     lb_unfold_nested_list(text.data);
 
-    LB_SCOPED(parser_free) lb_table_parser p = {.forms = forms, .table = table, .stated_rows = -1};
-    for (char *rest = text.data; rest;) {
-        p.line++;
-        LB_TRY(take_line(&p, lb_cut(&rest, '\n'), report));
-    }
-    LB_TRY(check_end(&p, report));
+    LB_SCOPED(reader_free) reader r = {.forms = forms};
+    LB_TRY(lb_table_lines_cut(text.data, &r.lines, report));
+    const int status = lb_table_header_settle(&r.lines, forms, &r.fields, &r.header, report);
+    LB_TRY(r.fields.copy.failed ? LB_NO_MEMORY(report) : status);
+    LB_TRY(lb_table_units_settle(&r.lines, forms, &r.fields, &r.header, r.radians, report));
 
-    table->form = p.layout.form;
-    table->has_unit = p.layout.unit != 0;
-    memcpy(table->place, p.layout.place, sizeof table->place);
-    return LB_OK;
+    table->form = r.header.layout.form;
+    memcpy(table->place, r.header.layout.place, sizeof table->place);
+    for (size_t c = 0; c < table->form->columns; c++)
+        table->has_unit = table->has_unit || r.radians[c] != 0;
+
+    LB_TRY(take_rows(&r, table, report));
+    return check_end(&r, table->rows, report);
 }
 
 /* Notices, like failures, name the file. */

@@ -3,6 +3,8 @@
 #ifndef LB_TEXT_TABLE_H
 #define LB_TEXT_TABLE_H
 
+#include <math.h>
+
 #include "base/buffer.h"
 
 enum { LB_TABLE_MAX_COLUMNS = 18 };
@@ -12,8 +14,10 @@ typedef struct {
     size_t columns;
     /* A header with these names picks and orders the columns. Other spellings follow a name after |. */
     const char *name[LB_TABLE_MAX_COLUMNS];
-    size_t optional; /* so many of the last may be absent, and are then NaN */
-    bool angles;     /* "deg" in the header then means degrees */
+    size_t optional; /* so many of the last may be absent or empty, and are then NaN */
+    unsigned
+        angles;  /* a bit for each column that is an angle; it comes in radians, whatever the table's unit */
+    bool counts; /* the first column holds whole numbers, as an index does */
     bool open_ended; /* the second column may be infinite */
     /* If it is set: NULL for a good row, or else what is wrong with it. */
     const char *(*check)(const double *row);
@@ -48,6 +52,11 @@ int lb_table_read(const char *path, lb_table_forms forms, lb_table *table, lb_re
 
 static inline const double *lb_table_at(const lb_table *table, size_t row) {
     return table->numbers.item + row * table->form->columns;
+}
+
+/* An optional value, or 0 if it is not given. */
+static inline double lb_table_or_zero(const double *row, size_t column) {
+    return isnan(row[column]) ? 0 : row[column];
 }
 
 static inline bool lb_table_has(const lb_table *table, size_t column) {

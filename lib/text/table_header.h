@@ -1,34 +1,33 @@
-/* Which of a table's fields are which columns. */
+/* The table reader's second step. Before any value is read, it settles where the rows begin, what parts their
+ * fields, and which field is which column. docs/formats.md gives the rules, under "Any table". */
 #ifndef LB_TEXT_TABLE_HEADER_H
 #define LB_TEXT_TABLE_HEADER_H
 
-#include "text/fields.h"
-#include "text/table.h"
+#include "text/table_lines.h"
+#include "text/table_names.h"
 
 typedef struct {
-    const lb_table_form *form;
-    size_t width; /* fields in a row */
-    size_t place[LB_TABLE_MAX_COLUMNS];
-    double unit;  /* of angles, in radians; 0 if none is named, NaN if it is unknown or mixed */
-    bool indexed; /* the first field counts the rows, and no header says so */
-} lb_table_layout;
+    size_t first_row;  /* its place among the lines */
+    size_t names_line; /* the place of the line that names the columns, or SIZE_MAX */
+    char separator;
+    lb_table_layout layout;
 
-/* The form's required columns in their order. */
-lb_table_layout lb_plain_layout(const lb_table_form *form);
+    /* A row may lack fields from this place on, and the last of them may be several words: they hold remarks.
+     */
+    size_t first_remark;
 
-/* The same with a first field that counts the rows. */
-lb_table_layout lb_indexed_layout(lb_table_layout layout);
+    double stated_rows; /* by a count above the rows, or -1 */
+    size_t count_line;  /* its number */
+} lb_table_header;
 
-/* True if the line names all the required columns of a form. `fields` is work space. */
-bool lb_header_layout(lb_table_forms forms, const char *line, lb_fields *fields, lb_table_layout *layout);
+/* `fields` is work space. */
+int lb_table_header_settle(const lb_table_lines *lines, lb_table_forms forms, lb_fields *fields,
+                           lb_table_header *header, lb_report *report) LB_MUST_USE;
 
-/* For a header that fits no form: a column's name that it has in another than its plain place, or NULL. */
-const char *lb_misplaced_name(const lb_table_layout *layout, const lb_fields *header);
+/* Splits a row as the header has settled. */
+void lb_table_row_split(const lb_table_header *header, const char *row, lb_fields *fields);
 
-/* The first spelling of a name is so long. */
-int lb_name_size(const char *name);
-
-/* The required columns' names, with blanks between them. */
-void lb_form_print(const lb_table_form *form, lb_buffer *text);
+/* Splits a line above the rows into one name or unit for each of `width` fields, if that can be done. */
+bool lb_table_line_names(const lb_table_line *line, lb_table_forms forms, size_t width, lb_fields *names);
 
 #endif
