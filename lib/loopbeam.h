@@ -16,7 +16,7 @@
 extern "C" {
 #endif
 
-#define LB_VERSION "0.1.0"
+#define LB_VERSION "0.2.0"
 
 /* These are also the tools' exit statuses. */
 enum { LB_OK = 0, LB_DIFFERENT = 1, LB_BAD_INPUT = 2, LB_FAILED = 3 };
@@ -179,6 +179,12 @@ typedef struct {
 int lb_background(const lb_power_bin *bins, size_t bin_count, const lb_universe *universe, size_t gmu_count,
                   const double *gmu, size_t frequency_count, const double *frequency,
                   const lb_options *options, lb_background_value *values, lb_report *report);
+/* The same for loops that age. Bin i is of the stage at which they have radiated the share lost[i] of their
+ * length; one stage must be 0. */
+int lb_background_of_stages(const double *lost, const lb_power_bin *bins, size_t bin_count,
+                            const lb_universe *universe, size_t gmu_count, const double *gmu,
+                            size_t frequency_count, const double *frequency, const lb_options *options,
+                            lb_background_value *values, lb_report *report);
 int lb_background_of_power_law(double exponent, double gamma, const lb_universe *universe, size_t gmu_count,
                                const double *gmu, size_t frequency_count, const double *frequency,
                                const lb_options *options, lb_background_value *values, lb_report *report);

@@ -99,26 +99,30 @@ int lb_strain_modes(const lb_loop *loop, double theta, double phi, size_t count,
     return LB_OK;
 }
 
+int lb_background_of_stages(const double *lost, const lb_power_bin *bins, size_t bin_count,
+                            const lb_universe *universe, size_t gmu_count, const double *gmu,
+                            size_t frequency_count, const double *frequency, const lb_options *options,
+                            lb_background_value *values, lb_report *report) {
+    LB_SCOPED(lb_life_free) lb_life life = {0};
+    LB_TRY(lb_life_of_bins(&life, lost, bins, bin_count, 1, report));
+
+    const lb_background_grid grid = {gmu, frequency, gmu_count, frequency_count};
+    return lb_background_compute(&life, universe, &grid, threads_of(options), values, report);
+}
+
 int lb_background(const lb_power_bin *bins, size_t bin_count, const lb_universe *universe, size_t gmu_count,
                   const double *gmu, size_t frequency_count, const double *frequency,
                   const lb_options *options, lb_background_value *values, lb_report *report) {
-    LB_OWNED lb_emitter *emitter = calloc(1, sizeof *emitter);
-    if (!emitter)
-        return LB_NO_MEMORY(report);
-
-    LB_TRY(lb_emitter_of_bins(emitter, bins, bin_count, report));
-    const lb_background_grid grid = {gmu, frequency, gmu_count, frequency_count};
-    return lb_background_compute(emitter, universe, &grid, threads_of(options), values, report);
+    return lb_background_of_stages(NULL, bins, bin_count, universe, gmu_count, gmu, frequency_count,
+                                   frequency, options, values, report);
 }
 
 int lb_background_of_power_law(double exponent, double gamma, const lb_universe *universe, size_t gmu_count,
                                const double *gmu, size_t frequency_count, const double *frequency,
                                const lb_options *options, lb_background_value *values, lb_report *report) {
-    LB_OWNED lb_emitter *emitter = calloc(1, sizeof *emitter);
-    if (!emitter)
-        return LB_NO_MEMORY(report);
+    LB_SCOPED(lb_life_free) lb_life life = {0};
+    LB_TRY(lb_life_of_power_law(&life, exponent, gamma, report));
 
-    LB_TRY(lb_emitter_of_power_law(emitter, exponent, gamma, report));
     const lb_background_grid grid = {gmu, frequency, gmu_count, frequency_count};
-    return lb_background_compute(emitter, universe, &grid, threads_of(options), values, report);
+    return lb_background_compute(&life, universe, &grid, threads_of(options), values, report);
 }

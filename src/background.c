@@ -52,20 +52,20 @@ static int choose_universe(const lb_call *call, lb_universe *universe, lb_report
     return LB_OK;
 }
 
-static int choose_emitter(const lb_call *call, lb_emitter *emitter, lb_buffer *history, lb_report *report) {
+static int choose_life(const lb_call *call, lb_life *life, lb_buffer *history, lb_report *report) {
     const char *path;
     const bool power_law = lb_option_text(call, "power-law");
     LB_TRY(lb_call_input(call, &path, report));
     LB_TRY(lb_options_need(call, "gamma", power_law, "--power-law; a table has its own total", report));
     LB_TRY(lb_options_need(call, "power-law", !path, "no table", report));
     if (!power_law)
-        return lb_emitter_read(path, emitter, history, report);
+        return lb_life_read(path, life, history, report);
 
     double exponent = 0;
     double gamma = 50;
     LB_TRY(lb_option_number(call, "power-law", &exponent, report));
     LB_TRY(lb_option_number(call, "gamma", &gamma, report));
-    return lb_emitter_of_power_law(emitter, exponent, gamma, report);
+    return lb_life_of_power_law(life, exponent, gamma, report);
 }
 
 static void job_free(lb_background_job *job) {
@@ -87,15 +87,13 @@ static int run(const lb_call *call, lb_report *report) {
                        report));
     LB_TRY(choose_universe(call, &job.universe, report));
 
-    LB_OWNED lb_emitter *emitter = calloc(1, sizeof *emitter);
+    LB_SCOPED(lb_life_free) lb_life life = {0};
     LB_OWNED lb_buffer history = {0};
-    if (!emitter)
-        return LB_NO_MEMORY(report);
-    LB_TRY(choose_emitter(call, emitter, &history, report));
+    LB_TRY(choose_life(call, &life, &history, report));
 
     lb_history_add(&history, call->command.data);
     job.history = lb_buffer_text(&history);
-    return lb_stage_background(&job, emitter, report);
+    return lb_stage_background(&job, &life, report);
 }
 
 int main(int argc, char **argv) {

@@ -7,6 +7,7 @@ load helper
 @test "both models match values integrated apart from loopbeam" {
     printf 'm P\n1 50\n' >first
     grep -v '^#' "$ROOT/tests/reference/background.tsv" | tail -n +2 >reference
+    [[ -s reference ]]
     while read -r model spectrum gmu; do
         awk -v key="$model $spectrum $gmu" '$1 " " $2 " " $3 == key { print $4, $5 }' reference >expected
         source=(--power-law "$spectrum" --gamma 50)
@@ -80,4 +81,51 @@ END
         background --power-law "$exponent" --gamma "$zeta" --gmu 1e-10 --freq 1e-8:1:log5 | get Omega_h2 >law
         paste ours law | holds 'abs($1 / $2 - 1) < 1e-4'
     done
+}
+
+@test "the error covers a table that ends early, is open, or holds only some modes" {
+    "$LOOPBEAM_BUILD/unit/background" 10
+    background "$ROOT/tests/faults/bins_open_from_100.tsv" --gmu 1e-10 --freq 1e-4 | get Omega_h2 Omega_h2_err |
+        holds 'abs($1 - 3.774e-10) <= $2 && $2 < $1'
+
+    # Twenty modes of a power law, whose rest is known.
+    seq 20 | awk '{ print $1, 50 / 3.6009377504588622 * $1^(-4 / 3) }' >short
+    background short --gmu 1e-10 --freq 1e-9:1e2:log12 | get Omega_h2 Omega_h2_err >ours
+    background --power-law 4/3 --gamma 50 --gmu 1e-10 --freq 1e-9:1e2:log12 | get Omega_h2 | paste ours - | holds 'abs($1 - $3) <= $2'
+}
+
+@test "bins that hold only some of their modes are refused, from skysum or from ensemble" {
+    refuses 2 "only 8 of the modes" "background '$ROOT/tests/faults/bins_of_sampled_modes.tsv' --gmu 1e-10"
+    ensemble vv.loop odd.loop --modes 1,3,10 --spectrum mean.tsv >/dev/null
+    refuses 2 "only 3 of the modes" "background mean.tsv --gmu 1e-10"
+}
+
+@test "loops that age match values integrated apart from loopbeam" {
+    grep -v '^#' "$ROOT/tests/reference/aging_background.tsv" | tail -n +2 | cut -f 4 >expected
+    for model in bos vos; do
+        background "$ROOT/tests/reference/aging_spectrum.tsv" --model $model --gmu 1e-8,1e-11,1e-16 --freq 1e-10,1e-8,1e-6,1e-3,100 | get Omega_h2
+    done | paste - expected | holds 'NF == 2 && abs($1 / $2 - 1) < 5e-4'
+}
+
+@test "stages that are alike give one spectrum's result, and the plateau has its closed form" {
+    printf 'm P P_err\n1 30 1\n2 12 0.5\n' >one
+    printf 'lost m P P_err\n0.4 1 30 1\n0.4 2 12 0.5\n0 1 30 1\n0 2 12 0.5\n' >alike
+    for table in one alike; do background $table --gmu 1e-7,1e-12 --freq 1e-9:1e3:log7 | get Omega_h2 Omega_h2_err >$table.omega; done
+    paste one.omega alike.omega | holds 'abs($1 / $3 - 1) < 1e-4 && abs($2 / $4 - 1) < 1e-2'
+
+    # Gamma falls in a line from 100 to 40, by half the length lost. The plateau goes as (3/2) times the mean root of tau.
+    printf 'lost m P\n0 1 100\n0.5 1 40\n' >falling
+    mean=$(awk 'BEGIN { for (i = 0.5; i < 1e5; i++) { x = i / 1e5
+        sum += sqrt(x < 0.5 ? -log(1 - 1.2 * x) / 120 : -log(0.4) / 120 + (x - 0.5) / 40) }; printf "%.12g", sum / 1e5 }')
+    background falling --fixed-dof --gmu 1e-13 --freq 1e9 | get Omega_h2 |
+        holds "abs(\$1 / $(calc "128 * pi / 9 * 0.52 / 2^1.5 * 9.2188e-5 * sqrt(1e-13) * 1.5 * $mean * 0.674^2") - 1) < 5e-4"
+}
+
+@test "stages that cannot be a life are named" {
+    printf 'lost m P\n0.1 1 50\n0.3 1 40\n' >late
+    refuses 2 "add the stage 0" "background late --gmu 1e-10"
+    printf 'lost m P\n0 1 50\n0.3 1 40\n0.3 1 41\n' >repeated
+    refuses 2 "lost = 0.3: mode 1 is in two rows" "background repeated --gmu 1e-10"
+    printf 'lost m P\n0 1 50\n30 1 40\n' >percent
+    refuses 2 "lost = 30" "background percent --gmu 1e-10"
 }

@@ -2,7 +2,7 @@
 #ifndef LB_COSMOS_BACKGROUND_H
 #define LB_COSMOS_BACKGROUND_H
 
-#include "cosmos/emitter.h"
+#include "cosmos/life.h"
 
 typedef struct {
     const double *gmu, *frequency;
@@ -10,7 +10,7 @@ typedef struct {
 } lb_background_grid;
 
 /* values[gmu][frequency]. A table that stops short of the modes that matter gets a notice. */
-int lb_background_compute(const lb_emitter *emitter, const lb_universe *given, const lb_background_grid *grid,
+int lb_background_compute(const lb_life *life, const lb_universe *given, const lb_background_grid *grid,
                           int threads, lb_background_value *values, lb_report *report) LB_MUST_USE;
 
 #endif

@@ -7,8 +7,8 @@
 enum { PANEL_EPOCHS = 60, PANEL_NODES = 3 };
 static const double GAUSS_NODE[PANEL_NODES] = {0.1127016653792583, 0.5, 0.8872983346207417};
 static const double GAUSS_WEIGHT[PANEL_NODES] = {5. / 18, 8. / 18, 5. / 18};
-/* The step of the table of births in ln (l + Gamma G mu t), and that of C in its own variable. */
-static const double BIRTH_STEP = 0.008;
+/* The step of the table of C in its own variable, and the place of its first point in steps. */
+static const double FIRST_POINT = 0.25;
 static const double RESPONSE_STEP = 0.125;
 
 /* Epochs are numbered by a real place, and lines are laid between their logarithms. */
@@ -62,63 +62,6 @@ void lb_network_free(lb_network *network) {
     *network = (lb_network){0};
 }
 
-/* A loop keeps l + Gamma G mu t as it shrinks, so that names its birth. This is the comoving number of loops
- * for each unit of length, at even steps of its logarithm. LB_OWNED frees it. */
-typedef struct {
-    double *log_density;
-    size_t count;
-    double first, shrinking;
-} birth_table;
-
-static void birth_of(const lb_network *network, size_t i, double shrinking, double *label,
-                     double *log_density) {
-    const lb_births *births = &network->births[i];
-    *label = log(births->length + shrinking * network->history.epoch[i].time);
-    *log_density = log(births->rate / (births->growth + shrinking));
-}
-
-static bool tabulate_births(const lb_network *network, birth_table *table) {
-    const size_t last = network->history.count - 1;
-    double label[2];
-    double value[2];
-    birth_of(network, last, table->shrinking, &label[1], &value[1]);
-    birth_of(network, 0, table->shrinking, &label[0], &value[0]);
-
-    table->first = label[0];
-    table->count = 2 + (size_t)((label[1] - label[0]) / BIRTH_STEP);
-    table->log_density = calloc(table->count, sizeof(double));
-    if (!table->log_density)
-        return false;
-
-    size_t later = 1;
-    birth_of(network, later, table->shrinking, &label[1], &value[1]);
-    for (size_t j = 0; j < table->count; j++) {
-        const double wanted = table->first + BIRTH_STEP * (double)j;
-        while (label[1] < wanted && later < last) {
-            label[0] = label[1];
-            value[0] = value[1];
-            birth_of(network, ++later, table->shrinking, &label[1], &value[1]);
-        }
-        table->log_density[j] =
-            value[0] + (value[1] - value[0]) * (wanted - label[0]) / (label[1] - label[0]);
-    }
-    return true;
-}
-
-static double sum_emission(const birth_table *table, const lb_emission *nodes, size_t count,
-                           double frequency) {
-    double sum = 0;
-
-    for (const lb_emission *node = nodes; node < nodes + count; node++) {
-        const double label = log(2 * node->scale / frequency + table->shrinking * node->time);
-        const double place = lb_max((label - table->first) / BIRTH_STEP, 0);
-        const size_t j = lb_fewer((size_t)(int64_t)place, table->count - 2);
-        const double *value = table->log_density + j;
-        sum += node->weight * exp(value[0] + (value[1] - value[0]) * (place - (double)(int64_t)j));
-    }
-    return sum;
-}
-
 /* The place between two epochs at which the largest loop has this frequency. It has a lower one at `inside`.
  */
 static double threshold_place(const lb_network *network, double log_frequency, size_t inside,
@@ -139,28 +82,31 @@ static double threshold_place(const lb_network *network, double log_frequency, s
     return (double)inside + share * ((double)outside - (double)inside);
 }
 
-static double sum_part_of_panel(const lb_network *network, const birth_table *table, double from, double to,
-                                double frequency) {
+static void add_part_of_panel(const lb_network *network, const lb_loop_census *census, double from, double to,
+                              double frequency, double *by_stage) {
     lb_emission nodes[PANEL_NODES];
     lay_panel(&network->history, from, to, nodes);
-    return sum_emission(table, nodes, PANEL_NODES, frequency);
+    lb_census_add(census, nodes, PANEL_NODES, frequency, by_stage);
 }
 
-static double integrate(const lb_network *network, const birth_table *table, double log_frequency) {
+/* Adds each stage's part of C f / 2. */
+static void integrate(const lb_network *network, const lb_loop_census *census, double log_frequency,
+                      double *by_stage) {
     const double frequency = exp(log_frequency);
     const double from = threshold_place(network, log_frequency, network->lowest, 0);
     const double to = threshold_place(network, log_frequency, network->lowest, network->history.count - 1);
 
     const size_t first = (size_t)ceil(from / PANEL_EPOCHS);
     const size_t end = (size_t)floor(to / PANEL_EPOCHS);
-    if (first > end)
-        return 2 / frequency * sum_part_of_panel(network, table, from, to, frequency);
+    if (first > end) {
+        add_part_of_panel(network, census, from, to, frequency, by_stage);
+        return;
+    }
 
-    const double sum =
-        sum_part_of_panel(network, table, from, (double)(first * PANEL_EPOCHS), frequency) +
-        sum_emission(table, network->emission + first * PANEL_NODES, (end - first) * PANEL_NODES, frequency) +
-        sum_part_of_panel(network, table, (double)(end * PANEL_EPOCHS), to, frequency);
-    return 2 / frequency * sum;
+    add_part_of_panel(network, census, from, (double)(first * PANEL_EPOCHS), frequency, by_stage);
+    lb_census_add(census, network->emission + first * PANEL_NODES, (end - first) * PANEL_NODES, frequency,
+                  by_stage);
+    add_part_of_panel(network, census, (double)(end * PANEL_EPOCHS), to, frequency, by_stage);
 }
 
 /* C starts from 0 at the threshold, in a line or a square root of the excess x of ln f over it. So the table
@@ -173,38 +119,67 @@ static double excess_of(double variable) {
     return lb_square(sqrt(1 + variable) - 1);
 }
 
-bool lb_response_init(lb_response *response, const lb_network *network, double shrinking,
+bool lb_response_init(lb_response *response, const lb_network *network, const lb_life *life, double gmu,
                       double highest_frequency) {
     enum { SPARE_POINTS = 8 }; /* that keep the spline's free end away from the frequencies in use */
     response->log_threshold = network->log_threshold[network->lowest];
     const double greatest_excess = lb_max(log(highest_frequency) - response->log_threshold, 0);
     const size_t count = SPARE_POINTS + (size_t)(variable_of(greatest_excess) / RESPONSE_STEP);
 
-    LB_OWNED birth_table table = {.shrinking = shrinking};
+    LB_OWNED lb_loop_census census = {0};
     LB_OWNED double *variable = calloc(count, sizeof *variable);
     LB_OWNED double *value = calloc(count, sizeof *value);
     response->spline = gsl_spline_alloc(gsl_interp_cspline, count);
-    if (!variable || !value || !response->spline || !tabulate_births(network, &table))
+    response->stages = life->stages;
+    response->share = calloc(count * life->stages, sizeof *response->share);
+    if (!variable || !value || !response->spline || !response->share ||
+        !lb_census_init(&census, &network->history, network->births, life, gmu))
         return false;
 
     for (size_t i = 0; i < count; i++) {
-        variable[i] = RESPONSE_STEP * ((double)i + 0.25);
+        variable[i] = RESPONSE_STEP * ((double)i + FIRST_POINT);
         const double excess = excess_of(variable[i]);
-        value[i] = log(integrate(network, &table, response->log_threshold + excess) * (1 + excess) / excess);
+        const double log_frequency = response->log_threshold + excess;
+
+        double *share = response->share + i * life->stages;
+        integrate(network, &census, log_frequency, share);
+        double sum = 0;
+        for (size_t s = 0; s < life->stages; s++)
+            sum += share[s];
+        for (size_t s = 0; s < life->stages; s++)
+            share[s] /= sum;
+        value[i] = log(2 / exp(log_frequency) * sum * (1 + excess) / excess);
     }
     return gsl_spline_init(response->spline, variable, value, count) == 0;
 }
 
 void lb_response_free(lb_response *response) {
     gsl_spline_free(response->spline);
-    response->spline = NULL;
+    free(response->share);
+    *response = (lb_response){0};
 }
 
-double lb_response_at(const lb_response *response, double log_frequency, gsl_interp_accel *place) {
-    const double excess = log_frequency - response->log_threshold;
-    if (excess <= 0)
-        return 0;
-
+void lb_response_at(const lb_response *response, double log_frequency, gsl_interp_accel *place,
+                    double *by_stage, size_t stride) {
+    const double excess = lb_max(log_frequency - response->log_threshold, 0);
     const double variable = lb_max(variable_of(excess), response->spline->interp->xmin);
-    return exp(gsl_spline_eval(response->spline, variable, place)) * excess / (1 + excess);
+    const double whole = exp(gsl_spline_eval(response->spline, variable, place)) * excess / (1 + excess);
+    if (response->stages == 1) {
+        *by_stage = whole;
+        return;
+    }
+
+    /* The shares follow the cubic through the four nearest points. */
+    const double point = variable / RESPONSE_STEP - FIRST_POINT;
+    const double first = lb_max(floor(point) - 1, 0);
+    double weight[4];
+    lb_cubic_weights(point - first, weight);
+
+    const double *share = response->share + (size_t)first * response->stages;
+    for (size_t s = 0; s < response->stages; s++) {
+        double sum = 0;
+        for (size_t i = 0; i < 4; i++)
+            sum += weight[i] * share[i * response->stages + s];
+        by_stage[s * stride] = sum * whole;
+    }
 }

@@ -6,12 +6,7 @@
 
 #include <gsl/gsl_spline.h>
 
-#include "cosmos/production.h"
-
-/* A node of the integral over ln a. */
-typedef struct {
-    double scale, time, weight;
-} lb_emission;
+#include "cosmos/density.h"
 
 /* What does not depend on the tension. Start from {0}. */
 typedef struct {
@@ -30,14 +25,19 @@ void lb_network_free(lb_network *network);
 typedef struct {
     double log_threshold; /* of the frequency, below which C is 0 */
     gsl_spline *spline;
+
+    /* For a loop that ages: the share of C that comes with each stage's spectrum, as [point][stage]. */
+    size_t stages;
+    double *share;
 } lb_response;
 
-/* `shrinking` is Gamma G mu, the rate at which a loop loses length. False: out of memory. */
-bool lb_response_init(lb_response *response, const lb_network *network, double shrinking,
+/* False: out of memory. */
+bool lb_response_init(lb_response *response, const lb_network *network, const lb_life *life, double gmu,
                       double highest_frequency) LB_MUST_USE;
 void lb_response_free(lb_response *response);
 
-/* `place` speeds up a run of nearby calls. */
-double lb_response_at(const lb_response *response, double log_frequency, gsl_interp_accel *place);
+/* Sets by_stage[s * stride] to stage s's part of C. `place` speeds up a run of nearby calls. */
+void lb_response_at(const lb_response *response, double log_frequency, gsl_interp_accel *place,
+                    double *by_stage, size_t stride);
 
 #endif

@@ -6,40 +6,18 @@
 #include "base/vec.h"
 #include "cosmos/production.h"
 #include "text/printer.h"
-#include "text/table.h"
+#include "text/spectra.h"
 
-enum { MODES, BINS };
-static const lb_table_form FORMS[] = {
-    [MODES] = {3, {"m|mode|n|harmonic", "P|P_m|Pm|P_n|Pn|power", "P_err"}, .optional = 1},
-    [BINS] = {4, {"m_low", "m_high", "P|power", "P_err"}, .optional = 1, .open_ended = true},
-};
+int lb_life_read(const char *path, lb_life *life, lb_buffer *history, lb_report *report) {
+    LB_SCOPED(lb_spectrum_table_free) lb_spectrum_table table = {0};
+    LB_TRY(lb_spectrum_table_read(path, &table, history, report));
 
-int lb_emitter_read(const char *path, lb_emitter *emitter, lb_buffer *history, lb_report *report) {
-    LB_SCOPED(lb_table_free) lb_table table = {0};
-    LB_TRY(lb_table_read(path, (lb_table_forms){FORMS, LB_COUNT(FORMS)}, &table, report));
-    const char *name = path ? path : "standard input";
-
-    LB_OWNED lb_buffer kind = {0};
-    lb_table_note(&table, "history", history);
-    if (lb_table_note(&table, "loopbeam", &kind) && strstr(lb_buffer_text(&kind), "cumulative"))
-        return LB_REFUSE(report, "%.200s: it holds running sums; give the table of skysum --bins", name);
-    if (!strcmp(lb_buffer_text(&kind), "flux\n"))
-        return LB_REFUSE(report, "%.200s: it is a stream of flux; pass it through skysum --bins 10", name);
-
-    LB_OWNED lb_power_bin *bins = calloc(table.rows, sizeof *bins);
-    if (!bins)
-        return LB_NO_MEMORY(report);
-
-    const size_t power = table.form == &FORMS[BINS] ? 2 : 1;
-    for (size_t i = 0; i < table.rows; i++) {
-        const double *row = lb_table_at(&table, i);
-        bins[i] = (lb_power_bin){row[0], row[power - 1], row[power],
-                                 lb_table_has(&table, power + 1) ? row[power + 1] : 0};
-    }
-    return lb_within(report, lb_emitter_of_bins(emitter, bins, table.rows, report), name);
+    const int status =
+        lb_life_of_bins(life, table.lost.item, table.bins.item, table.bins.count, table.stride, report);
+    return lb_within(report, status, path ? path : "standard input");
 }
 
-static int print_values(const lb_background_job *job, double gamma, const lb_background_value *value,
+static int print_values(const lb_background_job *job, const lb_life *life, const lb_background_value *value,
                         lb_report *report) {
     const lb_universe universe = lb_universe_complete(&job->universe);
     const lb_loop_model *model;
@@ -52,8 +30,12 @@ static int print_values(const lb_background_job *job, double gamma, const lb_bac
         "unit "
         "of ln f\nerror: of the spectrum and the numerics, and not of the model\nmodel: %s\ngamma: %.12g\n"
         "cosmology: h = %.12g, Omega_m = %.12g, Omega_r = %.12g, T0 = %.12g GeV%s\n",
-        model->name, gamma, universe.h, universe.omega_matter, universe.omega_radiation, universe.temperature,
-        universe.fixed_freedom ? ", G = 1" : "");
+        model->name, life->emitter->power.total, universe.h, universe.omega_matter, universe.omega_radiation,
+        universe.temperature, universe.fixed_freedom ? ", G = 1" : "");
+
+    for (size_t s = 0; life->stages > 1 && s < life->stages; s++)
+        lb_buffer_print(&notes, "stage: lost = %.12g, gamma = %.12g\n", life->lost[s],
+                        life->emitter[s].power.total);
 
     LB_SCOPED(lb_printer_close) lb_printer printer = {0};
     LB_TRY(lb_printer_open(&printer, job->path, job->bare, report));
@@ -69,7 +51,7 @@ static int print_values(const lb_background_job *job, double gamma, const lb_bac
     return lb_printer_finish(&printer, report);
 }
 
-int lb_stage_background(const lb_background_job *job, const lb_emitter *emitter, lb_report *report) {
+int lb_stage_background(const lb_background_job *job, const lb_life *life, lb_report *report) {
     const size_t count = job->gmu.count * job->frequency.count;
     if (count > LB_MAX_TABLE_ROWS)
         return LB_REFUSE(report, "%zu values are over the limit of %d", count, LB_MAX_TABLE_ROWS);
@@ -82,8 +64,8 @@ int lb_stage_background(const lb_background_job *job, const lb_emitter *emitter,
 
     const lb_background_grid grid = {job->gmu.item, job->frequency.item, job->gmu.count,
                                      job->frequency.count};
-    LB_TRY(lb_background_compute(emitter, &job->universe, &grid, job->threads, values, report));
+    LB_TRY(lb_background_compute(life, &job->universe, &grid, job->threads, values, report));
     if (job->ptarcade)
         LB_TRY(lb_ptarcade_write(job, values, report));
-    return job->print ? print_values(job, emitter->power.total, values, report) : LB_OK;
+    return job->print ? print_values(job, life, values, report) : LB_OK;
 }

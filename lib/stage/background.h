@@ -4,8 +4,8 @@
 
 #include "cosmos/background.h"
 
-/* A binned spectrum, or a table of m and P. `history` gets the commands that made it. */
-int lb_emitter_read(const char *path, lb_emitter *emitter, lb_buffer *history, lb_report *report) LB_MUST_USE;
+/* A binned spectrum, or a table of m and P, perhaps in stages. `history` gets the commands that made it. */
+int lb_life_read(const char *path, lb_life *life, lb_buffer *history, lb_report *report) LB_MUST_USE;
 
 typedef struct {
     lb_universe universe;
@@ -16,8 +16,7 @@ typedef struct {
     int threads;
 } lb_background_job;
 
-int lb_stage_background(const lb_background_job *job, const lb_emitter *emitter,
-                        lb_report *report) LB_MUST_USE;
+int lb_stage_background(const lb_background_job *job, const lb_life *life, lb_report *report) LB_MUST_USE;
 
 /* PTArcade's table, and a model file that reads it. */
 int lb_ptarcade_check(const lb_background_job *job, lb_report *report) LB_MUST_USE;
