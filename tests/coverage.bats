@@ -35,6 +35,7 @@ covered() { holds "abs(\$1 - $2) <= \$2 + ${3:-0}" <<<"$1"; }
 @test "totals and decades of P and pdot match values sampled apart from loopbeam" {
     unless_sanitized "long sums"
     grep -v '^#' "$ROOT/tests/reference/totals.tsv" | tail -n +2 >reference
+    [[ -s reference ]]
     while read -r -a loop; do
         loopgen "${loop[@]}" | centers --modes all --tol 3e-3 | integrate | assemble -o all.lb
         {

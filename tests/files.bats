@@ -121,3 +121,33 @@ END
     (($(wc -l <<<"$masks") > 1))
     [[ $(sort -u <<<"$masks") == "$(awk '/^Cpus_allowed:/ { print $2 }' /proc/self/status)" ]]
 }
+
+@test "a map's own mark for missing pixels, packed maps, and a file that cannot be opened again" {
+    run --separate-stderr -0 skysum "$FILES/bad_data.fits"
+    near "$(get P <<<"$output")" 11.52 5e-3
+    [[ $stderr == *"left out"* ]]
+
+    beam vv.loop --modes 2 --nside 2 -o map.fits
+    "$PYTHON" - <<'END'
+import bz2, lzma, zipfile
+from astropy.io import fits
+data = open("map.fits", "rb").read()
+open("map.bz2", "wb").write(bz2.compress(data))
+open("map.xz", "wb").write(lzma.compress(data))
+with zipfile.ZipFile("map.zip", "w") as archive:
+    archive.write("map.fits")
+fits.HDUList([fits.PrimaryHDU(), fits.CompImageHDU(fits.getdata("map.fits")["POWER"].reshape(6, 8))]).writeto("map.fz")
+END
+    for packed in map.bz2 map.xz map.zip map.fz; do
+        refuses 2 "unpack it" "skysum $packed"
+        refuses 2 "unpack it" "plot $packed -o map.png"
+    done
+
+    # Root may open any file, unless it gives up that right.
+    limited=()
+    ((EUID != 0)) || limited=(setpriv --bounding-set -all)
+    cp map.fits locked.fits
+    # shellcheck disable=SC2094
+    { chmod 0 locked.fits && "${limited[@]}" skysum | get P >through-descriptor; } <locked.fits
+    near "$(<through-descriptor)" "$(skysum map.fits | get P)" 0
+}

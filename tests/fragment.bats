@@ -6,6 +6,7 @@ load helper
 
 @test "crossings match those found apart from loopbeam, and there are no others" {
     grep -v '^#' "$ROOT/tests/reference/crossings.tsv" | tail -n +2 >reference
+    [[ -s reference ]]
     while read -r -a loop; do
         near "$(loopgen "${loop[@]}" | fragment --list | get t length_fraction | awk '$2 >= 0.004')" \
             "$(awk -F '\t' -v loop="${loop[*]}" '$1 == loop { print $2, $3 }' reference)" 1e-8

@@ -80,6 +80,56 @@ END
     refuses 3 "GNU" "PATH=$PWD/mock:\$PATH scan gv --angle 1:2:2"
 }
 
+@test "Slurm's limit on an array is kept, and a job that is queued is not submitted again" {
+    mkdir mock
+    printf '#!/bin/sh\necho "$@" >>calls\necho 7\n' >mock/sbatch
+    printf '#!/bin/sh\necho "SchedulerParameters = bf_continue,max_array_tasks=100"\n' >mock/scontrol
+    printf '#!/bin/sh\necho 7\n' >mock/squeue
+    chmod +x mock/*
+    PATH=$PWD/mock:$PATH
+
+    shards vv.loop --shards 200 --modes 1:9 --slurm -o one.tsv
+    grep -q -e '--array 1-100 ' one.tsv.work/calls
+    shards vv.loop --shards 200 --modes 1:9 --slurm --jobs 30 -o two.tsv
+    grep -q -e '--array 1-30 ' two.tsv.work/calls
+
+    refuses 3 "already submitted" "shards vv.loop --shards 200 --modes 1:9 --slurm -o one.tsv"
+    [[ $(grep -c -e --array one.tsv.work/calls) == 1 ]]
+}
+
+@test "a task that the scheduler skips is a failure, and never another task's numbers" {
+    export PARALLEL="--joblog $PWD/log --resume"
+    ensemble vv.loop --modes 1 -o first.tsv
+    refuses 3 "left no result" "ensemble odd.loop vv.loop --modes 1 -o second.tsv"
+    refuses 3 "left no result" "scan gv --angle 1:2:2 --modes 1 -o third.tsv"
+    refuses 3 "left no result" "shards vv.loop --shards 2 --modes 1:4 -o fourth.tsv"
+    [[ ! -e second.tsv && ! -e third.tsv && ! -e fourth.tsv ]]
+}
+
+@test "the same job started twice gives one right table, and a link is written through" {
+    for seed in 1 2 3 4 5 6; do loopgen random --seed $seed -o "$seed.loop"; done
+    ensemble ./?.loop --modes 1:9 -o alone.tsv
+
+    echo old >real.tsv
+    ln -s real.tsv link.tsv
+    ensemble ./?.loop --modes 1:9 -o link.tsv &
+    ensemble ./?.loop --modes 1:9 -o link.tsv
+    wait $!
+    [[ -L link.tsv ]]
+    cmp alone.tsv real.tsv
+
+    ln -s real.svg link.svg
+    plot alone.tsv -o link.svg
+    [[ -L link.svg && -s real.svg ]]
+}
+
+@test "a scan does not reuse the results of a file that has changed" {
+    loopgen random --segments 5 --seed 1 -o kinked.loop
+    scan file kinked.loop --smooth 0.1:0.2:2 --modes 1 -o table.tsv
+    loopgen random --segments 5 --seed 2 -o kinked.loop
+    refuses 2 "holds another job" "scan file kinked.loop --smooth 0.1:0.2:2 --modes 1 -o table.tsv"
+}
+
 @test "the examples of other tools run, and agree with skysum" {
     beam vv.loop --modes 100 --nside 64 -o beam.fits
     beam vv.loop --modes 1e9 --multiorder -o fine.fits
@@ -99,7 +149,7 @@ END
 @test "the commands in the README and the tutorial run" {
     unless_sanitized "long sums"
     for page in README.md docs/tutorial.md; do
-        sed -n '/^```sh$/,/^```$/{/^```/!p}' "$ROOT/$page" >commands
+        sed -n '/^```sh$/,/^```$/{/^```/!p}' "$ROOT/$page" | grep -v -E '^(sudo )?make |^PATH=' >commands
         (($(wc -l <commands) > 1))
         bash -euo pipefail commands >"${page##*/}.out"
     done

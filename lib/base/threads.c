@@ -46,6 +46,19 @@ static double quota_of(const char *directory) {
     return quota[0] > 0 && period[0] > 0 ? quota[0] / period[0] : INFINITY;
 }
 
+/* The least quota of a cgroup and its parents, in the hierarchy that is mounted at mount/name. */
+static double quota_in_hierarchy(const char *mount, const char *name, const char *path) {
+    char directory[PATH_MAX];
+    snprintf(directory, sizeof directory, "%s/%s%s", mount, name, path);
+
+    double least = INFINITY;
+    while (strlen(directory) > strlen(mount)) {
+        least = lb_min(least, quota_of(directory));
+        *strrchr(directory, '/') = 0;
+    }
+    return least;
+}
+
 /* A line of the membership is NUMBER:CONTROLLERS:PATH, with no controllers in version 2. */
 static double quota_of_line(char *line, const char *mount) {
     strsep(&line, ":");
@@ -54,14 +67,14 @@ static double quota_of_line(char *line, const char *mount) {
     if (!path)
         return INFINITY;
 
-    char directory[PATH_MAX];
-    snprintf(directory, sizeof directory, "%s/%s%s", mount, controllers, path);
+    double least = quota_in_hierarchy(mount, controllers, path);
 
-    double least = INFINITY;
-    while (strlen(directory) > strlen(mount)) {
-        least = lb_min(least, quota_of(directory));
-        *strrchr(directory, '/') = 0;
-    }
+    /* Version 1 may be mounted under its controllers' names in another order, or under `cpu` alone. */
+    static const char *const usual_names[] = {"cpu", "cpu,cpuacct", "cpuacct,cpu"};
+    char listed[PATH_MAX];
+    snprintf(listed, sizeof listed, ",%s,", controllers);
+    for (size_t i = 0; strstr(listed, ",cpu,") && i < LB_COUNT(usual_names); i++)
+        least = lb_min(least, quota_in_hierarchy(mount, usual_names[i], path));
     return least;
 }
 

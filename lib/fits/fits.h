@@ -1,8 +1,5 @@
-/* HEALPix maps in FITS files: one binary table for each mode.
- *
- * Other code reaches this through lb_fits_reading and lb_fits_writing alone, so a tool that names neither
- * is linked without cfitsio. Loading that, with the network libraries it needs, is most of a tool's start-up.
- */
+/* HEALPix maps in FITS files: one binary table for each mode. Other code reaches this through lb_fits_reading
+ * and lb_fits_writing. */
 #ifndef LB_FITS_H
 #define LB_FITS_H
 

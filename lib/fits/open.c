@@ -1,5 +1,6 @@
 #include "fits/open.h"
 
+#include <fcntl.h>
 #include <string.h>
 #include <strings.h>
 #include <unistd.h>
@@ -129,6 +130,40 @@ static int check_tables(fitsfile *file, int fd, lb_report *report) {
     return fits_movabs_hdu(file, 1, NULL, &status) ? lb_fits_problem(status, report) : LB_OK;
 }
 
+enum { NAME_SIZE = 32 };
+
+static void name_descriptor(int fd, char name[NAME_SIZE]) {
+    snprintf(name, NAME_SIZE, "/dev/fd/%d", fd);
+}
+
+/* A file that another user has opened for us can be read, and yet not be opened again. */
+static bool can_reopen(const lb_input *input) {
+    char name[NAME_SIZE];
+    name_descriptor(input->fd, name);
+    if (lseek(input->fd, 0, SEEK_CUR) != (off_t)input->ahead.size)
+        return false;
+
+    const int again = open(name, O_RDONLY | O_CLOEXEC);
+    if (again >= 0)
+        close(again);
+    return again >= 0;
+}
+
+/* fpack stores an image or a table as tiles in a table of its own. */
+static int refuse_tiles(fitsfile *file, lb_report *report) {
+    int status = 0;
+    while (fits_movrel_hdu(file, 1, NULL, &status) == 0) {
+        int tiled = 0;
+        if ((lb_fits_key(file, TLOGICAL, "ZTABLE", &tiled) ||
+             lb_fits_key(file, TLOGICAL, "ZIMAGE", &tiled)) &&
+            tiled)
+            return LB_REFUSE(report, "it is packed by fpack; unpack it first, with funpack");
+    }
+
+    status = 0;
+    return fits_movabs_hdu(file, 1, NULL, &status) ? lb_fits_problem(status, report) : LB_OK;
+}
+
 /* cfitsio takes some names for instructions, or adds to them, so it is given a descriptor. */
 int lb_fits_open(lb_input *input, fitsfile **file, int *copy, lb_report *report) {
     char *bytes;
@@ -137,16 +172,18 @@ int lb_fits_open(lb_input *input, fitsfile **file, int *copy, lb_report *report)
     const bool packed = size == 2 && !memcmp(bytes, GZIP_MAGIC, 2);
 
     int fd = input->fd;
-    if (packed || lseek(fd, 0, SEEK_CUR) != (off_t)input->ahead.size) {
+    if (packed || !can_reopen(input)) {
         LB_TRY(lb_scratch_file(copy, report));
         fd = *copy;
         LB_TRY(packed ? unpack(input, fd, report) : copy_plainly(input, fd, report));
     }
 
-    char name[32];
+    char name[NAME_SIZE];
+    name_descriptor(fd, name);
     int status = 0;
-    snprintf(name, sizeof name, "/dev/fd/%d", fd);
     if (fits_open_diskfile(file, name, READONLY, &status))
         return lb_fits_problem(status, report);
-    return check_tables(*file, fd, report);
+
+    LB_TRY(check_tables(*file, fd, report));
+    return refuse_tiles(*file, report);
 }

@@ -54,9 +54,18 @@ static int read_run(const state *s, int number, int64_t first, size_t count, dou
     if (status)
         return lb_fits_problem(status, report);
 
-    for (size_t i = 0; i < count; i++)
-        if (!isfinite(values[i]) || fabs(values[i] / UNSEEN - 1) < 1e-5)
+    /* A header may name its own mark, which holds for the values and not for the pixels' numbers. */
+    double bad_data = UNSEEN;
+    if (number != s->map.index_number)
+        (void)lb_fits_key(s->file, TDOUBLE, "BAD_DATA", &bad_data);
+
+    for (size_t i = 0; i < count; i++) {
+        const bool marked =
+            values[i] == bad_data ||
+            (type == TFLOAT && values[i] == (double)(float)lb_clamp(bad_data, -FLT_MAX, FLT_MAX));
+        if (marked || !isfinite(values[i]) || fabs(values[i] / UNSEEN - 1) < 1e-5)
             values[i] = NAN;
+    }
     return LB_OK;
 }
 

@@ -127,6 +127,8 @@ int lb_reader_start(lb_reader *reader, lb_report *report) {
     if (reader->format == LB_FORMAT_FITS)
         return reader->maps->start(reader, report);
 
+    LB_TRY(lb_refuse_packed(bytes, size, report));
+
     LB_OWNED lb_buffer text = {0};
     if (reader->format == LB_FORMAT_BINARY)
         LB_TRY(lb_binary_start(reader, &text, report));

@@ -28,15 +28,21 @@ scratch=$(mktemp -d)
 partial=
 trap 'rm -rf -- "$scratch" ${partial:+"$partial"}' EXIT
 
-# Copies a file to its destination under a temporary name, or to standard output.
+# Copies a file to its destination under a temporary name, or to standard output. A symbolic link is written
+# through, and a file that is replaced keeps its permissions.
 deliver() { # file destination
+    local target
     if [[ -z $2 || $2 == - ]]; then
         cat -- "$1"
-    elif [[ -e $2 && ! -f $2 ]]; then
-        cat -- "$1" >"$2" || die "cannot write $2" 3
+    elif [[ -e $2 && ! -f $2 || $2 == /dev/std* || $2 == /dev/fd/* ]]; then
+        cat -- "$1" >>"$2" || die "cannot write $2" 3
     else
-        partial=$2.$$.part
-        { cat -- "$1" >"$partial" && mv -f -- "$partial" "$2"; } || die "cannot write $2" 3
+        target=$(readlink -f -- "$2" && echo .) || die "cannot write $2" 3
+        target=${target%$'\n.'}
+        partial=$target.$$.part
+        cat -- "$1" >"$partial" || die "cannot write $2" 3
+        [[ ! -e $target ]] || chmod --reference="$target" -- "$partial" || true
+        mv -f -- "$partial" "$target" || die "cannot write $2" 3
     fi
 }
 

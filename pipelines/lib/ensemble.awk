@@ -24,6 +24,14 @@ function leave_out(line,    words, reason) {
     left_out = left_out "# left-out: " $0 ": " reason "\n"
 }
 
+# Sets `line`. A result that is cut short ends the run, since the line before would stand in for it.
+function read_line(file) {
+    if ((getline line <file) > 0) return
+    print "ensemble: the result of task " NR " is cut short; remove " file " from the work directory" >"/dev/stderr"
+    loops = 0
+    exit status = 3
+}
+
 # Welford's running mean and sum of squares.
 function add_bins(file,    line, field, i, bin, error_column, step) {
     getline line <file
@@ -42,12 +50,12 @@ function add_bins(file,    line, field, i, bin, error_column, step) {
 
 {
     file = NR ".done"
-    getline line <file
+    read_line(file)
     if (line ~ /^left-out /) {
         leave_out(line)
     } else {
         names = line
-        getline line <file
+        read_line(file)
         row[++loops] = cell($0) OFS line
         add_bins(file)
     }

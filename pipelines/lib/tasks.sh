@@ -7,7 +7,8 @@ engine_options='jobs= hosts= slurm wait work='
 
 engine_usage() {
     cat <<'END'
-  --jobs J                 tasks at a time on each machine (default: one for each core)
+  --jobs J                 tasks at a time on each machine (default: one for each core); with
+                           --slurm, the most elements that the job array may have
   --hosts FILE             run on the machines in this GNU parallel login file; they must see
                            the tools and the work directory at the same paths
   --slurm                  submit a Slurm job array and a dependent merge, and return; the
@@ -19,9 +20,9 @@ END
 
 # Sets $work, an absolute path.
 choose_work() {
-    [[ -z ${own[slurm]-} || -z ${own[hosts]-}${own[jobs]-} ]] || die "--slurm goes with neither --hosts nor --jobs"
+    [[ -z ${own[slurm]-} || -z ${own[hosts]-} ]] || die "--slurm does not go with --hosts"
     [[ -z ${own[wait]-} || -n ${own[slurm]-} ]] || die "--wait goes only with --slurm"
-    [[ ${own[jobs]-1} =~ ^[1-9][0-9]*$ ]] || die "--jobs takes a positive whole number"
+    [[ ${own[jobs]-1} =~ ^[1-9][0-9]{0,8}$ ]] || die "--jobs takes a positive whole number"
     [[ -n ${output#-} || -z ${own[slurm]-} ]] || die "--slurm needs -o FILE"
     [[ -n ${output#-}${own[work]-} || -z ${own[hosts]-} ]] || die "--hosts needs -o FILE or --work DIR"
     work=$scratch/work
@@ -53,10 +54,38 @@ check_sum_options() {
     done
 }
 
+# True while Slurm has a job that an earlier run submitted for this work directory.
+is_queued() {
+    [[ -s $work/submitted ]] && command -v squeue >/dev/null &&
+        squeue --noheader --format %F 2>/dev/null | grep -x -F -f "$work/submitted" >/dev/null
+}
+
+# One run at a time may use a work directory. The tasks inherit the lock, so it lasts as long as any of them.
+lock_work() {
+    local lock status=0
+    exec {lock}>>"$work/lock" || die "cannot write in $work" 3
+    flock --nonblock --conflict-exit-code 100 "$lock" 2>/dev/null || status=$?
+    if ((status == 100)); then
+        printf '%s: another run is using %s; waiting for it\n' "$me" "$work" >&2
+        flock "$lock"
+    elif ((status != 0)); then
+        printf '%s: warning: %s cannot be locked, so start no second run until this one ends\n' "$me" "$work" >&2
+    fi
+
+    is_queued || return 0
+    local jobs
+    jobs=$(paste -s -d ' ' "$work/submitted")
+    [[ -z ${own[slurm]-} || -n ${own[wait]-} ]] ||
+        die "it is already submitted, as the Slurm jobs $jobs; wait for those, or cancel them with scancel" 3
+    printf '%s: it is already submitted, as the Slurm jobs %s; waiting for those\n' "$me" "$jobs" >&2
+    while is_queued; do sleep 2; done
+}
+
 # The files of $scratch that are named define the job, and go to the work directory unless it holds another.
 claim_work() {
     local file
     mkdir -p -- "$work" || die "cannot make the work directory" 3
+    lock_work
     for file in "$@"; do
         if [[ -e $work/$file ]] && ! cmp -s -- "$scratch/$file" "$work/$file"; then
             die "$work holds another job; remove it, or give --work DIR"
@@ -68,8 +97,20 @@ claim_work() {
 # $work/task takes a number and leaves $work/NUMBER.done, whole or not at all. $scratch/merge joins the results.
 run_tasks() { # count
     local count=$1 number missing=()
-    deliver "$scratch/merge" "$work/merge"
-    for ((number = 1; number <= count; number++)); do [[ -e $work/$number.done ]] || missing+=("$number"); done
+    {
+        preamble
+        printf 'count=%d me=%q\n' "$count" "$me"
+        cat <<'END'
+for ((number = 1; number <= count; number++)); do
+    [[ -s $work/$number.done ]] && continue
+    echo "$me: task $number of $count left no result; did the scheduler skip it, as parallel --resume does?" >&2
+    exit 3
+done
+END
+        cat "$scratch/merge"
+    } >"$scratch/checked-merge"
+    deliver "$scratch/checked-merge" "$work/merge"
+    for ((number = 1; number <= count; number++)); do [[ -s $work/$number.done ]] || missing+=("$number"); done
     ((${#missing[@]} == count)) || printf '%s: %d of %d tasks are already done\n' "$me" $((count - ${#missing[@]})) "$count" >&2
     if [[ -n ${own[slurm]-} ]]; then run_on_slurm "${missing[@]}"; else run_in_parallel "${missing[@]}"; fi
 }
@@ -102,24 +143,29 @@ run_in_parallel() {
     bash "$work/merge"
 }
 
-# Slurm refuses an index of MaxArraySize or more, 1001 by default, and a long list of indices. So the array is one
-# range, and its element I takes every so many of the missing tasks, from the I-th on.
+# Slurm refuses an index of MaxArraySize or more, 1001 by default, more elements than max_array_tasks, and a long list
+# of indices. So the array is one range, and its element I takes every so many of the missing tasks, from the I-th on.
 array_size() { # tasks
-    local limit
-    limit=$(scontrol show config 2>/dev/null | awk '$1 == "MaxArraySize" { print $3 - 1 }') || true
-    [[ $limit =~ ^[1-9][0-9]*$ ]] && ((limit < 1000)) || limit=1000
-    echo $(($1 < limit ? $1 : limit))
+    local size=$1 limit config
+    config=$(scontrol show config 2>/dev/null) || true
+    for limit in 1000 "${own[jobs]-}" "$(awk '$1 == "MaxArraySize" { print $3 - 1 }' <<<"$config")" \
+        "$(sed -n 's/.*max_array_tasks=\([0-9]*\).*/\1/Ip' <<<"$config")"; do
+        if [[ $limit =~ ^[1-9][0-9]*$ ]] && ((limit < size)); then size=$limit; fi
+    done
+    echo "$size"
 }
 
 run_on_slurm() {
     command -v sbatch >/dev/null || die "Slurm's sbatch is not installed" 3
     local array after=() merge size list
+    : >"$work/submitted"
     if (($#)); then
         size=$(array_size $#)
         list=missing.$$
         printf '%s\n' "$@" >"$work/$list"
         array=$(cd "$work" && sbatch --parsable --job-name "loopbeam-$me" --array "1-$size" --output '%a.log' \
             --wrap "sed -n \"\$SLURM_ARRAY_TASK_ID~${size}p\" $list | xargs -n 1 bash task") || die "sbatch refused the job array" 3
+        echo "${array%%;*}" >>"$work/submitted"
         after=(--dependency "afterok:${array%%;*}" --kill-on-invalid-dep=yes)
     fi
 
@@ -129,6 +175,7 @@ run_on_slurm() {
         --wrap 'bash merge; status=$?; echo $status >"merged.$SLURM_JOB_ID"; exit $status') || true
     merge=${merge%%;*}
     [[ -n $merge ]] || die "sbatch refused the merge" 3
+    echo "$merge" >>"$work/submitted"
 
     if [[ -z ${own[wait]-} ]]; then
         printf '%s: submitted %d tasks; Slurm job %s will write %s\n' "$me" $# "$merge" "$output" >&2
