@@ -32,7 +32,7 @@ static int begin_order(order *o, const lb_loop *loop, const lb_options *given, l
         !(options.effort >= 0 && options.effort <= 1e6))
         return LB_REFUSE(report, "the threads or the effort are out of range");
     o->request.threads = options.threads ? options.threads : lb_default_threads();
-    o->request.effort = options.effort;
+    o->job.effort = options.effort;
     return LB_OK;
 }
 
@@ -71,8 +71,7 @@ typedef struct {
     lb_integrals *integrals;
 } cursor;
 
-static int take_flux(void *context, const lb_block *block, size_t directions, lb_report *report) {
-    (void)directions;
+static int take_flux(void *context, const lb_block *block, lb_report *report) {
     (void)report;
     cursor *to = context;
     lb_compass compass = {0};
@@ -82,8 +81,7 @@ static int take_flux(void *context, const lb_block *block, size_t directions, lb
     return LB_OK;
 }
 
-static int take_integrals(void *context, const lb_block *block, size_t directions, lb_report *report) {
-    (void)directions;
+static int take_integrals(void *context, const lb_block *block, lb_report *report) {
     (void)report;
     cursor *to = context;
 
@@ -105,8 +103,8 @@ int lb_integrate(const lb_loop *loop, int64_t mode, size_t count, const double *
     LB_TRY(begin_order(&o, loop, options, report));
     LB_TRY(add_mode(&o, mode, report));
     LB_TRY(name_directions(&o, count, theta, phi, report));
-    return lb_solve(&o.job, &o.request, (lb_block_taker){take_integrals, &(cursor){&o.job, NULL, integrals}},
-                    report);
+    return lb_solve(&o.job, &o.request,
+                    (lb_block_receiver){take_integrals, &(cursor){&o.job, NULL, integrals}}, report);
 }
 
 int lb_band_beam(const lb_loop *loop, int64_t low, int64_t high, size_t count, const double *theta,
@@ -115,7 +113,7 @@ int lb_band_beam(const lb_loop *loop, int64_t low, int64_t high, size_t count, c
     LB_TRY(begin_order(&o, loop, options, report));
     LB_TRY(set_band(&o, low, high, report));
     LB_TRY(name_directions(&o, count, theta, phi, report));
-    return lb_solve(&o.job, &o.request, (lb_block_taker){take_flux, &(cursor){&o.job, rates}}, report);
+    return lb_solve(&o.job, &o.request, (lb_block_receiver){take_flux, &(cursor){&o.job, rates}}, report);
 }
 
 /* It takes the directions few enough at a time that each is made accurate against itself. */
@@ -140,7 +138,7 @@ int lb_map(const lb_loop *loop, int64_t low, int64_t high, int64_t nside, int ne
     LB_SCOPED(order_free) order o = {.job = {.sky = LB_SKY_HEALPIX, .nside = nside, .nested = nested}};
     LB_TRY(begin_order(&o, loop, options, report));
     LB_TRY(set_band(&o, low, high, report));
-    return lb_solve(&o.job, &o.request, (lb_block_taker){take_flux, &(cursor){&o.job, pixels}}, report);
+    return lb_solve(&o.job, &o.request, (lb_block_receiver){take_flux, &(cursor){&o.job, pixels}}, report);
 }
 
 int lb_radiated(const lb_loop *loop, int64_t mode, double tolerance, lb_rates *rates, lb_report *report) {
@@ -193,7 +191,7 @@ int lb_radiated_bins(const lb_loop *loop, size_t count, const double *edges, con
             return LB_REFUSE(report,
                              "the edges must ascend from 1 or more, and only the last may be infinite");
 
-    LB_SCOPED(order_free) order o = {.job = {.all_modes = true}};
+    LB_SCOPED(order_free) order o = {.job = {.all_modes = true}, .request = {.total_only = count == 0}};
     LB_TRY(begin_order(&o, loop, options, report));
     if (o.job.best_effort)
         o.job.tolerance = LB_TOTAL_TOLERANCE;

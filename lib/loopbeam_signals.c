@@ -2,7 +2,7 @@
 #include "base/limits.h"
 #include "base/threads.h"
 #include "cosmos/background.h"
-#include "flux/sampler.h"
+#include "strain/sampler.h"
 #include "text/directions.h"
 
 /* Samples that are computed together. */

@@ -26,10 +26,13 @@ static const lb_option OPTIONS[] = {
      "scales the time that a hard sum may take (default 1; with --tol, 6, which allows ten minutes of one "
      "core)",
      0},
-    {"each-mode", NULL, "give each mode of a long list a sky of its own, so that integrate writes I and M",
-     0},
-    {"summed", NULL, "let even a short list of modes below 1000 share skies; integrate then writes only sums",
-     0},
+    {"each-mode", NULL,
+     "make every row one mode in one real direction, even where summed rows would be quicker", 0},
+    {"summed", NULL, "make rows of sums wherever it can be done, and keep them even in text", 0},
+    {"total-only", NULL,
+     "with --modes all: only skysum --total will follow, so a kinked loop needs no spectrum", LB_UNRECORDED},
+    {"explain", NULL, "print the route that the job would take, why, and its cost, in place of the stream",
+     LB_UNRECORDED},
     {"shard", "I/N", "only the I-th of N equal shares of the work", LB_UNRECORDED},
     {"text", NULL, "write text, with each direction's centres, m_low and m_cross", LB_UNRECORDED},
     {"cusps", NULL, "list the cusps, pseudocusps and kinks", 0},
@@ -115,8 +118,11 @@ static int choose_work(const lb_call *call, lb_request *request, lb_job *job, lb
     LB_TRY(lb_options_exclusive(call, "band each-mode summed", report));
     request->each_mode = lb_option_text(call, "each-mode");
     request->summed = lb_option_text(call, "summed");
-    LB_TRY(lb_option_number(call, "effort", &request->effort, report));
-    LB_TRY(lb_options_need(call, "effort", request->effort >= 1e-3 && request->effort <= 1e6,
+    request->total_only = lb_option_text(call, "total-only");
+    LB_TRY(lb_options_need(call, "total-only", job->all_modes, "--modes all", report));
+
+    LB_TRY(lb_option_number(call, "effort", &job->effort, report));
+    LB_TRY(lb_options_need(call, "effort", job->effort >= 1e-3 && job->effort <= 1e6,
                            "a number from 0.001 to 1e6", report));
 
     job->best_effort = !lb_option_text(call, "tol");
@@ -136,15 +142,17 @@ static int run(const lb_call *call, lb_report *report) {
 
     const bool stream = listing == LB_LISTINGS;
     LB_TRY(lb_options_exclusive(call, "cusps tangents list phase-curves saddles path", report));
-    LB_TRY(lb_options_need(call, "nside multiorder patch shard band", stream, "a stream, and not with a list",
-                           report));
+    LB_TRY(lb_options_need(call, "nside multiorder patch shard band explain", stream,
+                           "a stream, and not with a list", report));
     LB_TRY(lb_options_need(call, "bare", !stream, "a list, and not with a stream", report));
     if (stream && !lb_option_text(call, "modes"))
         return LB_REFUSE(report, "give --modes, or --cusps; see --help");
 
-    const bool text = lb_call_wants_text(call);
+    const bool explain = lb_option_text(call, "explain");
+    const bool text = explain ? lb_option_text(call, "text") != NULL : lb_call_wants_text(call);
     LB_SCOPED(lb_job_free) lb_job job = {0};
-    LB_SCOPED(request_free) lb_request request = {.locate = text, .threads = call->threads};
+    LB_SCOPED(request_free)
+    lb_request request = {.locate = text, .real_directions = text, .threads = call->threads};
     LB_TRY(choose_sky(call, &request, &job, report));
     LB_TRY(choose_modes(call, &job, report));
     LB_TRY(choose_work(call, &request, &job, report));
@@ -154,6 +162,8 @@ static int run(const lb_call *call, lb_report *report) {
     LB_TRY(lb_loopfile_read(path, &job.loop, &job.history, report));
     lb_history_add(&job.history, call->command.data);
 
+    if (explain)
+        return lb_stage_explain(&job, &request, call->output, report);
     if (stream)
         return lb_stage_centers(&job, &request, call->output, text, report);
     return lb_list(listing, &job, &request.angles, call->output, lb_option_text(call, "bare"), report);

@@ -19,8 +19,10 @@ static void close_both(lb_source (*source)[2]) {
 }
 
 static int run(const lb_call *call, lb_report *report) {
-    lb_compare_job job = {
-        .bare = lb_option_text(call, "bare"), .command = call->command.data, .path = call->output};
+    lb_compare_job job = {.bare = lb_option_text(call, "bare"),
+                          .command = call->command.data,
+                          .path = call->output,
+                          .threads = call->threads};
     double limit = INFINITY;
     double worst;
 

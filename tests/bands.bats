@@ -62,8 +62,14 @@ load helper
     centers "${job[@]}" --threads 2 | integrate --threads 2 | assemble -o two
     cmp one two
 
-    centers "${job[@]}" --text | integrate --text | assemble -o from-text
-    cmp one from-text
+    same "centers ${job[*]} --summed | integrate | assemble" "centers ${job[*]} --summed --text | integrate --text | assemble"
+
+    # Real directions are the same, whichever stage is first to ask for them.
+    job=(--modes all --tol 0.1 loop)
+    centers "${job[@]}" --text | integrate --power-only | assemble -o first
+    same "cat first" "centers ${job[*]} | integrate --power-only --text | assemble"
+    same "cat first" "centers ${job[*]} | integrate --power-only | assemble --text | assemble"
+    job=(--modes all --tol 3e-2 loop)
 
     for i in 1 2 3; do centers "${job[@]}" --shard $i/3 | integrate -o shard$i; done
     assemble shard2 shard3 shard1 -o joined
@@ -83,7 +89,8 @@ load helper
 
 @test "a tolerance that would cost too much is refused from the pilot, with its price" {
     unless_sanitized "long sums"
-    refuses 3 "would take .* seconds.*--effort" "total random --segments 200 --tol 1e-7"
+    refuses 3 "would take .* seconds.*--effort" "total random --harmonics 12 --tol 1e-7"
+    refuses 3 "closed form, which would take .* seconds.*--effort" "total random --segments 5000 --tol 1e-7"
 }
 
 @test "the open last bin of a sampled sum follows the cusps' law" {

@@ -16,7 +16,7 @@ doubles() { perl -e 'print pack("d*", @ARGV)' -- "$@"; }
 }
 
 @test "the Allen-Casper-Ottewill loop's closed form, and its 64 segments" {
-    total aco --tol 1e-4 | get P P_err | holds 'abs($1 - 39.002454) <= $2 && $2 <= 1e-4 * $1'
+    total aco --tol 1e-4 | get P P_err | holds 'abs($1 - 39.0024542889) <= $2 && $2 <= 1e-4 * $1'
     near "$(spectrum aco --polygon 64 --modes 1 | get P)" 12.9431082 5e-8
     total aco --polygon 64 --tol 1e-4 | get P P_err | holds 'abs($1 - 39.0629) <= $2 + 5e-5 && $2 <= 1e-4 * $1'
 }

@@ -52,7 +52,7 @@ load helper
 @test "a sum that diverges says why, and a tolerance that is missed says so" {
     refuses 3 "diverges: the two tangent curves coincide" "total burden --m 1 --n 1 --psi 0"
     refuses 3 "diverges: minus segment 1 is parallel" "total gv --angle 0"
-    run --separate-stderr -3 total gv --angle 1 --tol 1e-12 --effort 0.001
+    run --separate-stderr -3 total random --harmonics 12 --tol 1e-12 --effort 0.001
     [[ $stderr == *"was not reached"* ]]
     refuses 3 "out of reach" "centers --modes 1 --tol 1e-16 vv.loop"
 }

@@ -15,6 +15,7 @@ load helper
 @test "the fluxes are the paper's, and kinked loops match plain sums" { "$LOOPBEAM_BUILD/unit/flux"; }
 @test "the public library gives closed forms and reference values" { "$LOOPBEAM_BUILD/unit/library"; }
 @test "cusps, centres and bounds match brute force" { "$LOOPBEAM_BUILD/unit/geometry"; }
+@test "the closed form keeps its invariants, and matches closed forms and sampling" { "$LOOPBEAM_BUILD/unit/force"; }
 @test "the library shares FFTW with its host, and finds a CPU quota" { "$LOOPBEAM_BUILD/unit/host"; }
 
 @test "every stream cut at any length, or damaged in any byte, is caught" {

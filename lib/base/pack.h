@@ -2,6 +2,7 @@
 #ifndef LB_PACK_H
 #define LB_PACK_H
 
+#include <stdbool.h>
 #include <stdint.h>
 #include <string.h>
 
@@ -62,6 +63,17 @@ LB_INLINE lb_pack lb_pack_max(lb_pack a, lb_pack b) {
     return __builtin_ia32_maxpd256(a, b);
 #else
     return lb_pack_select((lb_bits)(a > b), a, b);
+#endif
+}
+
+LB_INLINE bool lb_pack_any(lb_bits mask) {
+#if LB_WIDTH == 4 && defined(__AVX2__)
+    return __builtin_ia32_movmskpd256((lb_pack)mask) != 0;
+#else
+    uint64_t any = 0;
+    for (int lane = 0; lane < LB_WIDTH; lane++)
+        any |= mask[lane];
+    return any != 0;
 #endif
 }
 

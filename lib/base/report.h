@@ -31,18 +31,6 @@ void lb_notice(const lb_report *report, const char *format, ...) LB_PRINTF(2, 3)
 /* Puts "place: " before the message if `status` is a failure, and returns `status`. */
 int lb_within(lb_report *report, int status, const char *place);
 
-/* Hears how much of a long job is done. Start from {0}, which shows nothing. */
-typedef struct {
-    void (*show)(void *context, double fraction);
-    void *context;
-} lb_meter;
-
-/* A negative fraction says that the job is over. */
-static inline void lb_meter_show(const lb_meter *meter, double fraction) {
-    if (meter->show)
-        meter->show(meter->context, fraction);
-}
-
 /* Each sets the message and evaluates to its status. */
 #define LB_REFUSE(report, ...) (lb_describe(report, __VA_ARGS__), LB_BAD_INPUT)
 #define LB_FAIL(report, ...) (lb_describe(report, __VA_ARGS__), LB_FAILED)

@@ -130,6 +130,15 @@ static inline lb_frame lb_frame_of(double cos_theta, double sin_theta, double co
                       {-sin_phi, cos_phi, 0},
                       {-cos_theta * cos_phi, -cos_theta * sin_phi, sin_theta}};
 }
+/* A vector's components along u, v and k, and back. */
+static inline lb_vec lb_into_frame(const lb_frame *frame, lb_vec a) {
+    return (lb_vec){lb_dot(a, frame->u), lb_dot(a, frame->v), lb_dot(a, frame->k)};
+}
+
+static inline lb_vec lb_out_of_frame(const lb_frame *frame, lb_vec a) {
+    return lb_step(lb_step(lb_scale(a.z, frame->k), a.x, frame->u), a.y, frame->v);
+}
+
 static inline lb_frame lb_frame_at(double theta, double phi) {
     return lb_frame_of(cos(theta), sin(theta), cos(phi), sin(phi));
 }

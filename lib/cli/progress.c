@@ -14,7 +14,12 @@ double lb_clock(void) {
     return (double)time.tv_sec + 1e-9 * (double)time.tv_nsec;
 }
 
-static void show(void *context, double fraction) {
+/* The time left is shown once this share of the job is there to judge by. */
+static const double ENOUGH_TO_JUDGE = 0.02;
+
+static int show(void *context, const double *done, lb_report *report) {
+    (void)report;
+    const double fraction = *done;
     lb_progress *progress = context;
     const double now = lb_clock();
 
@@ -23,9 +28,13 @@ static void show(void *context, double fraction) {
 
     if (fraction >= 0 && now > progress->shown + SECONDS_BETWEEN_LINES) {
         progress->shown = now;
-        fprintf(stderr, "\r%s: %3.0f%% after %.0f s\033[K", progress->name, 100 * fraction,
-                now - progress->started);
+        const double elapsed = now - progress->started;
+        fprintf(stderr, "\r%s: %3.0f%% after %.0f s", progress->name, 100 * fraction, elapsed);
+        if (fraction > ENOUGH_TO_JUDGE && elapsed > 1)
+            fprintf(stderr, ", about %.0f s left", elapsed * (1 - fraction) / fraction);
+        fprintf(stderr, "\033[K");
     }
+    return LB_OK;
 }
 
 void lb_progress_start(lb_progress *progress, lb_meter *meter, const char *name, const char *output) {

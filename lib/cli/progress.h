@@ -2,7 +2,7 @@
 #ifndef LB_PROGRESS_H
 #define LB_PROGRESS_H
 
-#include "base/report.h"
+#include "base/receiver.h"
 
 typedef struct {
     const char *name;

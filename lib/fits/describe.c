@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/limits.h"
+#include "route/choice.h"
 #include "sky/healpix.h"
 #include "text/loopfile.h"
 
@@ -252,5 +253,6 @@ int lb_fits_describe_file(fitsfile *file, const char *name, lb_job *job, lb_fits
                   "warning: %.200s does not match its checksums: it was changed after it was written, or "
                   "else it is damaged",
                   name);
+    LB_TRY(lb_route_read(job, &(lb_entries){0}, report));
     return check_maps(job, units->count, maps, report);
 }

@@ -54,8 +54,8 @@ static double relief_of_lines(const lb_comb *comb, double tolerance) {
 }
 
 static bool prepare_lines(lb_comb_engine *engine, const lb_comb *comb) {
-    const double relief = relief_of_lines(comb, engine->tolerance);
-    if (engine->low == comb->low && engine->high == comb->high && engine->relief == relief)
+    const double spared_accuracy = relief_of_lines(comb, engine->tolerance);
+    if (engine->low == comb->low && engine->high == comb->high && engine->spared_accuracy == spared_accuracy)
         return true;
 
     engine->high = 0;
@@ -65,7 +65,7 @@ static bool prepare_lines(lb_comb_engine *engine, const lb_comb *comb) {
             continue;
 
         const double high = comb->high / curve->repeat;
-        const double accuracy = lb_line_accuracy(high, engine->tolerance) - relief;
+        const double accuracy = lb_line_accuracy(high, engine->tolerance) - spared_accuracy;
         if (!lb_line_init(&engine->line[side], curve, lb_kernels_for(engine->simd), comb->low / curve->repeat,
                           high, LB_I_VALUES, accuracy))
             return false;
@@ -73,7 +73,7 @@ static bool prepare_lines(lb_comb_engine *engine, const lb_comb *comb) {
 
     engine->low = comb->low;
     engine->high = comb->high;
-    engine->relief = relief;
+    engine->spared_accuracy = spared_accuracy;
     return true;
 }
 
@@ -204,9 +204,9 @@ static void find_errors(const lb_comb_task *task, const lb_comb_flux *flux, int 
 }
 
 static void hand_over(const lb_comb_engine *engine, const lb_comb_task *task, double high, size_t first_ray,
-                      const lb_teeth_taker *taker) {
+                      const lb_teeth_receiver *receiver) {
     const lb_comb_flux *flux = engine->flux;
-    const double coherent = engine->relief > 0 ? exp(-engine->relief) / 2 : 1;
+    const double coherent = engine->spared_accuracy > 0 ? exp(-engine->spared_accuracy) / 2 : 1;
 
     for (int lane = 0; lane < task->k.count; lane++) {
         const double room = floor((high - task->first[lane]) / task->stride) + 1;
@@ -224,13 +224,13 @@ static void hand_over(const lb_comb_engine *engine, const lb_comb_task *task, do
             teeth.summed_power += flux->power[j][lane];
         find_errors(task, flux, lane, coherent, &teeth);
 
-        taker->take(taker->context, &teeth);
+        (void)LB_SEND(receiver, &teeth);
     }
 }
 
 /* All teeth of the rays in the task's lanes, LB_MOST_TEETH at a time. */
 static void run_lanes(lb_comb_engine *engine, lb_comb_task *task, double high, size_t first_ray,
-                      const lb_teeth_taker *taker) {
+                      const lb_teeth_receiver *receiver) {
     static const lb_comb_kernel *const kernels[2][LB_SIMD_PATHS] = {{LB_EACH_PATH(lb_comb_kernel)},
                                                                     {LB_EACH_PATH(lb_single_comb_kernel)}};
 
@@ -242,7 +242,7 @@ static void run_lanes(lb_comb_engine *engine, lb_comb_task *task, double high, s
         task->teeth = LB_TEETH_AT_ONCE * (size_t)ceil(lb_min(left, LB_MOST_TEETH) / LB_TEETH_AT_ONCE);
         kernels[task->single][engine->simd]->run(task, engine->flux);
         add_cost(task, &engine->cost);
-        hand_over(engine, task, high, first_ray, taker);
+        hand_over(engine, task, high, first_ray, receiver);
 
         for (int lane = 0; lane < LB_LANES; lane++)
             task->first[lane] += LB_MOST_TEETH * task->stride;
@@ -250,7 +250,7 @@ static void run_lanes(lb_comb_engine *engine, lb_comb_task *task, double high, s
 }
 
 bool lb_comb_run(lb_comb_engine *engine, const lb_comb *comb, const lb_ray *rays, size_t count,
-                 const lb_teeth_taker *taker) {
+                 const lb_teeth_receiver *receiver) {
     if (!engine->flux)
         engine->flux = malloc(sizeof *engine->flux);
     if (!engine->flux || !prepare_lines(engine, comb))
@@ -282,7 +282,7 @@ bool lb_comb_run(lb_comb_engine *engine, const lb_comb *comb, const lb_ray *rays
 
         task.ldot_spacing = turn == chosen ? comb->ldot_spacing : 0;
         task.ldot_offset = (size_t)(lb_random(&state) * (double)task.ldot_spacing);
-        run_lanes(engine, &task, comb->high, done, taker);
+        run_lanes(engine, &task, comb->high, done, receiver);
     }
     return true;
 }

@@ -3,6 +3,7 @@
 #ifndef LB_COMB_H
 #define LB_COMB_H
 
+#include "base/receiver.h"
 #include "flux/comb_kernel.h"
 #include "loop/shape.h"
 
@@ -38,10 +39,8 @@ typedef struct {
     double summed_power_err, summed_power_noise;
 } lb_teeth;
 
-typedef struct {
-    void (*take)(void *context, const lb_teeth *teeth);
-    void *context;
-} lb_teeth_taker;
+/* It is called from the innermost loop, and may not fail. */
+typedef LB_RECEIVER(lb_teeth) lb_teeth_receiver;
 
 /* Nominal seconds, Ldot aside, and the part of them that grows with the number of teeth. */
 typedef struct {
@@ -57,9 +56,9 @@ double lb_comb_ray_seconds(const lb_comb_cost *cost, double teeth);
 typedef struct {
     const lb_shape *shape;
     lb_simd simd;
-    double tolerance; /* of the power, against that of the beam */
-    double low, high; /* the modes that the lines serve */
-    double relief;    /* the e-foldings of accuracy that they are spared */
+    double tolerance;       /* of the power, against that of the beam */
+    double low, high;       /* the modes that the lines serve */
+    double spared_accuracy; /* e-foldings less than the tolerance asks, where a sample's errors average out */
     lb_line line[2];
     /* The disc of sky that each line has selected its points for. */
     lb_disc selected[2];
@@ -71,7 +70,7 @@ void lb_comb_engine_free(lb_comb_engine *engine);
 
 /* Rays that follow each other should be near each other, for speed. False: out of memory. */
 bool lb_comb_run(lb_comb_engine *engine, const lb_comb *comb, const lb_ray *rays, size_t count,
-                 const lb_teeth_taker *taker) LB_MUST_USE;
+                 const lb_teeth_receiver *receiver) LB_MUST_USE;
 
 /* Adds centre x pdot to Ldot. */
 void lb_comb_recentre(const lb_loop *loop, lb_rates *rates);

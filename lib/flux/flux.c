@@ -36,11 +36,6 @@ lb_vec lb_flux_ldot(const double complex *minus, const double complex *plus, lb_
     return (lb_vec){ldot[0][0], ldot[1][0], ldot[2][0]};
 }
 
-double lb_ldot_error(double moment_err, double extent, double mode) {
-    /* The lever arm, and the spin's share, which falls with the mode. */
-    return moment_err * (4 * extent + 0.5 / cbrt(lb_max(mode, 1)));
-}
-
 lb_rates lb_flux_rates(const lb_result *result, lb_vec k, double mode, double lever) {
     lb_rates rates = {0};
     if (result->flag != LB_FLAG_DARK) {
@@ -66,8 +61,4 @@ void lb_flux_stokes(lb_amplitudes h, double mode, double stokes[3]) {
     stokes[0] = factor * (lb_abs2(h.plus) - lb_abs2(h.cross));
     stokes[1] = 2 * factor * creal(conj(h.plus) * h.cross);
     stokes[2] = 2 * factor * cimag(conj(h.plus) * h.cross);
-}
-
-double lb_lever_arm(const lb_loop *loop) {
-    return lb_max(1, lb_ldot_error(1, lb_loop_extent(loop), 1));
 }

@@ -13,9 +13,6 @@ lb_vec lb_flux_ldot(const double complex *minus, const double complex *plus, lb_
 lb_vec lb_flux_torque(double complex along_e, double complex along_conj_e, double helicity,
                       const lb_frame *frame);
 
-/* A bound on the error of dL/dt dOmega, given lb_result.moment_err or a like error of the power. */
-double lb_ldot_error(double moment_err, double extent, double mode);
-
 /* The flux of a result that has its moments, with errors. `lever` is lb_ldot_error of 1. */
 lb_rates lb_flux_rates(const lb_result *result, lb_vec k, double mode, double lever);
 
@@ -30,9 +27,5 @@ lb_amplitudes lb_flux_amplitudes(const double complex *minus, const double compl
 /* Q, U and V in the units of dP/dOmega. Q > 0 for h+, U > 0 for h+ = hx, and V > 0 for a pattern that
  * turns from u to v, right-handed about k. */
 void lb_flux_stokes(lb_amplitudes h, double mode, double stokes[3]);
-
-/* A tolerance bounds the error of Ldot relative to the power times this length. It is 1 or a little more for
- * a loop about the origin, and grows as the loop is moved away. */
-double lb_lever_arm(const lb_loop *loop);
 
 #endif

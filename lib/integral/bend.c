@@ -182,13 +182,13 @@ typedef struct {
     lb_bend bend;
 } designer;
 
-/* The log of the integrand's largest size on the line Im w = height. M has two factors that swell. */
+/* The log of the integrand's largest size on the line Im w = height. M has two factors that grow. */
 static double size_on(const designer *d, double height, int samples_for_a_harmonic) {
     const size_t harmonics =
         d->curve->mover.count > d->bend.shift.count ? d->curve->mover.count : d->bend.shift.count;
     const lb_bend line = {{height, samples_for_a_harmonic * (int64_t)harmonics}, .shift = d->bend.shift};
     double growth = 0;
-    double swell = 1;
+    double tangent_growth = 1;
 
     for (int64_t first = 0; first < line.design.points; first += LB_LANES) {
         lb_bend_points at;
@@ -203,10 +203,10 @@ static double size_on(const designer *d, double height, int samples_for_a_harmon
                 return INFINITY;
 
             growth = lb_max(growth, own_growth);
-            swell = lb_max(swell, own_swell);
+            tangent_growth = lb_max(tangent_growth, own_swell);
         }
     }
-    return d->rate * MARGIN * growth + log(MARGIN * swell);
+    return d->rate * MARGIN * growth + log(MARGIN * tangent_growth);
 }
 
 /* The mean number of live points over the sky: those within a distance d are a share d^2 / 4. */
@@ -261,7 +261,7 @@ static double design_straight(const designer *d, lb_design *best) {
 
     for (const lb_rung *rung = curve->rung + curve->top_rung;
          rung < curve->rung + LB_RUNGS && rung->height > best->height; rung++) {
-        const double size = d->rate * rung->growth + 2 * rung->swell;
+        const double size = d->rate * rung->growth + 2 * rung->tangent_growth;
         if (size > d->accuracy)
             continue;
 

@@ -1,14 +1,14 @@
 #include "integral/design.h"
 
-/* Rounding grows with the integrand's size, so a line may swell it by this many e-foldings at most. */
+/* Rounding grows with the integrand's size, so a line may enlarge it by this many e-foldings at most. */
 static const double MOST_GROWTH = 3;
 /* Heights are tried downwards in these steps; the number of points is flat near its least. */
 static const double HEIGHT_STEP = 0.8;
 enum { HEIGHT_TRIALS = 40 };
 
-/* The log of the integrand's largest size on a rung's line; M has two factors that swell. */
+/* The log of the integrand's largest size on a rung's line; M has two factors that grow. */
 static double size_above(const lb_rung *rung, double rate) {
-    return rate * rung->growth + 2 * rung->swell;
+    return rate * rung->growth + 2 * rung->tangent_growth;
 }
 
 /* 2 pi n for the alias below a line at `height`. Lines under the real axis help at low modes. */
@@ -43,7 +43,7 @@ lb_design lb_design_line(const lb_curve *curve, double mode, double accuracy) {
 
     for (int trial = 0; trial < HEIGHT_TRIALS; trial++, height *= HEIGHT_STEP) {
         const lb_rung rung = lb_curve_rung(curve, height);
-        if (rate * rung.growth + rung.swell > MOST_GROWTH)
+        if (rate * rung.growth + rung.tangent_growth > MOST_GROWTH)
             continue;
 
         const double needed = lb_max(rate_for_lower_alias(curve, rate, height, accuracy),

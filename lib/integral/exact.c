@@ -85,11 +85,11 @@ typedef struct {
     const lb_exact *exact;
     double mode, floor;
     const lb_vec *k;
-    const lb_exact_taker *taker;
+    const lb_exact_receiver *receiver;
     double width; /* the lesser of the lines' reaches */
     lb_line *line[2];
     lb_waves *waves[2];
-    bool stopped; /* by the taker */
+    bool stopped; /* by the receiver */
 } pair;
 
 static void sum_side(const pair *p, int side, const lb_packs *packs) {
@@ -118,7 +118,7 @@ static void sum_side(const pair *p, int side, const lb_packs *packs) {
 static bool darken(const pair *p, const double bound[2], size_t first, size_t count) {
     const double most = lb_power_bound(bound[0], bound[1], p->mode);
     if (most < p->floor)
-        p->taker->dark(p->taker->context, first, count, most);
+        (void)LB_SEND(p->receiver, (&(lb_exact_lanes_run){first, count, .most_power = most}));
     return most < p->floor;
 }
 
@@ -203,7 +203,9 @@ static void sum_group(pair *p, size_t first, size_t count) {
 
     for (size_t n = 0; n < packs && !p->stopped; n++)
         if (!darken(p, pack[n].bound, first + n * LB_LANES, (size_t)pack[n].k.count))
-            p->stopped = !p->taker->lit(p->taker->context, first + n * LB_LANES, &pack[n].k, pack[n].side);
+            p->stopped =
+                LB_SEND(p->receiver, (&(lb_exact_lanes_run){first + n * LB_LANES, (size_t)pack[n].k.count,
+                                                            &pack[n].k, pack[n].side})) != LB_OK;
 }
 
 static bool sum_patch(pair *p, size_t first, size_t count) {
@@ -240,12 +242,12 @@ static size_t patch_size(const lb_vec *k, size_t count, double width) {
 }
 
 bool lb_exact_lanes(lb_exact *exact, double mode, double most_rounding, const lb_vec *k, size_t count,
-                    double floor, const lb_exact_taker *taker) {
+                    double floor, const lb_exact_receiver *receiver) {
     lb_mode_tables *tables = tables_for(exact, mode, most_rounding);
     if (!tables)
         return false;
 
-    pair p = {exact, mode, floor, k, taker, .width = 2};
+    pair p = {exact, mode, floor, k, receiver, .width = 2};
     for (int side = 0; side < 2; side++) {
         const lb_curve *curve = lb_shape_curve(exact->shape, side);
         if (!curve || silent(curve, mode))
@@ -274,7 +276,7 @@ typedef struct {
     int values;
 } results;
 
-static bool keep_lit(void *context, size_t first, const lb_lanes *k, const lb_lane_integrals side[2]) {
+static void keep_lit(void *context, size_t first, const lb_lanes *k, const lb_lane_integrals side[2]) {
     const results *kept = context;
 
     for (int lane = 0; lane < k->count; lane++) {
@@ -292,7 +294,6 @@ static bool keep_lit(void *context, size_t first, const lb_lanes *k, const lb_la
                 integral->value[i] = lb_complex(side[s].sums.re[i][lane], side[s].sums.im[i][lane]);
         }
     }
-    return true;
 }
 
 static void keep_dark(void *context, size_t first, size_t count, double most_power) {
@@ -305,10 +306,19 @@ static void keep_dark(void *context, size_t first, size_t count, double most_pow
     }
 }
 
+static int keep_lanes(void *context, const lb_exact_lanes_run *run, lb_report *report) {
+    (void)report;
+    if (run->k)
+        keep_lit(context, run->first, run->k, run->side);
+    else
+        keep_dark(context, run->first, run->count, run->most_power);
+    return LB_OK;
+}
+
 bool lb_exact_mode(lb_exact *exact, double mode, const lb_vec *k, size_t count, double floor,
                    lb_result *out) {
-    const lb_exact_taker taker = {keep_lit, keep_dark, &(results){out, exact->values}};
-    return lb_exact_lanes(exact, mode, 0, k, count, floor, &taker);
+    const lb_exact_receiver receiver = {keep_lanes, &(results){out, exact->values}};
+    return lb_exact_lanes(exact, mode, 0, k, count, floor, &receiver);
 }
 
 bool lb_exact_sweep(lb_exact *exact, double top, lb_vec k) {

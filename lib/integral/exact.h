@@ -3,6 +3,7 @@
 #ifndef LB_EXACT_H
 #define LB_EXACT_H
 
+#include "base/receiver.h"
 #include "integral/line.h"
 #include "integral/result.h"
 #include "integral/sweep.h"
@@ -32,19 +33,20 @@ typedef struct {
 
 void lb_exact_free(lb_exact *exact);
 
-/* Takes one mode's directions in their order; `first` is a place among them. */
+/* Some successive directions of one mode; `first` is a place among those asked for. */
 typedef struct {
-    /* Says whether to go on. */
-    bool (*lit)(void *context, size_t first, const lb_lanes *k, const lb_lane_integrals side[2]);
-    void (*dark)(void *context, size_t first, size_t count, double most_power);
-    void *context;
-} lb_exact_taker;
+    size_t first, count;
+    const lb_lanes *k; /* NULL if they are dark */
+    const lb_lane_integrals *side;
+    double most_power; /* of dark ones */
+} lb_exact_lanes_run;
+typedef LB_RECEIVER(lb_exact_lanes_run) lb_exact_receiver;
 
 /* As lb_exact_mode, with the integrals left side by side, as the kernels give them. It takes plane waves if
  * their lb_waves_rounding is below `most_rounding`; they pay if the mode has thousands of directions in all.
  */
 bool lb_exact_lanes(lb_exact *exact, double mode, double most_rounding, const lb_vec *k, size_t count,
-                    double floor, const lb_exact_taker *taker) LB_MUST_USE;
+                    double floor, const lb_exact_receiver *receiver) LB_MUST_USE;
 
 /* One mode. Directions whose power is surely below `floor` are left dark. Sets the integrals and the
  * flag; for dark ones, the errors. False: out of memory. */

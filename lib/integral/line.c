@@ -6,7 +6,8 @@
 
 /* A stretch of more than LONG_STRETCH times the accuracy in points is tried on a line twice as high, with
  * half the points; at a cusp a stretch has about half as many. That line must keep FEWEST_POINTS in a period,
- * its top harmonic must not swell (HIGHEST_LIFT), and its growth may use GROWTH_SHARE of the accuracy. */
+ * its top harmonic must not grow too much (HIGHEST_LIFT), and its growth may use GROWTH_SHARE of the
+ * accuracy. */
 static const double LONG_STRETCH = 2.5;
 enum { FEWEST_POINTS = 256 };
 static const double HIGHEST_LIFT = 0.1;

@@ -34,10 +34,11 @@ bool lb_point_table_init(lb_point_table *table, const lb_curve *curve, const lb_
     table->damping = M_PI * mode * design.height;
     table->gain = growth;
     table->width = 1 / sqrt(table->damping);
-    table->stretch = expm1(table->rung.swell);
+    table->stretch = expm1(table->rung.tangent_growth);
 
     /* The first bound of lb_rung is the better near k, and the second on the far side of the sky. */
-    const double damped2 = ((accuracy + table->rung.swell) * (mode / least_mode) + growth) / table->damping;
+    const double damped2 =
+        ((accuracy + table->rung.tangent_growth) * (mode / least_mode) + growth) / table->damping;
     table->reach = sqrt(damped2 + 2 * table->rung.skew);
     if (damped2 <= 2)
         table->reach = lb_min(table->reach, sqrt(damped2) + table->rung.skew);

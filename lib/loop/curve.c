@@ -27,10 +27,11 @@ double lb_lift_growth(lb_vec tangent, lb_vec lift, double height) {
 }
 
 static double swell_at(const lb_mover *mover, double height) {
-    double swell = 0;
+    double tangent_growth = 0;
     for (size_t n = 1; n <= mover->count; n++)
-        swell += LB_TAU * (double)n * lb_harmonic_size(mover, n) * expm1(LB_TAU * (double)n * height);
-    return log1p(swell);
+        tangent_growth +=
+            LB_TAU * (double)n * lb_harmonic_size(mover, n) * expm1(LB_TAU * (double)n * height);
+    return log1p(tangent_growth);
 }
 
 static void measure_rung(const lb_mover *mover, const lb_vec *tangent, lb_grid_sampler *sampler,
@@ -58,7 +59,7 @@ static void measure_rung(const lb_mover *mover, const lb_vec *tangent, lb_grid_s
 static lb_rung lower_rung(const lb_rung *above, double height) {
     const double ratio = height / above->height;
     return (lb_rung){height, above->growth * ratio * ratio * ratio, above->skew * ratio * ratio,
-                     log1p(expm1(above->swell) * ratio)};
+                     log1p(expm1(above->tangent_growth) * ratio)};
 }
 
 static bool build_ladder(lb_curve *curve) {
@@ -80,8 +81,9 @@ static bool build_ladder(lb_curve *curve) {
             continue;
         }
 
-        *rung = (lb_rung){height, .swell = exponent > HIGHEST_RUNG ? INFINITY : swell_at(mover, height)};
-        if (rung->swell > MOST_SWELL) {
+        *rung =
+            (lb_rung){height, .tangent_growth = exponent > HIGHEST_RUNG ? INFINITY : swell_at(mover, height)};
+        if (rung->tangent_growth > MOST_SWELL) {
             curve->top_rung = i + 1;
             continue;
         }
@@ -231,7 +233,7 @@ double lb_curve_depth(const lb_curve *curve, double mode, double distance) {
     for (int i = first; i < LB_RUNGS && i < best + 10; i++) {
         const lb_rung *rung = &curve->rung[i];
         const double slope = lb_min(1, lb_square(lb_max(distance - rung->skew, 0)) / 2);
-        depth = lb_max(depth, LB_TAU * mode * (rung->height * slope - rung->growth) - rung->swell);
+        depth = lb_max(depth, LB_TAU * mode * (rung->height * slope - rung->growth) - rung->tangent_growth);
     }
 
     return depth;

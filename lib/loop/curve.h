@@ -10,7 +10,7 @@
  * Im phase >= height (d^2 / 2 - skew). */
 typedef struct {
     double height, growth, skew;
-    double swell; /* log max |a'| */
+    double tangent_growth; /* log max |a'| */
 } lb_rung;
 
 enum { LB_RUNGS = 128 }; /* heights 2^(-i / 4) */

@@ -121,3 +121,12 @@ int lb_loop_to_polygon(lb_loop *loop, size_t count, lb_report *report) {
 
     return lb_loop_measure(loop, report);
 }
+
+double lb_ldot_error(double moment_err, double extent, double mode) {
+    /* The lever arm, and the spin's share, which falls with the mode. */
+    return moment_err * (4 * extent + 0.5 / cbrt(lb_max(mode, 1)));
+}
+
+double lb_lever_arm(const lb_loop *loop) {
+    return lb_max(1, lb_ldot_error(1, lb_loop_extent(loop), 1));
+}

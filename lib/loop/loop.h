@@ -36,6 +36,13 @@ lb_vec lb_loop_centre(const lb_loop *loop);
 /* A bound on the string's distance from the origin. */
 double lb_loop_extent(const lb_loop *loop);
 
+/* A bound on the error of dL/dt dOmega, given lb_result.moment_err or a like error of the power. */
+double lb_ldot_error(double moment_err, double extent, double mode);
+
+/* A tolerance bounds the error of Ldot relative to the power times this length. It is 1 or a little more for
+ * a loop about the origin, and grows as the loop is moved away. */
+double lb_lever_arm(const lb_loop *loop);
+
 int lb_loop_rotate(lb_loop *loop, lb_vec axis, double angle, lb_report *report) LB_MUST_USE;
 int lb_loop_move(lb_loop *loop, lb_vec shift, lb_report *report) LB_MUST_USE;
 /* Replaces each smooth mover by `count` equal segments along its tangents. */

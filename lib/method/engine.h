@@ -2,6 +2,7 @@
 #ifndef LB_ENGINE_H
 #define LB_ENGINE_H
 
+#include "base/receiver.h"
 #include "base/simd.h"
 #include "integral/kernels.h"
 #include "integral/result.h"
@@ -39,25 +40,21 @@ void lb_engine_destroy(lb_engine **engine);
 
 int lb_engine_run(lb_engine *engine, const lb_grid *grid, lb_report *report) LB_MUST_USE;
 
-/* Some successive directions that meet the tolerance; `first` is a place among those asked for. The error of
- * the power is also their lb_result.moment_err. */
+/* Some successive directions that are dark, or meet the tolerance; `first` is a place among those asked for.
+ * The error of the power is also their lb_result.moment_err. */
 typedef struct {
-    size_t first;
-    const lb_lanes *k;
+    size_t first, count;
+    const lb_lanes *k; /* NULL if they are dark */
     const lb_lane_integrals *side;
-    lb_lane_power power;
-} lb_lit_lanes;
-
-typedef struct {
-    void (*lit)(void *context, const lb_lit_lanes *lanes);
-    void (*dark)(void *context, size_t first, size_t count, double most_power);
-    void *context;
-} lb_lanes_taker;
+    const lb_lane_power *power;
+    double most_power; /* of dark ones */
+} lb_served_lanes;
+typedef LB_RECEIVER(lb_served_lanes) lb_lanes_receiver;
 
 /* The usual case of lb_engine_run, with the results left side by side: one mode of a map or a sum, by `auto`.
  * It serves the first *served directions, and stops where a value needs more than that. */
 int lb_engine_run_lanes(lb_engine *engine, double mode, const lb_vec *k, size_t count,
-                        const lb_lanes_taker *taker, size_t *served, lb_report *report) LB_MUST_USE;
+                        const lb_lanes_receiver *receiver, size_t *served, lb_report *report) LB_MUST_USE;
 
 /* Whether the engine needs the cusps to find this mode's peak. If the shape lacks them, each engine finds its
  * own. */

@@ -15,46 +15,43 @@ static double most_rounding(const lb_settings *settings) {
 typedef struct {
     const lb_engine *engine;
     double mode, allowed;
-    const lb_lanes_taker *taker;
+    const lb_lanes_receiver *receiver;
     size_t served;
 } checker;
 
-static bool check_lit(void *context, size_t first, const lb_lanes *k, const lb_lane_integrals side[2]) {
+/* A value that misses the tolerance stops the run, and is no failure. */
+static int check_lanes(void *context, const lb_exact_lanes_run *run, lb_report *report) {
+    (void)report;
     checker *c = context;
     const lb_engine *engine = c->engine;
-    lb_lit_lanes lit = {first, k, side};
-    engine->exact.kernels->power(side, k, c->mode, lb_fringe_share(engine), &lit.power);
 
-    for (int lane = 0; lane < k->count; lane++) {
-        const double allowed = lb_max(c->allowed, engine->settings.tolerance * lit.power.power[lane]);
-        if (!(lit.power.power_err[lane] <= allowed))
-            return false;
+    lb_lane_power power;
+    if (run->k)
+        engine->exact.kernels->power(run->side, run->k, c->mode, lb_fringe_share(engine), &power);
+    for (size_t lane = 0; run->k && lane < run->count; lane++) {
+        const double allowed = lb_max(c->allowed, engine->settings.tolerance * power.power[lane]);
+        if (!(power.power_err[lane] <= allowed))
+            return LB_DIFFERENT;
     }
 
-    c->taker->lit(c->taker->context, &lit);
-    c->served += (size_t)k->count;
-    return true;
-}
-
-static void pass_dark(void *context, size_t first, size_t count, double most_power) {
-    checker *c = context;
-    c->taker->dark(c->taker->context, first, count, most_power);
-    c->served += count;
+    c->served += run->count;
+    const lb_served_lanes served = {run->first, run->count, run->k, run->side, &power, run->most_power};
+    return LB_SEND(c->receiver, &served);
 }
 
 int lb_engine_run_lanes(lb_engine *engine, double mode, const lb_vec *k, size_t count,
-                        const lb_lanes_taker *taker, size_t *served, lb_report *report) {
+                        const lb_lanes_receiver *receiver, size_t *served, lb_report *report) {
     *served = 0;
     if (engine->settings.method != LB_AUTO || engine->settings.goal < LB_OF_PEAK_DARK)
         return LB_OK;
 
-    checker c = {engine, mode, .taker = taker};
+    checker c = {engine, mode, .receiver = receiver};
     double floor;
     LB_TRY(lb_allowed_error(engine, mode, &c.allowed, report));
     LB_TRY(lb_engine_floor(engine, mode, &floor, report));
 
     if (!lb_exact_lanes(&engine->exact, mode, most_rounding(&engine->settings), k, count, floor,
-                        &(lb_exact_taker){check_lit, pass_dark, &c}))
+                        &(lb_exact_receiver){check_lanes, &c}))
         return LB_NO_MEMORY(report);
     *served = c.served;
     return LB_OK;

@@ -179,7 +179,7 @@ static int trace_leg(lb_path *path, lb_saddle *saddle, double complex z, double 
         if (!LB_PUSH(&path->vertices, z))
             return LB_NO_MEMORY(report);
 
-        /* Deep enough for mode 1, although the prefactors swell with the height. */
+        /* Deep enough for mode 1, although the prefactors grow with the height. */
         if (cimag(z) > top && drop > VALLEY_DEPTH + 2 * (double)path->mover->count * cimag(z)) {
             leg.count = path->vertices.count - leg.first;
             leg.valley = valley_of(path, z);

@@ -4,10 +4,10 @@
 #include "method/engine_parts.h"
 
 /* Three directions are tried at each of the closest approaches of the tangent curves, and some more near the
- * curves themselves, which are as bright until the beams form at about FIRST_BEAMED_MODE. */
+ * curves themselves, which are as bright until the beams form at about FIRST_MODE_PEAKED_AT_CUSPS. */
 enum { APPROACHES = 12, AT_AN_APPROACH = 3, NEAR_THE_CURVES = 16 };
 enum { MOST_PROBES = APPROACHES * AT_AN_APPROACH + NEAR_THE_CURVES };
-static const double FIRST_BEAMED_MODE = 100;
+static const double FIRST_MODE_PEAKED_AT_CUSPS = 100;
 /* A mover is brightest this many beam widths from its tangent; along the tangent itself I is parallel to k.
  */
 static const double BRIGHTEST_OFFSET = 0.7;
@@ -101,7 +101,7 @@ static size_t probe_directions(const lb_shape *shape, const lb_vec *approach, si
         k[count++] = lb_unit(lb_step(frame.k, width / 2, frame.u));
         k[count++] = lb_unit(lb_step(frame.k, width / 2, frame.v));
     }
-    if (count > 0 && mode >= FIRST_BEAMED_MODE * shape->lattice)
+    if (count > 0 && mode >= FIRST_MODE_PEAKED_AT_CUSPS * shape->lattice)
         return count;
 
     probe_near_curves(shape->loop, width, k + count);

@@ -72,41 +72,41 @@ static double cell_disc(int64_t uniq, lb_vec *centre) {
     return WIDEST_PIXEL / (double)nside;
 }
 
-static int refine(const lb_reach *reach, double fineness, int64_t uniq, const lb_visitor *visitor) {
+static int refine(const lb_reach *reach, double fineness, int64_t uniq, const lb_node_receiver *receiver) {
     enum { COARSEST = 3 };
     lb_vec centre;
     const double radius = cell_disc(uniq, &centre);
     const int order = lb_uniq_order(uniq);
     if (order >= COARSEST && (order >= lb_healpix_order(lb_reach_scale(reach, centre, radius) / fineness) ||
                               lb_reach_is_dark(reach, centre, radius)))
-        return lb_visit(visitor, lb_uniq_node(uniq));
+        return lb_send_node(receiver, lb_uniq_node(uniq));
 
     for (int child = 0; child < 4; child++)
-        LB_TRY(refine(reach, fineness, 4 * uniq + child, visitor));
+        LB_TRY(refine(reach, fineness, 4 * uniq + child, receiver));
     return LB_OK;
 }
 
-int lb_multiorder_visit(const lb_reach *reach, double fineness, const lb_visitor *visitor) {
+int lb_multiorder_visit(const lb_reach *reach, double fineness, const lb_node_receiver *receiver) {
     for (int64_t uniq = 4; uniq < 16; uniq++)
-        LB_TRY(refine(reach, fineness, uniq, visitor));
+        LB_TRY(refine(reach, fineness, uniq, receiver));
     return LB_OK;
 }
 
-static int cover(lb_vec k, double radius, int order, int64_t uniq, const lb_visitor *visitor) {
+static int cover(lb_vec k, double radius, int order, int64_t uniq, const lb_node_receiver *receiver) {
     lb_vec centre;
     const double cell_radius = cell_disc(uniq, &centre);
     if (lb_angle(k, centre) > radius + cell_radius)
         return LB_OK;
     if (lb_uniq_order(uniq) == order)
-        return lb_visit(visitor, lb_uniq_node(uniq));
+        return lb_send_node(receiver, lb_uniq_node(uniq));
 
     for (int child = 0; child < 4; child++)
-        LB_TRY(cover(k, radius, order, 4 * uniq + child, visitor));
+        LB_TRY(cover(k, radius, order, 4 * uniq + child, receiver));
     return LB_OK;
 }
 
-int lb_patch_visit(lb_vec k, double radius, int order, const lb_visitor *visitor) {
+int lb_patch_visit(lb_vec k, double radius, int order, const lb_node_receiver *receiver) {
     for (int64_t uniq = 4; uniq < 16; uniq++)
-        LB_TRY(cover(k, radius, order, uniq, visitor));
+        LB_TRY(cover(k, radius, order, uniq, receiver));
     return LB_OK;
 }

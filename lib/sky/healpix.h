@@ -37,9 +37,9 @@ lb_node lb_uniq_node(int64_t uniq);
 int lb_healpix_order(double size);
 
 /* Cells that tile the sky, in NESTED order: lit ones are at most 1 / fineness of the beam's scale. */
-int lb_multiorder_visit(const lb_reach *reach, double fineness, const lb_visitor *visitor) LB_MUST_USE;
+int lb_multiorder_visit(const lb_reach *reach, double fineness, const lb_node_receiver *receiver) LB_MUST_USE;
 
 /* The cells of one order that touch a disc. */
-int lb_patch_visit(lb_vec k, double radius, int order, const lb_visitor *visitor) LB_MUST_USE;
+int lb_patch_visit(lb_vec k, double radius, int order, const lb_node_receiver *receiver) LB_MUST_USE;
 
 #endif

@@ -2,6 +2,7 @@
 #ifndef LB_REACH_H
 #define LB_REACH_H
 
+#include "base/receiver.h"
 #include "loop/shape.h"
 
 typedef struct {
@@ -25,14 +26,10 @@ typedef struct {
     double theta, phi, weight, pixel;
 } lb_node;
 
-typedef struct {
-    int (*take)(void *context, const lb_node *node, lb_report *report);
-    void *context;
-    lb_report *report;
-} lb_visitor;
+typedef LB_RECEIVER(lb_node) lb_node_receiver;
 
-static inline int lb_visit(const lb_visitor *visitor, lb_node node) {
-    return visitor->take(visitor->context, &node, visitor->report);
+static inline int lb_send_node(const lb_node_receiver *receiver, lb_node node) {
+    return LB_SEND(receiver, &node);
 }
 
 #endif

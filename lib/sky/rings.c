@@ -16,7 +16,7 @@ typedef struct {
     const lb_reach *reach;
     const lb_rings *rings;
     size_t count;
-    const lb_visitor *visitor;
+    const lb_node_receiver *receiver;
     ring known[REMEMBERED];
 } grid;
 
@@ -90,7 +90,7 @@ static int visit_nodes(grid *g, tile t) {
         for (int64_t j = begin; j < end; j++) {
             const int64_t along = i % 2 ? begin + end - 1 - j : j; /* to and fro keeps neighbours together */
             const double phi = LB_TAU * ((double)along + turn) / r->length;
-            LB_TRY(lb_visit(g->visitor, (lb_node){r->theta, phi, weight, 0}));
+            LB_TRY(lb_send_node(g->receiver, (lb_node){r->theta, phi, weight, 0}));
         }
     }
     return LB_OK;
@@ -125,12 +125,12 @@ static int visit_tile(grid *g, tile t) {
     return visit_tile(g, halves[1]);
 }
 
-double lb_comb_copies(double gap, double accuracy) {
+double lb_turned_copies(double gap, double accuracy) {
     return 1 + ceil((accuracy + M_LN2) / acosh(1 / cos(gap / 2)));
 }
 
 /* Dolph's weights: their response is the Chebyshev polynomial that is least over the fringes' range. */
-static double comb_weight(const lb_rings *rings, int copy) {
+static double copy_weight(const lb_rings *rings, int copy) {
     const int degree = rings->copies - 1;
     double sum = 0;
     double peak = 0;
@@ -147,7 +147,7 @@ static double comb_weight(const lb_rings *rings, int copy) {
 }
 
 typedef struct {
-    const lb_visitor *visitor;
+    const lb_node_receiver *receiver;
     lb_vec image[3]; /* of the coordinate axes */
     double weight;
     lb_compass compass;
@@ -158,24 +158,25 @@ static int visit_copy(void *context, const lb_node *node, lb_report *report) {
     copy *c = context;
     const lb_vec k = lb_compass_frame(&c->compass, node->theta, node->phi).k;
     const lb_vec turned = lb_step(lb_step(lb_scale(k.x, c->image[0]), k.y, c->image[1]), k.z, c->image[2]);
-    return lb_visit(c->visitor, (lb_node){lb_theta(turned), lb_phi(turned), c->weight * node->weight, 0});
+    return lb_send_node(c->receiver,
+                        (lb_node){lb_theta(turned), lb_phi(turned), c->weight * node->weight, 0});
 }
 
-int lb_rings_visit(const lb_reach *reach, const lb_rings *rings, const lb_visitor *visitor) {
+int lb_rings_visit(const lb_reach *reach, const lb_rings *rings, const lb_node_receiver *receiver) {
     grid g = {
-        .reach = reach, .rings = rings, .count = (size_t)ceil(rings->degree[0] / 2), .visitor = visitor};
+        .reach = reach, .rings = rings, .count = (size_t)ceil(rings->degree[0] / 2), .receiver = receiver};
 
     const tile sky = {0, g.count, 0, 1};
     if (rings->copies == 0)
         return visit_tile(&g, sky);
 
-    copy c = {.visitor = visitor};
-    g.visitor = &(lb_visitor){visit_copy, &c, visitor->report};
+    copy c = {.receiver = receiver};
+    g.receiver = &(lb_node_receiver){visit_copy, &c, receiver->report};
     for (int n = 0; n < rings->copies; n++) {
         for (int i = 0; i < 3; i++)
             c.image[i] = lb_rotate((lb_vec){i == 0, i == 1, i == 2}, rings->axis,
                                    rings->step * (n - (rings->copies - 1) / 2.0));
-        c.weight = comb_weight(rings, n);
+        c.weight = copy_weight(rings, n);
         LB_TRY(visit_tile(&g, sky));
     }
 

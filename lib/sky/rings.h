@@ -13,7 +13,7 @@ typedef struct {
                          rings */
     double accuracy;  /* minus the log of the error aimed at */
     bool equal;       /* polar rings have as many points as the others, so that sums along theta line up */
-    /* A comb: copies of the grid, turned by even steps about an axis. Each copy is exact for the beam, and
+    /* Copies of the grid, turned by even steps about an axis. Each copy is exact for the beam, and
      * their weights cancel every fringe whose phase turns by `gap` to 2 pi - `gap` in a step. 0 for none. */
     int copies;
     lb_vec axis;
@@ -28,13 +28,17 @@ typedef struct {
     double whole_degree;
 } lb_rings;
 
+/* There are half as many rings as the degree, with on average three quarters as many points. */
+#define LB_NODES_FOR_A_SQUARED_DEGREE 0.375
+
 enum { LB_MOST_COPIES = 200 };
 
 /* The copies that bring such fringes down by exp(-accuracy). */
-double lb_comb_copies(double gap, double accuracy);
+double lb_turned_copies(double gap, double accuracy);
 
 /* Directions come in compact tiles. */
-int lb_rings_visit(const lb_reach *reach, const lb_rings *rings, const lb_visitor *visitor) LB_MUST_USE;
+int lb_rings_visit(const lb_reach *reach, const lb_rings *rings,
+                   const lb_node_receiver *receiver) LB_MUST_USE;
 
 /* A degree that is enough for this mode, fringes and all, given one of the loop's lb_chords. */
 double lb_rings_enough(double chord, double mode, double accuracy);

@@ -1,6 +1,7 @@
 #include "stage/assemble.h"
 
-#include "sum/evaluate.h"
+#include "job/assemble.h"
+#include "stage/directions.h"
 
 typedef struct {
     const lb_job *job;
@@ -25,24 +26,26 @@ static int pass_on(void *context, lb_block *block, int thread, lb_report *report
     return LB_OK;
 }
 
-static int check_stokes(const lb_job *job, lb_report *report) {
-    if (job->kind == LB_FLUX && !job->stokes)
-        return LB_REFUSE(report, "--stokes needs integrals, and this input is already flux");
-    if (job->band_high != 0 || job->time_domain || (job->all_modes && lb_job_is_summed(job)))
+/* Rows of all modes together have no polarisation, so they are left out if no sum needs them. */
+static int prepare_for_stokes(lb_source *source, lb_report *report) {
+    lb_job *job = &source->header;
+    if (job->band_high != 0 || job->rows.all_mode_rows == LB_NEEDED_ALL_MODE_ROWS)
         return LB_REFUSE(report, "--stokes is for single modes, and these rows are sums over many");
-    if (lb_job_is_summed(job))
-        return LB_REFUSE(report, "--stokes needs each mode's integrals; give centers --each-mode");
+    if (job->rows.many_modes)
+        return LB_REFUSE(
+            report,
+            "--stokes needs each mode's integrals, and these rows are sums; give centers --each-mode");
+
+    source->skips_all_mode_rows = job->rows.all_mode_rows == LB_SPARE_ALL_MODE_ROWS;
+    job->rows.all_mode_rows = LB_NO_ALL_MODE_ROWS;
     return LB_OK;
 }
 
-int lb_stage_assemble(lb_source *source, bool stokes, const lb_destination *to, int threads,
-                      lb_report *report) {
+static int assemble_source(lb_source *source, bool stokes, const lb_destination *to, int threads,
+                           lb_report *report) {
     lb_job *job = &source->header;
-    LB_TRY(lb_source_expect(source, 1U << LB_INTEGRALS | 1U << LB_FLUX, report));
-    if (to->fits || to->flatten)
-        LB_TRY(lb_source_expect_all_shards(source, report));
     if (stokes)
-        LB_TRY(check_stokes(job, report));
+        LB_TRY(prepare_for_stokes(source, report));
 
     stage s = {job};
     LB_TRY(lb_simd_choose(&s.simd, report));
@@ -57,4 +60,21 @@ int lb_stage_assemble(lb_source *source, bool stokes, const lb_destination *to, 
 
     /* Unless it prints numbers, this stage mostly reads and writes, which threads can only do in turn. */
     return lb_pump(source, &steps, &sink, to->text ? threads : (threads + 1) / 2, report);
+}
+
+int lb_stage_assemble(lb_source *source, bool stokes, const lb_destination *to, int threads,
+                      lb_report *report) {
+    LB_TRY(lb_source_expect(source, 1U << LB_INTEGRALS | 1U << LB_FLUX, report));
+    if (to->fits || to->flatten)
+        LB_TRY(lb_source_expect_all_shards(source, report));
+    if (stokes && source->header.kind == LB_FLUX && !source->header.stokes)
+        return LB_REFUSE(report, "--stokes needs integrals, and this input is already flux");
+
+    lb_rerun rerun = {0};
+    int status = LB_OK;
+    if (to->text || stokes)
+        status = lb_rerun_with_directions(&rerun, source, stokes, threads, report);
+    if (status == LB_OK)
+        status = assemble_source(source, stokes, to, threads, report);
+    return lb_rerun_finish(&rerun, status, report);
 }

@@ -12,7 +12,6 @@ typedef struct {
 
     /* The block in hand. */
     const lb_block *block;
-    size_t directions;
     lb_buffer *notes;
 } stage;
 
@@ -28,8 +27,8 @@ static int note_direction(void *context, size_t d, int thread, lb_report *report
     const lb_vec k = lb_frame_at(column[LB_THETA][d], column[LB_PHI][d]).k;
 
     LB_SCOPED(lb_scratch_free) lb_scratch scratch = {0};
-    return lb_note_cells(&s->plan->shape, k, column[LB_M] + d, s->block->rows / s->directions, s->directions,
-                         &scratch, s->notes + d, report);
+    return lb_note_cells(&s->plan->shape, k, column[LB_M] + d, s->block->rows / s->block->directions,
+                         s->block->directions, &scratch, s->notes + d, report);
 }
 
 static int encode_with_notes(stage *s, lb_report *report) {
@@ -38,7 +37,8 @@ static int encode_with_notes(stage *s, lb_report *report) {
         return LB_NO_MEMORY(report);
 
     s->notes = notes;
-    const int status = lb_parallel_for(s->directions, s->plan->request.threads, note_direction, s, report);
+    const int status =
+        lb_parallel_for(s->block->directions, s->plan->request.threads, note_direction, s, report);
     lb_writer_encode(&s->writer, s->block, s->writer.blocks, notes, &s->bytes);
 
     for (size_t row = 0; row < s->block->rows; row++)
@@ -46,10 +46,9 @@ static int encode_with_notes(stage *s, lb_report *report) {
     return status;
 }
 
-static int write_block(void *context, const lb_block *block, size_t directions, lb_report *report) {
+static int write_block(void *context, const lb_block *block, lb_report *report) {
     stage *s = context;
     s->block = block;
-    s->directions = directions;
 
     if (s->with_notes)
         LB_TRY(encode_with_notes(s, report));
@@ -58,12 +57,26 @@ static int write_block(void *context, const lb_block *block, size_t directions, 
     return lb_writer_put(&s->writer, block, &s->bytes, report);
 }
 
+int lb_stage_explain(lb_job *job, const lb_request *request, const char *path, lb_report *report) {
+    LB_SCOPED(lb_plan_free) lb_plan plan = {0};
+    LB_TRY(lb_plan_settle(&plan, job, request, report));
+
+    LB_OWNED lb_buffer text = {0};
+    lb_buffer_print(&text, "route: %s\ndoes: %s\n%s", job->route->name, job->route->summary,
+                    lb_buffer_text(&plan.reasons));
+    lb_buffer_print(&text, "cost: about %.2g seconds of one core, with the method auto\n", plan.seconds);
+    if (job->summed_for_speed && !job->total_only)
+        lb_buffer_print(&text, "rows: summed; text, --stokes, compare or another method would get real "
+                               "directions, by another plan\n");
+    return lb_output_save(path, &text, report);
+}
+
 int lb_stage_centers(lb_job *job, const lb_request *request, const char *path, bool text, lb_report *report) {
     LB_SCOPED(lb_plan_free) lb_plan plan = {0};
     LB_TRY(lb_plan_settle(&plan, job, request, report));
 
     /* The notes are of one mode's centres, which a band does not have. */
-    LB_SCOPED(stage_free) stage s = {.plan = &plan, .with_notes = text && !lb_job_is_summed(job)};
+    LB_SCOPED(stage_free) stage s = {.plan = &plan, .with_notes = text && !job->rows.many_modes};
     LB_OWNED lb_buffer names = {0};
     if (s.with_notes)
         lb_note_names(&plan.shape, &names);
@@ -71,6 +84,6 @@ int lb_stage_centers(lb_job *job, const lb_request *request, const char *path, b
         return LB_NO_MEMORY(report);
 
     LB_TRY(lb_writer_open(&s.writer, path, job, text, lb_buffer_text(&names), report));
-    LB_TRY(lb_plan_deal(&plan, (lb_block_taker){write_block, &s}, report));
+    LB_TRY(lb_plan_list_rows(&plan, (lb_block_receiver){write_block, &s}, report));
     return lb_writer_finish(&s.writer, report);
 }

@@ -8,4 +8,7 @@
 int lb_stage_centers(lb_job *job, const lb_request *request, const char *path, bool text,
                      lb_report *report) LB_MUST_USE;
 
+/* Prints the route that the job would take, why, and its cost. */
+int lb_stage_explain(lb_job *job, const lb_request *request, const char *path, lb_report *report) LB_MUST_USE;
+
 #endif

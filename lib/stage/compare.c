@@ -4,6 +4,7 @@
 #include <inttypes.h>
 
 #include "sky/healpix.h"
+#include "stage/directions.h"
 #include "text/printer.h"
 #include "text/spool.h"
 
@@ -81,6 +82,8 @@ static double ratio(double difference, double size) {
 static int integral_row(comparison *c, lb_report *report) {
     const walker *exact = &c->side[EXACT];
     const walker *other = &c->side[OTHER];
+    if (cell(exact, LB_M) == LB_ALL_MODES) /* such a row has no I */
+        return LB_OK;
     if (cell(exact, LB_FLAG) == LB_FLAG_DARK || cell(other, LB_FLAG) == LB_FLAG_DARK) {
         c->skipped++;
         return LB_OK;
@@ -101,7 +104,7 @@ static int integral_row(comparison *c, lb_report *report) {
         c->worst = lb_max(c->worst, row[4 + 2 * side]);
     }
 
-    c->mode[place_of(c, EXACT)].rows++;
+    c->mode[lb_fewer(place_of(c, EXACT), exact->source->header.modes.count)].rows++;
     return lb_printer_row(&c->printer, row, LB_COUNT(row), report);
 }
 
@@ -128,7 +131,7 @@ static int walk_together(comparison *c, lb_report *report) {
 
         if (exact->source->header.kind == LB_INTEGRALS)
             LB_TRY(integral_row(c, report));
-        else
+        else if (place_of(c, EXACT) != SIZE_MAX) /* a sampled sum lists only its low modes */
             record(c, place_of(c, EXACT), cell(exact, c->job->column), cell(other, c->job->column));
     }
 }
@@ -192,10 +195,10 @@ static int check_pair(const lb_compare_job *job, const lb_source source[2], lb_r
     LB_TRY(lb_source_expect(&source[OTHER], 1U << exact->kind, report));
     if (exact->sky == LB_SKY_HEALPIX && other->sky == LB_SKY_HEALPIX && exact->nside != other->nside)
         return LB_REFUSE(report, "the maps have nside %" PRId64 " and %" PRId64, exact->nside, other->nside);
-    if (exact->sky == LB_SKY_BANDS || other->sky == LB_SKY_BANDS)
+    if (exact->rows.many_directions || other->rows.many_directions)
         return LB_REFUSE(report,
                          "a stream of sums has no directions to compare; give centers a sky, or --each-mode");
-    if (exact->kind == LB_INTEGRALS && (lb_job_is_summed(exact) || lb_job_is_summed(other)))
+    if (exact->kind == LB_INTEGRALS && (exact->rows.many_modes || other->rows.many_modes))
         return LB_REFUSE(report, "a band has no I to compare; assemble both, and compare their flux");
     if (exact->band_high != other->band_high && !exact->modes_unknown && !other->modes_unknown)
         return LB_REFUSE(report, "the inputs are not of the same band of modes");
@@ -239,7 +242,7 @@ static int summarise(comparison *c, bool flux, lb_report *report) {
     return rows > 0 ? LB_OK : LB_REFUSE(report, "the inputs have no values in common");
 }
 
-int lb_stage_compare(const lb_compare_job *job, lb_source source[2], double *worst, lb_report *report) {
+static int compare_sources(const lb_compare_job *job, lb_source source[2], double *worst, lb_report *report) {
     LB_TRY(check_pair(job, source, report));
     const lb_job *exact = &source[EXACT].header;
     const lb_job *other = &source[OTHER].header;
@@ -264,4 +267,17 @@ int lb_stage_compare(const lb_compare_job *job, lb_source source[2], double *wor
     LB_TRY(summarise(&c, flux, report));
     *worst = c.worst;
     return lb_printer_finish(&c.printer, report);
+}
+
+int lb_stage_compare(const lb_compare_job *job, lb_source source[2], double *worst, lb_report *report) {
+    lb_rerun rerun[2] = {0};
+    int status = LB_OK;
+    for (int side = 0; side < 2 && status == LB_OK; side++)
+        status = lb_rerun_with_directions(&rerun[side], &source[side], false, job->threads, report);
+    if (status == LB_OK)
+        status = compare_sources(job, source, worst, report);
+
+    for (int side = 0; side < 2; side++)
+        status = lb_rerun_finish(&rerun[side], status, report);
+    return status;
 }

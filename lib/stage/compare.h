@@ -8,6 +8,7 @@ typedef struct {
     int column; /* of flux */
     bool bare;
     const char *command, *path;
+    int threads;
 } lb_compare_job;
 
 /* *worst is the largest MRD, or for integrals the largest relative error. */

@@ -1,7 +1,9 @@
 #include "stage/integrate.h"
 
+#include "route/route.h"
 #include "sky/healpix.h"
-#include "sum/evaluate.h"
+#include "stage/directions.h"
+#include "sum/evaluator.h"
 
 typedef struct {
     const lb_job *job;
@@ -20,32 +22,11 @@ static int work(void *context, lb_block *block, int thread, lb_report *report) {
     return lb_evaluate(&s->evaluator, block, thread, report);
 }
 
-/* A band's work goes about as its teeth, or as its last mode squared where rings resolve every fringe. */
-static double work_of_band(const lb_band *band) {
-    const double teeth = (band->high - band->low) / band->stride + 1;
-    return teeth *
-           (lb_band_is_exact(band) ? band->high * band->high : (double)(band->directions * band->replicates));
-}
-
-static double share_of_bands(const lb_bands *bands, double mode, double replicate) {
-    double done = 0;
-    double all = 0;
-    for (const lb_band *band = bands->item; band < bands->item + bands->count; band++) {
-        all += work_of_band(band);
-        if (mode == LB_ALL_MODES || mode > band->high)
-            done += work_of_band(band);
-        else if (mode >= band->low)
-            done += work_of_band(band) * (replicate + 1) / (double)band->replicates;
-    }
-
-    return done / all;
-}
-
 static double share_done(const stage *s, const lb_block *block) {
     const lb_job *job = s->job;
     const double mode = block->column[LB_M][0];
-    if (job->sky == LB_SKY_BANDS)
-        return share_of_bands(&job->bands, mode, block->column[LB_REPLICATE][0]);
+    if (job->route->share_done)
+        return job->route->share_done(job, mode, block->column[LB_REPLICATE][0]);
 
     const double directions =
         job->sky == LB_SKY_HEALPIX ? (double)lb_healpix_count(job->nside) : (double)job->directions;
@@ -65,7 +46,7 @@ static void watch(void *context, const lb_block *block) {
         if (block->column[LB_FLAG][at] != 0)
             s->flagged[(int)block->column[LB_FLAG][at]]++;
 
-    for (size_t at = 0; s->job->band_high != 0 && s->job->sky != LB_SKY_BANDS && at < block->lit; at++) {
+    for (size_t at = 0; s->job->band_high != 0 && !s->job->rows.many_directions && at < block->lit; at++) {
         s->peak = lb_max(s->peak, block->column[LB_SUM][at]);
         s->largest_error = lb_max(s->largest_error, block->column[LB_POWER_ERR][at]);
     }
@@ -102,9 +83,8 @@ static void tell_of_flags(const stage *s, const lb_report *report) {
             s->job->tolerance, s->largest_error / s->peak);
 }
 
-int lb_stage_integrate(const lb_integrate_job *request, lb_source *source, const lb_destination *to,
-                       lb_report *report) {
-    LB_TRY(lb_source_expect(source, 1U << LB_CENTERS, report));
+static int integrate(const lb_integrate_job *request, lb_source *source, const lb_destination *to,
+                     lb_report *report) {
     lb_job *job = &source->header;
     job->kind = LB_INTEGRALS;
     job->method = request->method;
@@ -118,4 +98,17 @@ int lb_stage_integrate(const lb_integrate_job *request, lb_source *source, const
     LB_TRY(lb_pump(source, &(lb_filter_steps){work, watch, &s}, &sink, request->threads, report));
     tell_of_flags(&s, report);
     return LB_OK;
+}
+
+int lb_stage_integrate(const lb_integrate_job *request, lb_source *source, const lb_destination *to,
+                       lb_report *report) {
+    LB_TRY(lb_source_expect(source, 1U << LB_CENTERS, report));
+
+    lb_rerun rerun = {0};
+    int status = LB_OK;
+    if (to->text || request->method != LB_AUTO)
+        status = lb_rerun_with_directions(&rerun, source, false, request->threads, report);
+    if (status == LB_OK)
+        status = integrate(request, source, to, report);
+    return lb_rerun_finish(&rerun, status, report);
 }

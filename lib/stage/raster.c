@@ -124,8 +124,7 @@ static void paint(raster *r, const lb_block *block, lb_cursor at) {
     }
 }
 
-static int take_recomputed(void *context, const lb_block *block, size_t directions, lb_report *report) {
-    (void)directions;
+static int take_recomputed(void *context, const lb_block *block, lb_report *report) {
     (void)report;
     raster *r = context;
 
@@ -166,7 +165,7 @@ static int recompute(raster *r, lb_report *report) {
 
     r->peak = 0;
     const lb_request request = {.angles = angles, .threads = r->job->threads};
-    return lb_solve(&job, &request, (lb_block_taker){take_recomputed, r}, report);
+    return lb_solve(&job, &request, (lb_block_receiver){take_recomputed, r}, report);
 }
 
 static int print(const raster *r, lb_report *report) {

@@ -1,5 +1,6 @@
 #include "stage/skysum.h"
 
+#include "band/band.h"
 #include "text/printer.h"
 
 typedef struct {
@@ -74,7 +75,7 @@ static int print_cumulative(table *t, lb_report *report) {
 
     /* A sampled sum goes on in steps of its bins. */
     const double last = lb_spectrum_last_mode(s);
-    for (int i = 1; s->binned.rates && mode < last; i++) {
+    for (int i = 1; s->sums.in_bins && mode < last; i++) {
         const double next = lb_log_edge(i, ROWS_IN_A_DECADE);
         if (next - 1 > mode) {
             mode = next < last ? next - 1 : last;
@@ -89,7 +90,14 @@ static int print_bins(table *t, lb_report *report) {
     const char *note = "sum: of the modes given from m_low to m_high";
     if (s->all_modes)
         note = "sum: of every mode from m_low to m_high; the last row is all that lies beyond";
-    start(t, "binned-spectrum", note, "m_low m_high ");
+    /* Whoever reads the bins must know if they hold only some of their modes. */
+    LB_OWNED lb_buffer notes = {0};
+    lb_buffer_print(&notes, "%s", note);
+    if (!lb_spectrum_is_continuous(s)) {
+        lb_buffer_print(&notes, "\nmodes-given: ");
+        lb_modes_print(&(lb_doubles){s->sorted_mode, s->modes.count, s->modes.count}, &notes);
+    }
+    start(t, "binned-spectrum", lb_buffer_text(&notes), "m_low m_high ");
 
     LB_OWNED lb_mode_ranges bins = {0};
     if (!lb_spectrum_bins(s, (double)t->job->bins, t->job->up_to, &bins))
@@ -142,6 +150,9 @@ static int print_table(table *t, lb_report *report) {
 
 int lb_stage_skysum(const lb_skysum_job *job, const lb_spectrum *spectrum, lb_report *report) {
     const bool by_mode = job->bins || job->fractions.count || job->cumulative;
+    if (spectrum->total_only && !job->total)
+        return LB_REFUSE(report,
+                         "the stream holds only the total; for this table, give centers no --total-only");
     if (by_mode && spectrum->modes_unknown)
         return LB_REFUSE(report, "the map has no MODE keyword, and this table needs the modes");
     if (by_mode && spectrum->band_high != 0 && lb_sky_is_map(spectrum->sky))

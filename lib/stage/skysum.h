@@ -2,7 +2,7 @@
 #ifndef LB_STAGE_SKYSUM_H
 #define LB_STAGE_SKYSUM_H
 
-#include "sum/spectrum.h"
+#include "job/spectrum.h"
 
 typedef struct {
     bool cumulative, total;

@@ -3,8 +3,8 @@
 #include <inttypes.h>
 
 #include "base/number.h"
-#include "flux/sampler.h"
 #include "loop/bursts.h"
+#include "strain/sampler.h"
 #include "text/printer.h"
 
 /* Samples or modes that are computed together. */

@@ -48,7 +48,7 @@ static int reduce_source(lb_source *source, int threads, lb_spectrum *spectrum, 
         LB_TRY(lb_source_next(source, &block, &end, report));
         if (end)
             break;
-        lb_reducer_add(&reducer, &block);
+        LB_TRY(lb_reduce_block(&reducer, &block, report));
     }
 
     const size_t first = spectrum->modes.count;

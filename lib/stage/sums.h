@@ -2,7 +2,7 @@
 #ifndef LB_STAGE_SUMS_H
 #define LB_STAGE_SUMS_H
 
-#include "sum/spectrum.h"
+#include "job/spectrum.h"
 
 /* The files are the shards of one job, or hold different modes of one loop. The spectrum comes closed, and
  * `history` gets the files' commands. */

@@ -2,7 +2,7 @@
 #ifndef LB_STREAM_COLUMNS_H
 #define LB_STREAM_COLUMNS_H
 
-#include "sum/block.h"
+#include "job/block.h"
 
 /* Appends the column's name. */
 void lb_column_name(int column, lb_buffer *text);

@@ -2,8 +2,8 @@
 #ifndef LB_STREAM_HEADER_H
 #define LB_STREAM_HEADER_H
 
+#include "job/job.h"
 #include "stream/columns.h"
-#include "sum/job.h"
 #include "text/heading.h"
 
 enum { LB_STREAM_VERSION = 1 };
@@ -12,9 +12,6 @@ enum { LB_STREAM_VERSION = 1 };
 extern const char *const lb_kind_names[LB_KINDS];
 extern const char *const lb_sky_names[LB_SKIES];
 extern const char *const lb_goal_names[LB_GOALS];
-
-/* A fit's limit of this size stands for infinity. */
-#define LB_NO_LIMIT 1e300
 
 /* Without `with_shard` the lines are the same for all shards of a job. */
 void lb_header_print(const lb_job *job, bool with_shard, lb_buffer *text);

@@ -2,6 +2,7 @@
 
 #include "base/limits.h"
 #include "base/number.h"
+#include "route/choice.h"
 #include "stream/header.h"
 #include "text/loopfile.h"
 
@@ -26,26 +27,6 @@ static int parse_word(const char *value, const char *const *words, int count, in
     return LB_REFUSE(report, "unknown value '%.40s'", value);
 }
 
-static int parse_band(lb_job *job, const char *value, lb_report *report) {
-    enum { LOW, HIGH, STRIDE, REPLICATES, DIRECTIONS, FIELDS, MOST_BANDS = 100 };
-    double field[FIELDS];
-    LB_TRY(lb_numbers_parse(value, field, FIELDS, report));
-
-    const bool counts_fit = field[REPLICATES] >= 1 && field[REPLICATES] <= LB_REPLICATES &&
-                            field[DIRECTIONS] >= 0 && field[DIRECTIONS] < 0x1p53;
-    if (!counts_fit || job->bands.count == MOST_BANDS)
-        return LB_REFUSE(report, "a count is out of range");
-
-    const lb_band band = {field[LOW],
-                          field[HIGH],
-                          field[STRIDE],
-                          (size_t)field[REPLICATES],
-                          (size_t)field[DIRECTIONS],
-                          field[LOW] < LB_FIRST_WIDE_BIN,
-                          0};
-    return LB_PUSH(&job->bands, band) ? LB_OK : LB_NO_MEMORY(report);
-}
-
 static int parse_switch(lb_job *job, const char *key, const char *value, lb_report *report) {
     const struct {
         const char *key;
@@ -58,7 +39,9 @@ static int parse_switch(lb_job *job, const char *key, const char *value, lb_repo
                     {"stokes", {"no", "yes"}, &job->stokes},
                     {"modes-unknown", {"no", "yes"}, &job->modes_unknown},
                     {"all-modes", {"no", "yes"}, &job->all_modes},
-                    {"time-domain", {"no", "yes"}, &job->time_domain},
+                    {"total-only", {"no", "yes"}, &job->total_only},
+                    {"band-columns", {"no", "yes"}, &job->rows.band_columns},
+                    {"summed-for-speed", {"no", "yes"}, &job->summed_for_speed},
                     {"vector-sky-errors", {"no", "yes"}, &job->vector_sky_errors},
                     {"best-effort", {"no", "yes"}, &job->best_effort}};
 
@@ -75,9 +58,8 @@ static int parse_number(lb_job *job, const char *key, const char *value, lb_repo
     const struct {
         const char *key;
         double *target;
-    } numbers[] = {{"tolerance", &job->tolerance},    {"band-tolerance", &job->band_tolerance},
-                   {"summed-up-to", &job->band_high}, {"all-exponent", &job->fit.exponent},
-                   {"all-limit", &job->fit.limit},    {"all-scale", &job->fit.scale}};
+    } numbers[] = {
+        {"tolerance", &job->tolerance}, {"summed-up-to", &job->band_high}, {"effort", &job->effort}};
 
     for (size_t i = 0; i < LB_COUNT(numbers); i++)
         if (!strcmp(key, numbers[i].key))
@@ -85,7 +67,7 @@ static int parse_number(lb_job *job, const char *key, const char *value, lb_repo
     return LB_OK;
 }
 
-/* Keys that this version does not know are passed over. */
+/* Other keys are the route's, or are passed over. */
 static int parse_entry(lb_job *job, const char *key, const char *value, lb_report *report) {
     if (!strcmp(key, "method"))
         return lb_method_find(value, &job->method, report);
@@ -95,13 +77,9 @@ static int parse_entry(lb_job *job, const char *key, const char *value, lb_repor
         return lb_integer_parse(value, 1, INT32_MAX, &job->directions, report);
     if (!strcmp(key, "shard"))
         return lb_shard_parse(value, &job->shard, &job->shards, report);
-    if (!strcmp(key, "all-panels"))
-        return lb_modes_parse(value, &job->fit.edge, report);
-    if (!strcmp(key, "band"))
-        return parse_band(job, value, report);
 
     int index;
-    if (!strcmp(key, "sky")) {
+    if (!strcmp(key, "sky") && strcmp(value, "bands") != 0) {
         LB_TRY(parse_word(value, lb_sky_names, LB_SKIES, &index, report));
         job->sky = (lb_sky)index;
     } else if (!strcmp(key, "tolerance-of")) {
@@ -151,32 +129,26 @@ int lb_header_parse(char *text, lb_job *job, lb_report *report) {
     LB_TRY(parse_kind_and_version(&text, job, report));
 
     LB_OWNED lb_buffer loop = {0};
-    LB_OWNED lb_buffer modes = {0};
+    LB_OWNED lb_entries entries = {0};
     while (text) {
         const char *value;
         const char *key = next_entry(&text, &value);
         if (!strcmp(key, "loop"))
             lb_buffer_print(&loop, "%s\n", value);
-        else if (!strcmp(key, "modes"))
-            lb_buffer_print(&modes, modes.size ? ",%s" : "%s", value);
+        else if (!LB_PUSH(&entries, ((lb_entry){key, value})))
+            return LB_NO_MEMORY(report);
         else
             LB_TRY(lb_within(report, parse_entry(job, key, value, report), key));
     }
-
-    if (loop.failed || modes.failed || job->history.failed)
+    if (loop.failed || job->history.failed)
         return LB_NO_MEMORY(report);
-    if (!modes.size)
+
+    LB_TRY(lb_entry_modes(&entries, "modes", &job->modes, report));
+    if (job->modes.count == 0)
         return LB_REFUSE(report, "the header is cut short or damaged: it names no modes");
     if (loop.size)
         LB_TRY(lb_within(report, lb_loop_parse(loop.data, &job->loop, NULL, report), "the header's loop"));
-    LB_TRY(lb_modes_parse(modes.data, &job->modes, report));
 
-    /* Panels say by themselves that the job is the sum over all modes. */
-    if (lb_job_has_fit(job)) {
-        job->all_modes = true;
-        job->time_domain = job->fit.exponent == 0;
-        if (job->fit.limit >= LB_NO_LIMIT)
-            job->fit.limit = INFINITY;
-    }
+    LB_TRY(lb_route_read(job, &entries, report));
     return lb_job_check(job, report);
 }

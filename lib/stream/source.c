@@ -2,6 +2,7 @@
 
 #include <inttypes.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "base/limits.h"
 
@@ -14,7 +15,11 @@ static int open_reader(lb_source *source, const char *path, lb_report *report) {
 
 static int advance(lb_source *source, size_t i, lb_block *block, lb_report *report) {
     lb_reader *reader = &source->reader[i];
-    LB_TRY(lb_within(report, lb_reader_next(reader, block, report), reader->input.name));
+    do {
+        LB_TRY(lb_within(report, lb_reader_next(reader, block, report), reader->input.name));
+        if (source->skips_all_mode_rows && !reader->ended)
+            lb_block_drop_mode(block, &reader->layout, LB_ALL_MODES);
+    } while (!reader->ended && block->rows == 0);
     source->header.edited = source->header.edited || reader->header.edited;
     return LB_OK;
 }
@@ -68,6 +73,30 @@ static int check_all_shards(const lb_source *source, lb_report *report) {
                                            : LB_OK;
 }
 
+static void copy_header(lb_source *source) {
+    source->header = source->reader->header;
+    source->header.history = (lb_buffer){0};
+    lb_buffer_print(&source->header.history, "%s", lb_buffer_text(&source->reader->header.history));
+}
+
+int lb_source_reopen(lb_source *source, int fd, lb_report *report) {
+    const char *name = source->reader->input.name;
+    lb_source_close(source);
+
+    source->reader = calloc(1, sizeof *source->reader);
+    source->waiting = calloc(1, sizeof *source->waiting);
+    if (!source->reader || !source->waiting) {
+        close(fd);
+        return LB_NO_MEMORY(report);
+    }
+
+    source->count = 1;
+    source->reader->input = (lb_input){.path = name, .name = name, .fd = fd};
+    LB_TRY(lb_within(report, lb_reader_start(source->reader, report), name));
+    copy_header(source);
+    return LB_OK;
+}
+
 int lb_source_open_some(lb_source *source, char *const *paths, size_t count, size_t *used,
                         lb_report *report) {
     source->reader = calloc(count + 1, sizeof *source->reader);
@@ -76,9 +105,8 @@ int lb_source_open_some(lb_source *source, char *const *paths, size_t count, siz
         return LB_NO_MEMORY(report);
 
     LB_TRY(open_reader(source, count ? paths[0] : NULL, report));
-    source->header = source->reader->header;
-    source->header.history = (lb_buffer){0};
-    lb_buffer_print(&source->header.history, "%s", lb_buffer_text(&source->reader->header.history));
+    copy_header(source);
+
     *used = source->header.shards && count ? count : 1;
     if (*used == 1)
         return LB_OK;
@@ -143,7 +171,8 @@ int lb_source_next(lb_source *source, lb_block *block, bool *end, lb_report *rep
             (next == SIZE_MAX || source->waiting[i].id < source->waiting[next].id))
             next = i;
 
-    if ((*end = next == SIZE_MAX))
+    *end = next == SIZE_MAX;
+    if (*end)
         return LB_OK;
 
     const lb_block spare = *block;

@@ -13,6 +13,7 @@ typedef struct {
     /* A shallow copy of the first reader's header, with its own history, which a stage may rewrite to
      * describe its output. `edited` is known at the end. */
     lb_job header;
+    bool skips_all_mode_rows;
 } lb_source;
 
 /* With no paths it reads standard input. */
@@ -21,6 +22,9 @@ int lb_source_open(lb_source *source, char *const *paths, size_t count, lb_repor
  * opened; *used says how many were. */
 int lb_source_open_some(lb_source *source, char *const *paths, size_t count, size_t *used,
                         lb_report *report) LB_MUST_USE;
+/* Closes it, and reads the stream on this descriptor in its place, under the same name. It owns the
+ * descriptor. */
+int lb_source_reopen(lb_source *source, int fd, lb_report *report) LB_MUST_USE;
 void lb_source_close(lb_source *source);
 
 /* `kinds` has a bit for each kind that will do. */

@@ -2,10 +2,11 @@
 
 #include <inttypes.h>
 #include <string.h>
+#include <unistd.h>
 #include <xxhash.h>
 
 #include "base/limits.h"
-#include "flux/time_domain.h"
+#include "route/choice.h"
 #include "sky/healpix.h"
 #include "text/directions.h"
 
@@ -15,15 +16,16 @@ static int write_bytes(lb_writer *writer, lb_buffer *bytes, lb_report *report) {
     return lb_output_flush(&writer->output, bytes, report);
 }
 
-int lb_writer_open(lb_writer *writer, const char *path, const lb_job *header, bool text,
-                   const char *note_names, lb_report *report) {
-    *writer = (lb_writer){
-        .header = header, .layout = lb_job_layout(header), .text = text, .hash = XXH3_createState()};
+/* The output is open. */
+static int write_header(lb_writer *writer, const lb_job *header, bool text, const char *note_names,
+                        lb_report *report) {
+    writer->header = header;
+    writer->layout = lb_job_layout(header);
+    writer->text = text;
+    writer->hash = XXH3_createState();
     if (!writer->hash)
         return LB_NO_MEMORY(report);
-
     XXH3_64bits_reset(writer->hash);
-    LB_TRY(lb_output_open(&writer->output, path, false, report));
 
     LB_OWNED lb_buffer bytes = {0};
     if (!text) {
@@ -41,6 +43,17 @@ int lb_writer_open(lb_writer *writer, const char *path, const lb_job *header, bo
     if (!text)
         lb_frame_seal(&bytes, 0);
     return write_bytes(writer, &bytes, report);
+}
+
+int lb_writer_open(lb_writer *writer, const char *path, const lb_job *header, bool text,
+                   const char *note_names, lb_report *report) {
+    LB_TRY(lb_output_open(&writer->output, path, false, report));
+    return write_header(writer, header, text, note_names, report);
+}
+
+int lb_writer_open_pipe(lb_writer *writer, int fd, const lb_job *header, lb_report *report) {
+    writer->output = (lb_output){.name = "to a pipe", .fd = dup(fd), .final_fd = -1, .open = true};
+    return write_header(writer, header, false, "", report);
 }
 
 void lb_writer_encode(const lb_writer *writer, const lb_block *block, uint64_t place, const lb_buffer *notes,
@@ -168,13 +181,15 @@ bool lb_pixels_are_valid(const lb_job *header, const double *pixel, size_t count
 static int check_block(const lb_reader *reader, const lb_block *block, lb_report *report) {
     const lb_job *h = &reader->header;
     const double *mode = block->column[LB_M];
-    for (size_t row = 0; row < block->rows; row++)
-        if ((!row || mode[row] != mode[row - 1]) && !lb_job_has_mode(h, mode[row]))
-            return LB_REFUSE(report, "a row has m = %.15g, which is not among the header's modes", mode[row]);
-
-    for (size_t row = 0; h->sky == LB_SKY_BANDS && row < block->rows; row++)
-        if (!lb_job_has_replicate(h, mode[row], block->column[LB_REPLICATE][row]))
+    for (size_t row = 0; row < block->rows; row++) {
+        const double replicate = h->rows.band_columns ? block->column[LB_REPLICATE][row] : 0;
+        if ((row && mode[row] == mode[row - 1] && replicate == 0) ||
+            lb_route_has_row(h, mode[row], replicate))
+            continue;
+        if (lb_route_has_row(h, mode[row], 0))
             return LB_REFUSE(report, "a row's replicate is not among those of its band");
+        return LB_REFUSE(report, "a row has m = %.15g, which is not among the header's modes", mode[row]);
+    }
 
     for (size_t row = 0; h->sky != LB_SKY_HEALPIX && row < block->rows; row++) {
         const char *fault =

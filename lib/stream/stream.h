@@ -19,6 +19,9 @@ typedef struct {
 /* `note_names` are the tab-led names of columns that only the text form spells out, or "". */
 int lb_writer_open(lb_writer *writer, const char *path, const lb_job *header, bool text,
                    const char *note_names, lb_report *report) LB_MUST_USE;
+/* A binary stream to a copy of this descriptor. */
+int lb_writer_open_pipe(lb_writer *writer, int fd, const lb_job *header, lb_report *report) LB_MUST_USE;
+
 /* Safe on several threads at once. `place` is the number of blocks that go before this one. `notes` is NULL,
  * or each row's tab-led cells for those columns. */
 void lb_writer_encode(const lb_writer *writer, const lb_block *block, uint64_t place, const lb_buffer *notes,

@@ -2,8 +2,8 @@
 
 #include "base/threads.h"
 #include "flux/flux.h"
+#include "grid/rule.h"
 #include "sum/solver.h"
-#include "sum/survey.h"
 
 /* The fresh sums aim at this, which is below the error of any but the finest maps. They share these nominal
  * seconds, and each has the least of them at any rate. */
@@ -18,7 +18,7 @@ static const double COARSE = 0.03;
 static const double LARGEST_LEVER = 0.25;
 
 typedef struct {
-    lb_survey survey;
+    lb_trials trials;
     const double *modes;
     lb_rates *reference;
     double seconds;
@@ -26,14 +26,14 @@ typedef struct {
 } references;
 
 static void references_free(references *r) {
-    lb_survey_free(&r->survey);
+    lb_trials_free(&r->trials);
 }
 
 static int sum_mode(void *context, size_t i, int thread, lb_report *report) {
     references *r = context;
     LB_SCOPED(lb_rule_free) lb_rule rule = {0};
     const lb_mode_request request = {r->modes[i], REFERENCE_TOLERANCE, r->seconds, LB_FULL_SUM};
-    LB_TRY(lb_survey_sum(&r->survey, r->shared ? LB_ALL_THREADS : thread, request, &rule, report));
+    LB_TRY(lb_rule_for_sum(&r->trials, r->shared ? LB_ALL_THREADS : thread, request, &rule, report));
 
     r->reference[i] = rule.trial;
     return LB_OK;
@@ -50,7 +50,7 @@ static int sum_modes(const lb_job *job, const double *modes, size_t count, int t
     LB_SCOPED(references_free) references r = {.modes = modes, .reference = reference};
     r.seconds = lb_max(REFERENCE_SECONDS / (double)count, LEAST_SECONDS);
     r.shared = count < (size_t)threads;
-    LB_TRY(lb_survey_init(&r.survey, &shape, &settings, threads, report));
+    LB_TRY(lb_trials_init(&r.trials, &shape, &settings, threads, report));
     return lb_parallel_for(count, r.shared ? 1 : threads, sum_mode, &r, report);
 }
 
@@ -60,12 +60,13 @@ static int sum_band(const lb_job *map, int threads, lb_rates *reference, lb_repo
                   .band_high = map->band_high,
                   .tolerance = REFERENCE_TOLERANCE,
                   .best_effort = true,
+                  .effort = BAND_EFFORT,
                   .moments = true};
     if (!LB_PUSH(&job.modes, map->modes.item[0]))
         return LB_NO_MEMORY(report);
 
     LB_SCOPED(lb_spectrum_free) lb_spectrum spectrum = {0};
-    LB_TRY(lb_solve_sums(&job, &(lb_request){.effort = BAND_EFFORT, .threads = threads}, &spectrum, report));
+    LB_TRY(lb_solve_sums(&job, &(lb_request){.threads = threads}, &spectrum, report));
     *reference = spectrum.rates.item[0];
     return LB_OK;
 }

@@ -3,8 +3,8 @@
 #ifndef LB_SUM_MAP_ERROR_H
 #define LB_SUM_MAP_ERROR_H
 
-#include "sum/job.h"
-#include "sum/spectrum.h"
+#include "job/job.h"
+#include "job/spectrum.h"
 
 /* The job's modes are those of the spectrum from `first` on. Where no such sum can be had, the errors are
  * made as large as the values, with a notice. */

@@ -2,15 +2,16 @@
 #ifndef LB_SUM_SOLVER_H
 #define LB_SUM_SOLVER_H
 
+#include "job/spectrum.h"
 #include "sum/plan.h"
-#include "sum/spectrum.h"
 
-/* For a job that has borrowed its loop. */
-void lb_job_free_but_loop(lb_job *job);
+/* The job comes as for lb_plan_settle, with its method, moments and stokes too. The receiver gets each block
+ * of flux in order, with the integrals still in it. */
+int lb_solve(lb_job *job, const lb_request *request, lb_block_receiver receiver,
+             lb_report *report) LB_MUST_USE;
 
-/* The job comes as for lb_plan_settle, with its method, moments and stokes too. The taker gets each block of
- * flux in order, with the integrals still in it. */
-int lb_solve(lb_job *job, const lb_request *request, lb_block_taker taker, lb_report *report) LB_MUST_USE;
+/* The same for a plan that is settled. */
+int lb_solve_plan(lb_plan *plan, lb_block_receiver receiver, lb_report *report) LB_MUST_USE;
 
 /* The same for a sum over the sky. The spectrum comes closed, and not yet judged. */
 int lb_solve_sums(lb_job *job, const lb_request *request, lb_spectrum *spectrum,

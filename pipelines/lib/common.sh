@@ -151,6 +151,21 @@ has_option() {
     return 1
 }
 
+# Tells centers that only the total of all modes will be taken, unless a method is to be tried on the modes.
+plan_for_total() {
+    if has_option centers all && ! has_option centers --total-only && ! has_option integrate --method; then centers+=(--total-only); fi
+}
+
+# With --explain, centers describes the job, and nothing else runs.
+explain_if_asked() {
+    has_option centers --explain || return 0
+    if has_option integrate --method && ! has_option integrate auto && ! has_option centers --each-mode --summed --band; then
+        centers+=(--each-mode) # as integrate would have it
+    fi
+    centers "${centers[@]}" "${threads[@]}" -- "$loop_file"
+    exit
+}
+
 # The loop's flux, from assemble with these options.
 flux() {
     centers "${centers[@]}" "${threads[@]}" -- "$loop_file" |
@@ -160,5 +175,7 @@ flux() {
 }
 
 flux_sums() {
+    ! has_option skysum --total || plan_for_total
+    explain_if_asked
     flux -o - | downstream skysum "${skysum[@]}" "${threads[@]}" -o "${output:--}" || first_failure "${PIPESTATUS[@]}"
 }

@@ -80,7 +80,7 @@ static lb_loop *seeded_loop(int n, uint64_t *state) {
     if (n % 4 == 0)
         must(lb_loop_create(&loop, n % 8 ? "turok" : "vv", (double[]){alpha, phi}, 2, &report));
     else if (n % 4 == 1)
-        must(lb_loop_from_seed(&loop, (uint64_t)n, 2 + (size_t)(10 * alpha), 0, &report));
+        must(lb_loop_from_seed(&loop, (uint64_t)n, 3 + (size_t)(10 * alpha), 0, &report));
     else
         must(lb_loop_from_seed(&loop, (uint64_t)n, 0, 4 + (size_t)(100 * alpha * alpha), &report));
     return loop;

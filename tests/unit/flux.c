@@ -3,8 +3,8 @@
 
 #include "base/gauss.h"
 #include "check.h"
-#include "flux/kink_pairs.h"
 #include "flux/time_domain.h"
+#include "strain/kink_pairs.h"
 
 /* Indices 0, 1, 2 stand for k, u, v. Returns dP/dOmega. */
 static double as_printed(const lb_result *r, const lb_frame *f, double mode, lb_vec *ldot) {

@@ -29,7 +29,7 @@ typedef struct {
     size_t lit, dark;
 } comparison;
 
-static void compare_lit(void *context, const lb_lit_lanes *lanes) {
+static void compare_lit(void *context, const lb_served_lanes *lanes) {
     comparison *c = context;
     lb_integral_columns columns = {0};
     for (int side = 0; side < 2; side++)
@@ -49,8 +49,8 @@ static void compare_lit(void *context, const lb_lit_lanes *lanes) {
     for (int lane = 0; lane < lanes->k->count; lane++, c->lit++) {
         const size_t d = lanes->first + (size_t)lane;
         const lb_result *plain = &c->plain[d];
-        const double allowed = lanes->power.power_err[lane] + plain->power_err;
-        CHECK(fabs(lanes->power.power[lane] - plain->power) <= allowed, "path %d, m = %g", c->path, c->mode);
+        const double allowed = lanes->power->power_err[lane] + plain->power_err;
+        CHECK(fabs(lanes->power->power[lane] - plain->power) <= allowed, "path %d, m = %g", c->path, c->mode);
         CHECK(fabs(power[lane] - plain->power) <= allowed, "path %d, m = %g", c->path, c->mode);
 
         const lb_vec torque = lb_flux_ldot(plain->side[0].value, plain->side[1].value, c->k[d], c->mode);
@@ -64,6 +64,15 @@ static void compare_dark(void *context, size_t first, size_t count, double most_
     for (const lb_result *plain = c->plain + first; plain < c->plain + first + count; plain++, c->dark++)
         CHECK(plain->power - plain->power_err <= most_power, "%g is called under %g", plain->power,
               most_power);
+}
+
+static int compare_lanes(void *context, const lb_served_lanes *lanes, lb_report *unused) {
+    (void)unused;
+    if (lanes->k)
+        compare_lit(context, lanes);
+    else
+        compare_dark(context, lanes->first, lanes->count, lanes->most_power);
+    return LB_OK;
 }
 
 /* An arc from the minus tangent curve to the far side of the sky, where only the second bound on the damping
@@ -99,8 +108,8 @@ static void lanes_match_the_real_axis(comparison *c, uint64_t *state) {
         size_t served;
         settings.simd = c->path;
         must(lb_engine_create(&engine, &s.shape, &settings, &report));
-        must(lb_engine_run_lanes(engine, c->mode, k, DIRECTIONS,
-                                 &(lb_lanes_taker){compare_lit, compare_dark, c}, &served, &report));
+        must(lb_engine_run_lanes(engine, c->mode, k, DIRECTIONS, &(lb_lanes_receiver){compare_lanes, c},
+                                 &served, &report));
         lb_engine_destroy(&engine);
         CHECK(served == DIRECTIONS, "path %d, m = %g: only %zu are served", c->path, c->mode, served);
     }

@@ -1,13 +1,13 @@
 /* Bounded rings, against rings that resolve every fringe which the loop's chords allow. */
 #include "check.h"
 #include "flux/flux.h"
-#include "sum/bounded_rings.h"
-#include "sum/trial.h"
+#include "grid/bounded_rings.h"
+#include "grid/trial.h"
 
 static lb_rates sum_on(lb_trial *trial, const lb_rings *rings) {
-    const lb_reach everywhere = lb_reach_of(trial->survey->shape, trial->mode, 0);
-    const lb_visitor visitor = lb_trial_begin(trial, &report);
-    must(lb_rings_visit(&everywhere, rings, &visitor));
+    const lb_reach everywhere = lb_reach_of(trial->trials->shape, trial->mode, 0);
+    const lb_node_receiver receiver = lb_trial_begin(trial, &report);
+    must(lb_rings_visit(&everywhere, rings, &receiver));
     must(lb_trial_finish(trial, &report));
     return trial->sum;
 }
@@ -50,10 +50,10 @@ int main(int argc, char **argv) {
         const double mode = s.shape.lattice * floor(pow(highest, sqrt(lb_random(&state))));
         const double tolerance = pow(10, -2 - 6 * lb_random(&state));
 
-        LB_SCOPED(lb_survey_free) lb_survey survey = {0};
+        LB_SCOPED(lb_trials_free) lb_trials trials = {0};
         const lb_settings settings = {.tolerance = 1e-12, .goal = LB_OF_SUM, .simd = lb_simd_best()};
-        must(lb_survey_init(&survey, &s.shape, &settings, 1, &report));
-        LB_OWNED lb_trial *trial = lb_trial_create(&survey, 0, mode);
+        must(lb_trials_init(&trials, &s.shape, &settings, 1, &report));
+        LB_OWNED lb_trial *trial = lb_trial_create(&trials, 0, mode);
 
         const double enough = lb_rings_enough(s.shape.chords.longest, mode, 32);
         const lb_rates exact = sum_on(trial, &(lb_rings){{enough, enough}, 32});

@@ -1,0 +1,29 @@
+/* Sums of independent random estimates, and errors from the scatter of their replicates.
+ * docs/methods.md derives the error, under "Errors from replicates". */
+#ifndef LB_ESTIMATE_H
+#define LB_ESTIMATE_H
+
+#include "base/precision.h"
+#include "base/rates.h"
+
+/* What takes its place when the variance is known to so many degrees of freedom. */
+double lb_student_factor(double freedom);
+
+/* Start from {0}. */
+typedef struct {
+    lb_rates sum; /* its errors are those that the replicates came with */
+    double unit;  /* of the scatter, so that the squares of faint sums do not underflow */
+    double covariance[LB_QUANTITIES][3][3];
+    double uncertainty[LB_QUANTITIES]; /* each part's variance squared over its degrees of freedom, summed */
+} lb_estimate;
+
+/* Adds a part, given as `count` independent shares that add up to it. A single share is exact. */
+void lb_estimate_add(lb_estimate *estimate, const lb_rates *shares, size_t count);
+
+/* Summed over a vector's components. */
+double lb_estimate_variance(const lb_estimate *estimate, lb_quantity quantity);
+
+/* The sum, with errors that include the scatter. */
+lb_rates lb_estimate_result(const lb_estimate *estimate);
+
+#endif

@@ -1,0 +1,50 @@
+/* A polygon's force on itself, to first order in G mu. docs/backreaction.md derives it. */
+#ifndef LB_FORCE_H
+#define LB_FORCE_H
+
+#include "base/simd.h"
+#include "loop/loop.h"
+
+typedef struct {
+    lb_simd simd;
+    int threads;
+} lb_force_settings;
+
+typedef struct {
+    double t;
+    lb_vec x;
+} lb_four_vector;
+
+/* The change of (1, tangent) in one oscillation, per G mu: integrated along a segment, and the same with the
+ * weight of the distance from its start. */
+typedef struct {
+    lb_four_vector plain, moment;
+} lb_segment_force;
+
+/* Start from {0}. */
+typedef struct {
+    lb_segment_force *on[2]; /* each mover's segments */
+
+    /* The string touches itself so exactly that rounding may have chosen the side on which it passes. */
+    bool marginal;
+} lb_force;
+
+void lb_force_free(lb_force *force);
+
+/* The force is a sum of parts, which do not depend on the threads. Part n is on the mover n % 2. */
+size_t lb_force_parts(const lb_loop *polygon);
+
+/* The sum of `count` parts from `first` on. The polygon is at rest, and no two successive segments are
+ * parallel. A planar one gets the mean of its passing itself on either side. */
+int lb_force_of_parts(const lb_loop *polygon, const lb_force_settings *settings, size_t first, size_t count,
+                      bool with_moments, lb_force *force, lb_report *report) LB_MUST_USE;
+
+/* True if all the tangents lie in one plane. */
+bool lb_polygon_is_planar(const lb_loop *polygon, lb_vec *normal);
+
+/* Turns each tangent by up to `angle`, in a direction that depends on the seed, and closes the movers again.
+ * That parts parallel segments, and decides on which side the string passes itself. A planar loop stays in
+ * its plane. */
+int lb_polygon_shake(lb_loop *polygon, double angle, uint64_t seed, lb_report *report) LB_MUST_USE;
+
+#endif

@@ -1,0 +1,316 @@
+#include "force/totals.h"
+
+#include "base/precision.h"
+#include "loop/segments.h"
+
+/* Successive segments within this angle are joined. That changes P by its square, while a smaller kink would
+ * cost digits in proportion to its inverse. */
+static const double PARALLEL = 3e-7;
+
+/* The error is this many times the difference of the two movers' results, since that may be small by chance,
+ * and this share of P for each segment more. Both cover the distance between turned copies in
+ * tests/unit/force.c. */
+static const double DISAGREEMENT_FACTOR = 10;
+static const double ROUNDING_FOR_A_SEGMENT = 1e-13;
+
+/* A loop that touches itself exactly, or whose movers disagree by more than SOUND, is shaken both ways by
+ * each of these angles in turn. The mean is off by the angle's square, and rounding by 1e-16 over the angle.
+ */
+static const double SOUND = 1e-8;
+static const double SHAKES[] = {1e-6, 1e-7, 1e-5};
+
+/* A smooth mover's fewest chords, and so many for each of its harmonics. The extrapolation needs LEVELS
+ * doublings of that, and takes EXTRA_LEVELS more at most. */
+enum { FEWEST_CHORDS = 16, CHORDS_FOR_A_HARMONIC = 3, LEVELS = 6, EXTRA_LEVELS = 2 };
+
+/* With no tolerance it stops at this error. It takes no extra level that costs more than these nominal
+ * seconds. */
+static const double CHORDS_TOLERANCE = 1e-8;
+static const double DEAREST_EXTRA_LEVEL = 3;
+
+/* A copy with no two successive segments parallel. */
+static int join_parallel(const lb_loop *loop, lb_loop *joined, lb_report *report) {
+    if (!lb_loop_copy(joined, loop))
+        return LB_NO_MEMORY(report);
+
+    for (lb_mover *mover = joined->mover; mover < joined->mover + 2; mover++) {
+        lb_segment *segment = mover->segment;
+        size_t kept = 0;
+        for (size_t i = 0; i < mover->count; i++)
+            if (kept > 0 && lb_distance(segment[kept - 1].tangent, segment[i].tangent) < PARALLEL)
+                lb_segment_absorb(&segment[kept - 1], &segment[i]);
+            else
+                segment[kept++] = segment[i];
+
+        if (kept > 2 && lb_distance(segment[kept - 1].tangent, segment->tangent) < PARALLEL)
+            lb_segment_absorb(segment, &segment[--kept]);
+        mover->count = kept;
+        lb_segments_normalise(mover);
+        lb_segments_close(mover);
+    }
+    return lb_loop_measure(joined, report);
+}
+
+/* One mover's own P and pdot, and its share of Ldot about the loop's centre. */
+static lb_rates rates_of_mover(const lb_mover *mover, const lb_segment_force *on) {
+    double power = 0;
+    lb_vec pdot = {0, 0, 0};
+    lb_vec ldot = {0, 0, 0};
+    for (size_t i = 0; i < mover->count; i++) {
+        const lb_segment *s = &mover->segment[i];
+        power -= 2 * on[i].plain.t;
+        pdot = lb_step(pdot, -2, on[i].plain.x);
+        ldot = lb_sub(ldot, lb_add(lb_cross(lb_sub(s->start, mover->mean), on[i].plain.x),
+                                   lb_cross(s->tangent, on[i].moment.x)));
+    }
+    return (lb_rates){power, {pdot.x, pdot.y, pdot.z}, {ldot.x, ldot.y, ldot.z}, 0, 0, 0};
+}
+
+lb_rates lb_polygon_total(const lb_loop *loop, const lb_rates by_mover[2]) {
+    lb_rates total = {0};
+    lb_rates_add(&total, 0.5, &by_mover[LB_MINUS]);
+    lb_rates_add(&total, 0.5, &by_mover[LB_PLUS]);
+
+    const lb_vec centre = lb_loop_centre(loop);
+    const lb_vec ldot = lb_add(lb_scale(2, lb_vec_at(total.ldot)), lb_cross(centre, lb_vec_at(total.pdot)));
+    for (int i = 0; i < 3; i++)
+        total.ldot[i] = lb_component(ldot, i);
+
+    const double disagreement =
+        hypot(lb_rates_distance(&by_mover[LB_MINUS], &by_mover[LB_PLUS], LB_QUANTITY_POWER),
+              lb_rates_distance(&by_mover[LB_MINUS], &by_mover[LB_PLUS], LB_QUANTITY_PDOT));
+    const double segments = (double)(loop->mover[LB_MINUS].count + loop->mover[LB_PLUS].count);
+    total.power_err +=
+        DISAGREEMENT_FACTOR * disagreement + ROUNDING_FOR_A_SEGMENT * segments * fabs(total.power);
+    total.pdot_err = total.power_err;
+    total.ldot_err = total.power_err * (0.5 + lb_norm(centre));
+    return total;
+}
+
+/* The polygon is joined already. */
+static int plain_total(const lb_loop *polygon, const lb_force_settings *settings, lb_rates *total,
+                       bool *marginal, lb_report *report) {
+    LB_SCOPED(lb_force_free) lb_force force = {0};
+    LB_TRY(lb_force_of_parts(polygon, settings, 0, lb_force_parts(polygon), true, &force, report));
+
+    lb_rates by_mover[2];
+    for (int side = 0; side < 2; side++)
+        by_mover[side] = rates_of_mover(&polygon->mover[side], force.on[side]);
+    *total = lb_polygon_total(polygon, by_mover);
+    *marginal = force.marginal;
+    return LB_OK;
+}
+
+static int shaken_total(const lb_loop *polygon, const lb_force_settings *settings, size_t attempt,
+                        lb_rates *mean, lb_report *report) {
+    const double angle = SHAKES[attempt];
+    lb_rates each[2];
+    *mean = (lb_rates){0};
+    for (int way = 0; way < 2; way++) {
+        LB_SCOPED(lb_loop_free) lb_loop shaken = {0};
+        if (!lb_loop_copy(&shaken, polygon))
+            return LB_NO_MEMORY(report);
+        LB_TRY(lb_polygon_shake(&shaken, way ? -angle : angle, attempt, report));
+
+        /* What is still marginal shows in the two ways' distance, which is otherwise of the angle's order. */
+        bool marginal;
+        LB_TRY(plain_total(&shaken, settings, &each[way], &marginal, report));
+        lb_rates_add(mean, 0.5, &each[way]);
+    }
+
+    /* With a slope s, the curvature is taken as up to CURVATURE (1 + s^2), in units of P and radians. */
+    static const double CURVATURE = 300;
+    const double slope =
+        lb_rates_worst_distance(&each[0], &each[1], lb_lever_arm(polygon)) / (2 * angle * mean->power);
+    const double error = CURVATURE * (1 + slope * slope) * angle * angle * mean->power;
+    lb_rates_add(
+        mean, 1,
+        &(lb_rates){.power_err = error, .pdot_err = error, .ldot_err = error * lb_lever_arm(polygon)});
+    return LB_OK;
+}
+
+static bool is_better(const lb_rates *total, const lb_rates *other) {
+    return total->power > 0 && !(other->power > 0 && other->power_err <= total->power_err);
+}
+
+/* The tangent of the minus mover that is nearest to one of the plus mover's. */
+static lb_vec closest_tangent(const lb_loop *polygon) {
+    const lb_mover *minus = &polygon->mover[LB_MINUS];
+    const lb_mover *plus = &polygon->mover[LB_PLUS];
+    lb_vec closest = minus->segment->tangent;
+    double least = INFINITY;
+    for (const lb_segment *a = minus->segment; a < minus->segment + minus->count; a++)
+        for (const lb_segment *b = plus->segment; b < plus->segment + plus->count; b++)
+            if (lb_distance2(a->tangent, b->tangent) < least) {
+                least = lb_distance2(a->tangent, b->tangent);
+                closest = a->tangent;
+            }
+    return closest;
+}
+
+/* Nearly parallel spinors keep the digits of their bracket only near a pole, so the closest pair is turned
+ * there. */
+static int total_at_pole(const lb_loop *polygon, const lb_force_settings *settings, lb_rates *total,
+                         bool *marginal, lb_report *report) {
+    const lb_frame pole = lb_frame_along(closest_tangent(polygon));
+    LB_SCOPED(lb_loop_free) lb_loop turned = {0};
+    if (!lb_loop_copy(&turned, polygon))
+        return LB_NO_MEMORY(report);
+
+    for (lb_mover *mover = turned.mover; mover < turned.mover + 2; mover++) {
+        mover->mean = lb_into_frame(&pole, mover->mean);
+        for (lb_segment *s = mover->segment; s < mover->segment + mover->count; s++)
+            s->tangent = lb_into_frame(&pole, s->tangent);
+    }
+    LB_TRY(lb_loop_measure(&turned, report));
+    LB_TRY(plain_total(&turned, settings, total, marginal, report));
+
+    const lb_vec pdot = lb_out_of_frame(&pole, lb_vec_at(total->pdot));
+    const lb_vec ldot = lb_out_of_frame(&pole, lb_vec_at(total->ldot));
+    for (int i = 0; i < 3; i++) {
+        total->pdot[i] = lb_component(pdot, i);
+        total->ldot[i] = lb_component(ldot, i);
+    }
+    return LB_OK;
+}
+
+static int polygon_total(const lb_loop *loop, const lb_force_settings *settings, lb_rates *total,
+                         lb_report *report) {
+    LB_SCOPED(lb_loop_free) lb_loop polygon = {0};
+    LB_TRY(join_parallel(loop, &polygon, report));
+
+    bool marginal;
+    LB_TRY(plain_total(&polygon, settings, total, &marginal, report));
+    if (!marginal && !(total->power_err <= SOUND / 10 * total->power)) {
+        lb_rates at_pole;
+        LB_TRY(total_at_pole(&polygon, settings, &at_pole, &marginal, report));
+        if (is_better(&at_pole, total))
+            *total = at_pole;
+    }
+    if (marginal)
+        total->power_err = INFINITY;
+
+    for (size_t attempt = 0; attempt < LB_COUNT(SHAKES) && !(total->power_err <= SOUND * total->power);
+         attempt++) {
+        lb_rates shaken;
+        LB_TRY(shaken_total(&polygon, settings, attempt, &shaken, report));
+        if (is_better(&shaken, total))
+            *total = shaken;
+    }
+    return LB_OK;
+}
+
+/* With twice the chords at each step, the error h^2 (a + b ln h) + h^4 (c + d ln h) goes by taking out each
+ * power twice. This takes out so many terms, from the values that end with `last`. */
+static lb_rates extrapolate(const lb_rates *last, int terms) {
+    static const double SHRINKS[] = {4, 4, 16, 16};
+    if (terms == 0)
+        return *last;
+
+    const double shrink = SHRINKS[terms - 1];
+    const lb_rates finer = extrapolate(last, terms - 1);
+    const lb_rates coarser = extrapolate(last - 1, terms - 1);
+    lb_rates result = {0};
+    lb_rates_add(&result, shrink / (shrink - 1), &finer);
+    lb_rates_add(&result, -1 / (shrink - 1), &coarser);
+    return result;
+}
+
+static size_t fewest_chords(const lb_loop *loop) {
+    const lb_mover *smooth = &loop->mover[lb_mover_is_smooth(&loop->mover[LB_PLUS])];
+    return (size_t)lb_max(FEWEST_CHORDS * (double)smooth->repeat,
+                          CHORDS_FOR_A_HARMONIC * (double)smooth->count);
+}
+
+static double seconds_with_chords(const lb_loop *loop, size_t chords) {
+    double count[2];
+    for (int side = 0; side < 2; side++)
+        count[side] = (double)(lb_mover_is_smooth(&loop->mover[side]) ? chords : loop->mover[side].count);
+    return LB_CLOSED_FORM_SECONDS * count[0] * count[1] * (count[0] + count[1]);
+}
+
+double lb_closed_form_seconds(const lb_loop *loop) {
+    if (lb_loop_is_polygon(loop))
+        return seconds_with_chords(loop, 0);
+    return 1.5 * seconds_with_chords(loop, fewest_chords(loop) << (LEVELS - 1));
+}
+
+/* The error is the distance from the result one level back, and from that with a term fewer. */
+static int total_by_chords(const lb_loop *loop, const lb_force_settings *settings, double tolerance,
+                           lb_rates *total, lb_report *report) {
+    enum { TERMS = 4 };
+    lb_rates at_level[LEVELS + EXTRA_LEVELS];
+    for (int level = 0; level < LEVELS + EXTRA_LEVELS; level++) {
+        const size_t chords = fewest_chords(loop) << level;
+        if (level >= LEVELS && (total->power_err <= tolerance * total->power ||
+                                seconds_with_chords(loop, chords) > DEAREST_EXTRA_LEVEL))
+            break;
+
+        LB_SCOPED(lb_loop_free) lb_loop polygon = {0};
+        if (!lb_loop_copy(&polygon, loop))
+            return LB_NO_MEMORY(report);
+        LB_TRY(lb_loop_to_polygon(&polygon, chords, report));
+        LB_TRY(polygon_total(&polygon, settings, &at_level[level], report));
+        if (level < LEVELS - 1)
+            continue;
+
+        *total = extrapolate(&at_level[level], TERMS);
+        const lb_rates others[2] = {extrapolate(&at_level[level - 1], TERMS),
+                                    extrapolate(&at_level[level], TERMS - 1)};
+        const double distance = lb_rates_worst_distance(total, &others[0], lb_lever_arm(loop)) +
+                                lb_rates_worst_distance(total, &others[1], lb_lever_arm(loop));
+        lb_rates_add(total, 2,
+                     &(lb_rates){.power_err = distance,
+                                 .pdot_err = distance,
+                                 .ldot_err = distance * lb_lever_arm(loop)});
+    }
+    return LB_OK;
+}
+
+int lb_closed_form_total(const lb_loop *loop, const lb_force_settings *settings, double tolerance,
+                         lb_rates *total, lb_report *report) {
+    if (lb_loop_is_polygon(loop))
+        return polygon_total(loop, settings, total, report);
+    return total_by_chords(loop, settings, tolerance > 0 ? tolerance : CHORDS_TOLERANCE, total, report);
+}
+
+/* Loops on a lattice or with a symmetry touch themselves exactly, and show it by tangents with equal parts.
+ */
+static bool has_symmetry(const lb_loop *loop) {
+    enum { PROBES = 16 };
+    static const double EQUAL = 1e-12;
+    for (const lb_mover *mover = loop->mover; mover < loop->mover + 2; mover++)
+        for (size_t probe = 0; probe < PROBES; probe++) {
+            const size_t i = probe * mover->count / PROBES;
+            const size_t next = (i + 1) % mover->count;
+            const double kink = lb_distance(mover->segment[i].tangent, mover->segment[next].tangent);
+
+            for (size_t j = 0; j < mover->count && kink > PARALLEL; j++) {
+                const double other =
+                    lb_distance(mover->segment[j].tangent, mover->segment[(j + 1) % mover->count].tangent);
+                if (j != i && fabs(other - kink) < EQUAL &&
+                    fabs(mover->segment[j].length - mover->segment[i].length) < EQUAL)
+                    return true;
+            }
+        }
+    return false;
+}
+
+size_t lb_polygon_pieces(const lb_loop *loop) {
+    lb_vec normal;
+    return has_symmetry(loop) && !lb_polygon_is_planar(loop, &normal) ? 0 : lb_force_parts(loop);
+}
+
+int lb_polygon_piece(const lb_loop *loop, lb_simd simd, size_t piece, lb_rates *share, lb_report *report) {
+    LB_SCOPED(lb_loop_free) lb_loop polygon = {0};
+    LB_TRY(join_parallel(loop, &polygon, report));
+    *share = (lb_rates){0};
+    if (piece >= lb_force_parts(&polygon))
+        return LB_OK;
+
+    LB_SCOPED(lb_force_free) lb_force force = {0};
+    const int side = lb_polygon_piece_side(piece);
+    LB_TRY(lb_force_of_parts(&polygon, &(lb_force_settings){simd, 1}, piece, 1, true, &force, report));
+    *share = rates_of_mover(&polygon.mover[side], force.on[side]);
+    return LB_OK;
+}

@@ -1,0 +1,112 @@
+/* The route of a fit: a smooth loop's spectrum as polynomials through some dozens of exact modes. panels.h
+ * has the polynomials, and fit_modes.h chooses the modes. */
+#include "route/fit_modes.h"
+#include "route/skies.h"
+
+static void release(void *state) {
+    lb_schedule_free(state);
+}
+
+static const char *suits(const lb_plan *plan) {
+    const lb_shape *shape = &plan->shape;
+    if (!plan->job->all_modes || !lb_loop_is_smooth(shape->loop))
+        return NULL;
+
+    const size_t harmonics =
+        (size_t)lb_max((double)shape->curve[LB_MINUS].mover.count, (double)shape->curve[LB_PLUS].mover.count);
+    return harmonics <= LB_MOST_FITTED_HARMONICS ? "a loop of so few harmonics has a smooth spectrum" : NULL;
+}
+
+/* Where the tangent curves touch, or nearly, the spectrum has not reached the cusps' law by the last band
+ * that can be sampled. A fit knows the law from the geometry. */
+static bool has_slow_tail(const lb_shape *shape) {
+    static const double SHALLOW_ANGLE = 0.01;
+    for (const lb_cusp *cusp = shape->cusps.item; cusp && cusp < shape->cusps.item + shape->cusps.count;
+         cusp++)
+        if (cusp->contact != LB_APART && (cusp->contact != LB_CROSSING || cusp->angle < SHALLOW_ANGLE))
+            return true;
+    return false;
+}
+
+static int plan_fit(lb_plan *plan, lb_report *report) {
+    lb_job *job = plan->job;
+    lb_schedule *schedule = job->route_state;
+    LB_TRY(lb_shape_add_cusps(&plan->shape, report));
+
+    /* At a loose tolerance summed samples are quicker. Rows with real directions are not, so there it stands
+     * in. */
+    const bool stands_in = job->tolerance > LB_LOOSEST_PRECISE_TOLERANCE && !has_slow_tail(&plan->shape);
+    if (stands_in && !plan->request.real_directions)
+        return LB_DECLINE(report, "at this tolerance sampling is quicker");
+
+    const double tolerance = stands_in ? lb_min(job->tolerance, LB_ROUGHEST_FIT_FOR_ROWS)
+                                       : lb_min(job->tolerance, LB_ROUGHEST_FIT);
+    const lb_fit_request request = {&plan->shape, tolerance, LB_FIT_SECONDS * lb_job_effort(job), plan->simd,
+                                    plan->request.threads};
+    LB_TRY(lb_schedule_fit(schedule, &request, report));
+
+    const double kept_error =
+        plan->request.real_directions ? lb_max(job->tolerance, LB_ROUGHEST_FIT_FOR_ROWS) : LB_ROUGHEST_FIT;
+    if (!(schedule->error <= kept_error))
+        return LB_DECLINE(report, "its trials did not reach %g in the time allowed", kept_error);
+
+    job->modes = schedule->modes;
+    schedule->modes = (lb_doubles){0};
+    job->power_scale = schedule->fit.scale;
+    job->rows.sky_errors = true;
+    job->rows.band_columns = stands_in || schedule->error > LB_ROUGHEST_FIT;
+    plan->seconds = schedule->seconds;
+    return LB_OK;
+}
+
+static int list_rows(lb_plan *plan, lb_builder *builder, lb_report *report) {
+    const lb_job *job = plan->job;
+    const lb_schedule *schedule = job->route_state;
+    for (size_t place = 0; place < job->modes.count; place++)
+        LB_TRY(lb_list_rule(builder, place, job->modes.item[place], &schedule->rules.item[place], report));
+    return LB_OK;
+}
+
+static lb_rates sum_modes(const void *fit, const lb_listed *listed, double from, double to) {
+    return lb_fit_sum(fit, listed, from, to);
+}
+
+static void release_fit(void *fit) {
+    lb_fit_free(fit);
+}
+
+static int finish(lb_reducer *reducer, lb_spectrum *spectrum, lb_report *report) {
+    const lb_schedule *schedule = reducer->job->route_state;
+    LB_TRY(lb_tally_check_complete(reducer, report));
+
+    reducer->sums = (lb_mode_sums){sum_modes, release_fit, calloc(1, sizeof(lb_fit))};
+    if (!reducer->sums.state || !lb_fit_copy(reducer->sums.state, &schedule->fit))
+        return LB_NO_MEMORY(report);
+    return lb_finish_by_mode(reducer, spectrum, report);
+}
+
+static void describe(const lb_job *job, lb_buffer *text) {
+    lb_fit_describe(&((const lb_schedule *)job->route_state)->fit, text);
+}
+
+static int read_header(lb_job *job, const lb_entries *entries, lb_report *report) {
+    lb_fit *fit = &((lb_schedule *)job->route_state)->fit;
+    LB_TRY(lb_fit_read(fit, job, entries, report));
+    return fit->exponent > 0 ? LB_OK
+                             : LB_REFUSE(report, "the plan for the sum over all modes does not fit its loop");
+}
+
+const lb_route lb_fit_route = {
+    .name = "fit",
+    .summary = "some dozens of modes exactly, and polynomials in m^(-1/3) through them",
+    .state_size = sizeof(lb_schedule),
+    .release = release,
+    .suits = suits,
+    .plan = plan_fit,
+    .list_rows = list_rows,
+    .evaluate = lb_evaluate_integrals,
+    .reduce = lb_reduce_by_mode,
+    .finish = finish,
+    .describe = describe,
+    .read = read_header,
+};

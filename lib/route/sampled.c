@@ -1,0 +1,51 @@
+/* The route that serves any loop: the low modes on rings, and the others by sampling exact values.
+ * docs/methods.md describes it, under "Sampled sums". */
+#include "band/sampling.h"
+#include "route/bands.h"
+
+/* A sum that will take longer than this says so first. */
+static const double NOTABLE_SECONDS = 60;
+
+static const char *suits(const lb_plan *plan) {
+    const lb_job *job = plan->job;
+    return job->all_modes || job->band_high != 0 ? "it serves a sum over many modes of any loop" : NULL;
+}
+
+static int plan_samples(lb_plan *plan, lb_report *report) {
+    const lb_job *job = plan->job;
+    lb_sampling *sampling = lb_bands_of(job);
+    const lb_sampling_request request = lb_bands_request(plan);
+    LB_TRY(lb_sampling_plan(sampling, &request, report));
+
+    /* With an --effort of its own, the caller has said how long to work, and skysum judges the result. */
+    const double needed = sampling->seconds_needed;
+    if (request.insist && needed > request.seconds && job->effort == 0)
+        return LB_FAIL(
+            report,
+            "the tolerance %g was not reached: by the pilot it would take %.2g seconds of one core. "
+            "Give --effort %.0f to allow that, or ask for --tol %.1g",
+            request.tolerance, needed, ceil(1.2 * needed / LB_DEMANDED_SECONDS),
+            1.5 * sampling->expected_error);
+
+    if (lb_min(needed, request.seconds) > NOTABLE_SECONDS && job->shard <= 1)
+        lb_notice(report, "by the pilot, this sum takes about %.0f seconds of one core",
+                  lb_min(needed, request.seconds));
+    return lb_bands_adopt(plan, report);
+}
+
+const lb_route lb_sampled_route = {
+    .name = "sampled",
+    .summary = "low modes exactly, and higher ones at random directions and modes, with a statistical error",
+    .state_size = sizeof(lb_sampling),
+    .release = lb_bands_release,
+    .suits = suits,
+    .plan = plan_samples,
+    .list_rows = lb_bands_list_rows,
+    .evaluate = lb_bands_evaluate,
+    .reduce = lb_bands_reduce,
+    .finish = lb_bands_finish,
+    .describe = lb_bands_describe,
+    .read = lb_bands_read,
+    .has_row = lb_bands_has_row,
+    .share_done = lb_bands_share_done,
+};
