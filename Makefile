@@ -35,7 +35,7 @@ TO_OBJECT = -MMD -MP -MT $@ -MF $(@:.o=.d).part -o $@.part && mv -f $(@:.o=.d).p
 
 SOURCES := $(sort $(wildcard lib/*.c lib/*/*.c))
 VECTOR_PATHS := avx2 avx512
-KERNEL_SOURCES := lib/integral/kernels.c $(sort $(wildcard lib/*/*_kernel.c)) lib/flux/comb_single.c lib/stream/hash.c
+KERNEL_SOURCES := $(sort $(wildcard lib/*/*_kernel.c)) lib/flux/comb_single.c lib/stream/hash.c
 OBJECTS := $(SOURCES:%.c=$(BUILD)/%.o) $(foreach path,$(VECTOR_PATHS),$(KERNEL_SOURCES:%.c=$(BUILD)/%-$(path).o))
 LIBRARY := $(BUILD)/libloopbeam.a
 # The number in the soname changes only if a program built against an earlier header would break.

@@ -138,6 +138,39 @@ int lb_radiated_total(const lb_loop *loop, const lb_options *options, lb_rates *
 int lb_radiated_bins(const lb_loop *loop, size_t count, const double *edges, const lb_options *options,
                      lb_rates *bins, lb_rates *total, lb_report *report);
 
+/* How a loop is evolved. NULL, or all zeros, gives the defaults of the tool `evolve`, whose options these
+ * are. */
+typedef struct {
+    double tolerance;
+    int32_t segments, keep_segments, no_reconnect;
+    int32_t threads; /* 0 for all cores; the result is the same */
+} lb_evolve_options;
+
+/* A stage of a loop's life, with the columns of evolve --history. The caller owns the loop. */
+typedef struct {
+    lb_loop *loop;
+    double lost, length, oscillations, age, power, power_err, velocity[3];
+    int64_t cuts, segments;
+} lb_evolution_row;
+
+/* The loop when it has radiated each of some rising shares of its length. Each cut is a notice. After a
+ * failure the stages that were reached are whole, and the others have no loop. */
+int lb_evolve(const lb_loop *loop, size_t count, const double *lost, const lb_evolve_options *options,
+              lb_evolution_row *rows, lb_report *report);
+
+/* The same at an age, in the loop's first length over G mu. */
+int lb_evolve_to_age(const lb_loop *loop, double age, const lb_evolve_options *options, lb_evolution_row *row,
+                     lb_report *report);
+
+/* The change of a segment's (1, tangent) in one oscillation, per G mu. The mover is 0 for minus and 1 for
+ * plus, and segments count from 1. The rows are listed as the cusps are. */
+typedef struct {
+    int32_t mover, segment;
+    double rate[4];
+} lb_rate_row;
+int lb_list_rates(const lb_loop *loop, const lb_evolve_options *options, size_t room, lb_rate_row *rows,
+                  size_t *count, lb_report *report);
+
 /* The strain in G mu l / r, at retarded times in l. */
 typedef struct {
     double hplus, hcross, error;

@@ -1,4 +1,5 @@
-# Holds each folder of lib/ to the headers of those before it in `rooms`.
+# Holds each folder of lib/ to the headers of those before it in `rooms`, and finds modules that include each other,
+# however long the way round. A module is a source file with the header of its name.
 # Usage: awk -v rooms='base loop ...' -f rooms.awk lib/*/*.[ch]
 BEGIN {
     count = split(rooms, name)
@@ -16,6 +17,32 @@ BEGIN {
         print FILENAME ":" FNR ": " own "/ may not use " used "/"
         broken = 1
     }
+
+    module = own "/" path[parts]
+    header = used "/" included[3]
+    sub(/\.[ch]$/, "", module)
+    sub(/\.h$/, "", header)
+    if (module != header && !index(uses[module] " ", " " header " "))
+        uses[module] = uses[module] " " header
 }
 
-END { exit broken }
+function visit(module, trail,    next_module, total, i) {
+    if (state[module] == "open") {
+        print "these modules include each other:" substr(trail, index(trail " ", " " module " ")) " " module
+        broken = 1
+    }
+    if (state[module] != "")
+        return
+
+    state[module] = "open"
+    total = module in uses ? split(uses[module], next_module) : 0
+    for (i = 1; i <= total; i++)
+        visit(next_module[i], trail " " module)
+    state[module] = "done"
+}
+
+END {
+    for (module in uses)
+        visit(module, "")
+    exit broken
+}

@@ -74,7 +74,7 @@ fuzz-%: $(BUILD)/fuzzer
 C_FILES := $(wildcard lib/*.[ch] lib/*/*.[ch] src/*.c tests/*/*.[ch] examples/*.c examples/*.cpp)
 SCRIPTS = $(shell grep -rlE '^\#!/usr/bin/env (bash|bats)|^\# shellcheck shell=' .ci src pipelines tests mk examples)
 # The folders of lib/, each of which may use only those before it.
-ROOMS := base loop sky integral method flux sum cosmos text stream fits stage cli
+ROOMS := base loop force sky integral method flux strain grid band job route sum cosmos text stream fits stage cli
 lint: | packages
 	awk -v rooms='$(ROOMS)' -f mk/rooms.awk lib/*/*.[ch]
 	clang-format --dry-run --Werror $(C_FILES)

@@ -16,6 +16,7 @@ Tools, which join into pipelines:
   compare      how far apart are two results?
   waveform     what would a detector see?
   fragment     does the loop cut itself, and into what?
+  evolve       what does its own gravity make of it?
   background   what does a universe of such loops give?
   skygrid      a map on a flat grid, for plotting
 

@@ -17,6 +17,8 @@
 #define LB_MAX_LINE (1 << 20)
 #define LB_MAX_FILE (256 << 20) /* loop files, tables and stream headers */
 #define LB_MAX_BLOCK_ROWS 32768
+#define LB_FEWEST_MESH_SEGMENTS 8
+#define LB_MOST_THINNED_SEGMENTS 20000 /* evolve merges them one at a time, which takes their square */
 #define LB_MAX_SHARDS 1000
 #define LB_MAX_THREADS 1024
 #define LB_MIN_TOLERANCE 1e-13

@@ -28,8 +28,9 @@
  * coverage`. */
 #define LB_ROUGHEST_FIT 2e-5
 
-/* Sampling with real directions costs a hundred times as much, so there a fit is made to this, and kept up to
- * it. */
+/* Sampling with real directions costs a hundred times as much, so there a fit is kept up to this error or
+ * its tolerance. On eight loops of up to four harmonics, such loose fits were a hundred times within their
+ * errors. */
 #define LB_ROUGHEST_FIT_FOR_ROWS 1e-3
 
 /* With more harmonics, no fit that we tried came within that error; allowing them only wastes the trials. */
@@ -152,7 +153,7 @@ enum { LB_REPLICATES = 16 };
 
 /* Its nominal cost for each of N- N+ (N- + N+), measured with AVX2; and that of a sampled total to 1e-3 for
  * each segment, measured on random loops of 170 to 10000. They only decide which of the two is taken. */
-#define LB_CLOSED_FORM_SECONDS 50e-9
+#define LB_CLOSED_FORM_SECONDS 75e-9
 #define LB_SAMPLED_SEGMENT_SECONDS 0.01
 
 /* It is taken up to this many times the cost of sampling, since it gives every digit. */
@@ -164,5 +165,30 @@ enum { LB_REPLICATES = 16 };
 #define LB_TIGHTEST_BIN_TOLERANCE 4e-4
 #define LB_LOOSE_BIN_FACTOR 1.3 /* times a loose --tol, which saves about the time that the total takes */
 #define LB_ROW_TOLERANCE 4e-3
+
+/* A loop's evolution. */
+
+/* The default mesh has SEGMENTS in each mover, or FOR_A_KINK times the loop's own if that is more. The cost
+ * goes as their cube, and the error about as their inverse. 96 takes some ten seconds, and leaves about 1% on
+ * network loops. */
+#define LB_MESH_SEGMENTS 96.0
+#define LB_SEGMENTS_FOR_A_KINK 1.25
+
+/* The steps' default tolerance, which is well below the mesh's error. The time goes as its inverse cube root.
+ * A polygon that is kept as it is has no other error in its own equations, and takes the second, which holds
+ * P to 3e-4 on the loops of tests/reference/evolution.tsv. */
+#define LB_STEP_TOLERANCE 1e-3
+#define LB_KEPT_STEP_TOLERANCE 1e-4
+
+/* The mesh's error is GAP_FACTOR times the gap to a mesh of half the segments, plus USUAL_MESH_ERROR over the
+ * number of segments, times the root of the e-foldings radiated. docs/backreaction.md has the runs that they
+ * were fitted to. */
+#define LB_MESH_GAP_FACTOR 1.0
+#define LB_USUAL_MESH_ERROR 2.0
+
+/* A life that would take more nominal seconds than this is refused. With --segments it may be so many times
+ * that. */
+#define LB_LONGEST_EVOLUTION 1000.0
+#define LB_OWN_MESH_ALLOWANCE 20.0
 
 #endif

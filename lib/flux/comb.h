@@ -4,7 +4,7 @@
 #define LB_COMB_H
 
 #include "base/receiver.h"
-#include "flux/comb_kernel.h"
+#include "flux/comb_task.h"
 #include "loop/shape.h"
 
 /* No tooth of one ray costs less than this, in nominal seconds. */

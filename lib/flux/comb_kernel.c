@@ -4,7 +4,7 @@
  * coefficient * exp(2 pi i m phase) from each, so one complex product takes a source from tooth to tooth.
  * With e = u + i v and its conjugate for the two helicities, the power needs one such sum, I.e, and the
  * angular momentum three more. */
-#include "flux/comb_kernel.h"
+#include "flux/comb_task.h"
 
 #include "flux/comb_terms.h"
 #include "flux/pack_torque.h"

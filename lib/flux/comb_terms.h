@@ -8,7 +8,7 @@
 
 #include "base/pack_complex.h"
 #include "base/pack_functions.h"
-#include "flux/comb_kernel.h"
+#include "flux/comb_task.h"
 
 #ifdef LB_SINGLE
 typedef float real;

@@ -15,6 +15,14 @@ typedef struct {
     lb_vec x;
 } lb_four_vector;
 
+/* The vector as it is seen from a frame that moves at -velocity. */
+static inline lb_four_vector lb_boosted(lb_four_vector a, lb_vec velocity) {
+    const double gamma = 1 / sqrt(1 - lb_dot(velocity, velocity));
+    const double along = lb_dot(velocity, a.x);
+    return (lb_four_vector){gamma * (a.t + along),
+                            lb_step(a.x, gamma * (gamma * along / (gamma + 1) + a.t), velocity)};
+}
+
 /* The change of (1, tangent) in one oscillation, per G mu: integrated along a segment, and the same with the
  * weight of the distance from its start. */
 typedef struct {

@@ -47,26 +47,35 @@ LB_INLINE complex_pack choose(lb_bits mask, complex_pack yes, complex_pack no) {
     return (complex_pack){lb_pack_select(mask, yes.re, no.re), lb_pack_select(mask, yes.im, no.im)};
 }
 
-/* The series below leaves out under 1e-17 for |y|^2 up to these, with so many terms. */
+/* The series leaves out under 1e-17 for |y|^2 up to this. */
 #define LARGEST_Y2 0.073
-#define LARGEST_SHORT_Y2 0.004
-enum { TERMS = 13, SHORT_TERMS = 6 };
+enum { TERMS = 13 };
 
-/* 1/3 + y^2/5 + y^4/7 ..., by Knuth's recurrence for real coefficients, which takes two multiply-adds a term.
- */
-LB_INLINE complex_pack atanh_series(complex_pack y2, const int terms) {
-    const lb_pack trace = y2.re + y2.re;
-    const lb_pack norm = size2(y2);
-    lb_pack high = lb_pack_of(1. / (2 * terms + 1));
-    lb_pack low = lb_pack_of(1. / (2 * terms - 1));
+/* 1/3 + y^2/5 + y^4/7 ... for LB_CHAINS packs, by Knuth's recurrence for real coefficients, which takes two
+ * multiply-adds a term. */
+LB_INLINE void atanh_series(const complex_pack *y, complex_pack *sum) {
+    lb_pack trace[LB_CHAINS];
+    lb_pack norm[LB_CHAINS];
+    lb_pack high[LB_CHAINS];
+    lb_pack low[LB_CHAINS];
+    LB_EACH_CHAIN (c) {
+        trace[c] = 2 * (y[c].re * y[c].re - y[c].im * y[c].im);
+        norm[c] = size2(y[c]) * size2(y[c]);
+        high[c] = lb_pack_of(1. / (2 * TERMS + 1));
+        low[c] = lb_pack_of(1. / (2 * TERMS - 1));
+    }
 
 #pragma GCC unroll 16
-    for (int n = terms - 2; n >= 1; n--) {
-        const lb_pack next = low + trace * high;
-        low = 1. / (2 * n + 1) - norm * high;
-        high = next;
+    for (int n = TERMS - 2; n >= 1; n--) {
+        LB_EACH_CHAIN (c) {
+            const lb_pack next = low[c] + trace[c] * high[c];
+            low[c] = 1. / (2 * n + 1) - norm[c] * high[c];
+            high[c] = next;
+        }
     }
-    return (complex_pack){low + y2.re * high, y2.im * high};
+
+    LB_EACH_CHAIN (c)
+        sum[c] = (complex_pack){low[c] + trace[c] / 2 * high[c], 2 * y[c].re * y[c].im * high[c]};
 }
 
 typedef struct {
@@ -75,8 +84,8 @@ typedef struct {
     complex_pack over_y;   /* S / y */
 } line_logs;
 
-LB_INLINE line_logs logs_by_series(complex_pack y, const int terms) {
-    const complex_pack over_y = times(y, atanh_series(times(y, y), terms));
+LB_INLINE line_logs logs_of_series(complex_pack y, complex_pack series) {
+    const complex_pack over_y = times(y, series);
     const complex_pack mean = times(y, over_y);
     return (line_logs){plus(y, times(y, mean)), mean, over_y};
 }
@@ -110,23 +119,34 @@ LB_INLINE lb_pack scale_to_one(complex_pack *z) {
     return (lb_pack)(exponent >> 52 | (lb_bits)lb_pack_of(0x1p52)) - (0x1p52 + 1023);
 }
 
-/* For lanes of which some are `large`. */
-LB_INLINE line_logs logs_in_general(complex_pack f0, complex_pack change, complex_pack y, lb_bits large) {
+/* What is taken out of a line whose y is large. */
+typedef struct {
+    lb_bits large;
+    complex_pack half_log, inverse_y;
+} reduction;
+
+/* Replaces the large lanes of y by those of a ratio near 1. */
+LB_INLINE reduction reduce_line(complex_pack f0, complex_pack change, complex_pack *y) {
+    const complex_pack sum = plus(plus(f0, f0), change);
+    const lb_bits large = (lb_bits)(size2(change) > LARGEST_Y2 * size2(sum));
+
     complex_pack ratio = divided(plus(f0, change), f0);
     const lb_pack angle = turn_to_axis(&ratio);
     ratio.re += 0x1p-200; /* where f1 is 0, its logarithm has no weight */
     const lb_pack power = scale_to_one(&ratio);
 
-    const complex_pack reduced =
-        divided((complex_pack){ratio.re - 1, ratio.im}, (complex_pack){ratio.re + 1, ratio.im});
-    const line_logs series = logs_by_series(choose(large, reduced, y), TERMS);
+    *y = choose(large,
+                divided((complex_pack){ratio.re - 1, ratio.im}, (complex_pack){ratio.re + 1, ratio.im}), *y);
+    return (reduction){large, {M_LN2 / 2 * power, angle / 2}, divided(sum, change)};
+}
 
-    const complex_pack half_log = plus(series.half_log, (complex_pack){M_LN2 / 2 * power, angle / 2});
-    const complex_pack inverse_y = divided(plus(plus(f0, f0), change), change);
-    complex_pack mean = times(half_log, inverse_y);
+/* Puts that back. */
+LB_INLINE line_logs restore_line(const reduction *r, line_logs reduced) {
+    const complex_pack half_log = plus(reduced.half_log, r->half_log);
+    complex_pack mean = times(half_log, r->inverse_y);
     mean.re -= 1;
-    return (line_logs){choose(large, half_log, series.half_log), choose(large, mean, series.mean),
-                       choose(large, times(mean, inverse_y), series.over_y)};
+    return (line_logs){choose(r->large, half_log, reduced.half_log), choose(r->large, mean, reduced.mean),
+                       choose(r->large, times(mean, r->inverse_y), reduced.over_y)};
 }
 
 #endif

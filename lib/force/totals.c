@@ -13,11 +13,13 @@ static const double PARALLEL = 3e-7;
 static const double DISAGREEMENT_FACTOR = 10;
 static const double ROUNDING_FOR_A_SEGMENT = 1e-13;
 
-/* A loop that touches itself exactly, or whose movers disagree by more than SOUND, is shaken both ways by
- * each of these angles in turn. The mean is off by the angle's square, and rounding by 1e-16 over the angle.
- */
+/* What the loop's own numbers may be off by, in radians, and its effect on pdot beside that on P. */
+static const double ROUNDING_OF_A_TANGENT = 100 * DBL_EPSILON;
+
+/* A loop that touches itself exactly, or whose error is over SOUND, is shaken by each of these angles in
+ * turn. A smaller one leaves less to extrapolate, but may lose digits in proportion. */
 static const double SOUND = 1e-8;
-static const double SHAKES[] = {1e-6, 1e-7, 1e-5};
+static const double SHAKES[] = {1e-7, 1e-6, 1e-8};
 
 /* A smooth mover's fewest chords, and so many for each of its harmonics. The extrapolation needs LEVELS
  * doublings of that, and takes EXTRA_LEVELS more at most. */
@@ -66,6 +68,27 @@ static lb_rates rates_of_mover(const lb_mover *mover, const lb_segment_force *on
     return (lb_rates){power, {pdot.x, pdot.y, pdot.z}, {ldot.x, ldot.y, ldot.z}, 0, 0, 0};
 }
 
+/* P changes by about *sensitivity of itself for each radian that a tangent is turned, because of pairs of
+ * nearly parallel segments. Returns the minus tangent of the pair that counts the most. */
+static lb_vec most_sensitive_tangent(const lb_loop *polygon, double *sensitivity) {
+    const lb_mover *minus = &polygon->mover[LB_MINUS];
+    const lb_mover *plus = &polygon->mover[LB_PLUS];
+    lb_vec worst = minus->segment->tangent;
+    double largest = 0;
+    *sensitivity = 0;
+
+    for (const lb_segment *a = minus->segment; a < minus->segment + minus->count; a++)
+        for (const lb_segment *b = plus->segment; b < plus->segment + plus->count; b++) {
+            const double own = a->length * b->length / lb_distance(a->tangent, b->tangent);
+            *sensitivity += own;
+            if (own > largest) {
+                largest = own;
+                worst = a->tangent;
+            }
+        }
+    return worst;
+}
+
 lb_rates lb_polygon_total(const lb_loop *loop, const lb_rates by_mover[2]) {
     lb_rates total = {0};
     lb_rates_add(&total, 0.5, &by_mover[LB_MINUS]);
@@ -80,8 +103,10 @@ lb_rates lb_polygon_total(const lb_loop *loop, const lb_rates by_mover[2]) {
         hypot(lb_rates_distance(&by_mover[LB_MINUS], &by_mover[LB_PLUS], LB_QUANTITY_POWER),
               lb_rates_distance(&by_mover[LB_MINUS], &by_mover[LB_PLUS], LB_QUANTITY_PDOT));
     const double segments = (double)(loop->mover[LB_MINUS].count + loop->mover[LB_PLUS].count);
-    total.power_err +=
-        DISAGREEMENT_FACTOR * disagreement + ROUNDING_FOR_A_SEGMENT * segments * fabs(total.power);
+    double sensitivity;
+    most_sensitive_tangent(loop, &sensitivity);
+    const double rounding = ROUNDING_FOR_A_SEGMENT * segments + ROUNDING_OF_A_TANGENT * sensitivity;
+    total.power_err += DISAGREEMENT_FACTOR * disagreement + rounding * fabs(total.power);
     total.pdot_err = total.power_err;
     total.ldot_err = total.power_err * (0.5 + lb_norm(centre));
     return total;
@@ -101,30 +126,32 @@ static int plain_total(const lb_loop *polygon, const lb_force_settings *settings
     return LB_OK;
 }
 
+/* Where kinks meet exactly, the total has a corner, so shaking both ways would not cancel. It is shaken one
+ * way by 1, 2 and 4 times the angle, and a line through the first two is followed back. The next line gives
+ * the error. */
 static int shaken_total(const lb_loop *polygon, const lb_force_settings *settings, size_t attempt,
-                        lb_rates *mean, lb_report *report) {
-    const double angle = SHAKES[attempt];
-    lb_rates each[2];
-    *mean = (lb_rates){0};
-    for (int way = 0; way < 2; way++) {
+                        lb_rates *total, lb_report *report) {
+    lb_rates each[3];
+    for (int i = 0; i < 3; i++) {
         LB_SCOPED(lb_loop_free) lb_loop shaken = {0};
         if (!lb_loop_copy(&shaken, polygon))
             return LB_NO_MEMORY(report);
-        LB_TRY(lb_polygon_shake(&shaken, way ? -angle : angle, attempt, report));
+        LB_TRY(lb_polygon_shake(&shaken, ldexp(SHAKES[attempt], i), attempt, report));
 
-        /* What is still marginal shows in the two ways' distance, which is otherwise of the angle's order. */
-        bool marginal;
-        LB_TRY(plain_total(&shaken, settings, &each[way], &marginal, report));
-        lb_rates_add(mean, 0.5, &each[way]);
+        bool marginal; /* a wrong choice of side would show in the error */
+        LB_TRY(plain_total(&shaken, settings, &each[i], &marginal, report));
     }
 
-    /* With a slope s, the curvature is taken as up to CURVATURE (1 + s^2), in units of P and radians. */
-    static const double CURVATURE = 300;
-    const double slope =
-        lb_rates_worst_distance(&each[0], &each[1], lb_lever_arm(polygon)) / (2 * angle * mean->power);
-    const double error = CURVATURE * (1 + slope * slope) * angle * angle * mean->power;
+    lb_rates line[2] = {{0}, {0}};
+    for (int i = 0; i < 2; i++) {
+        lb_rates_add(&line[i], 2, &each[i]);
+        lb_rates_add(&line[i], -1, &each[i + 1]);
+    }
+
+    *total = line[0];
+    const double error = 2 * lb_rates_worst_distance(&line[0], &line[1], lb_lever_arm(polygon));
     lb_rates_add(
-        mean, 1,
+        total, 1,
         &(lb_rates){.power_err = error, .pdot_err = error, .ldot_err = error * lb_lever_arm(polygon)});
     return LB_OK;
 }
@@ -133,26 +160,12 @@ static bool is_better(const lb_rates *total, const lb_rates *other) {
     return total->power > 0 && !(other->power > 0 && other->power_err <= total->power_err);
 }
 
-/* The tangent of the minus mover that is nearest to one of the plus mover's. */
-static lb_vec closest_tangent(const lb_loop *polygon) {
-    const lb_mover *minus = &polygon->mover[LB_MINUS];
-    const lb_mover *plus = &polygon->mover[LB_PLUS];
-    lb_vec closest = minus->segment->tangent;
-    double least = INFINITY;
-    for (const lb_segment *a = minus->segment; a < minus->segment + minus->count; a++)
-        for (const lb_segment *b = plus->segment; b < plus->segment + plus->count; b++)
-            if (lb_distance2(a->tangent, b->tangent) < least) {
-                least = lb_distance2(a->tangent, b->tangent);
-                closest = a->tangent;
-            }
-    return closest;
-}
-
 /* Nearly parallel spinors keep the digits of their bracket only near a pole, so the closest pair is turned
  * there. */
 static int total_at_pole(const lb_loop *polygon, const lb_force_settings *settings, lb_rates *total,
                          bool *marginal, lb_report *report) {
-    const lb_frame pole = lb_frame_along(closest_tangent(polygon));
+    double sensitivity;
+    const lb_frame pole = lb_frame_along(most_sensitive_tangent(polygon, &sensitivity));
     LB_SCOPED(lb_loop_free) lb_loop turned = {0};
     if (!lb_loop_copy(&turned, polygon))
         return LB_NO_MEMORY(report);

@@ -4,7 +4,7 @@
 
 /* Cells are taken so many at a time: first the curve, then each logarithm along it. That keeps each loop's
  * values in registers, and the cells in the nearest cache. */
-enum { CELLS = 48 };
+enum { CELLS = 8 * LB_CHAINS };
 
 /* For each segment: the three differences of logarithms, plain and then as moments, each real and imaginary.
  */
@@ -24,7 +24,7 @@ typedef struct {
     complex_pack up, down; /* lambda, with the vertex at lambda lambda* from the observer */
     lb_pack rescale;       /* what lambda was last multiplied by to make it so */
     lb_pack own_done, other_done;
-    size_t own[LB_WIDTH], other[LB_WIDTH], last_other[LB_WIDTH];
+    lb_bits own, other, last_other;
 } curves;
 
 /* One cell of each curve. Across it, lambda is first multiplied by `factor`, and then changes in a line. */
@@ -32,7 +32,7 @@ typedef struct {
     complex_pack factor;
     complex_pack up_change, down_change;
     lb_pack length, middle; /* along the observer's segment */
-    lb_bits ends_segment;
+    lb_bits segment, ends_segment;
 } cell;
 
 /* One logarithm as far as it has come, and its integrals since the start of the observer's segment. */
@@ -41,7 +41,7 @@ typedef struct {
     spinor_pack segment;
 } logarithm;
 
-LB_INLINE spinor_pack gather(const lb_spinor *spinor, const size_t place[LB_WIDTH], lb_pack *length) {
+LB_INLINE spinor_pack gather(const lb_spinor *spinor, lb_bits place, lb_pack *length) {
     double part[4][LB_WIDTH];
 #pragma GCC unroll 8
     for (int lane = 0; lane < LB_WIDTH; lane++) {
@@ -67,13 +67,8 @@ LB_INLINE void cross_cell(const lb_vertex_row *row, curves *c, cell *out) {
     lb_pack other_length;
     const spinor_pack a = gather(row->own, c->own, &own_length);
     const spinor_pack b = gather(row->other, c->other, &other_length);
-    lb_bits own_is_last = {0};
-    lb_bits other_is_last = {0};
-#pragma GCC unroll 8
-    for (int lane = 0; lane < LB_WIDTH; lane++) {
-        own_is_last[lane] = -(uint64_t)(c->own[lane] + 1 == row->own_count);
-        other_is_last[lane] = -(uint64_t)(c->other[lane] == c->last_other[lane]);
-    }
+    const lb_bits own_is_last = (lb_bits)(c->own == row->own_count - 1);
+    const lb_bits other_is_last = (lb_bits)(c->other == c->last_other);
 
     const complex_pack with_b = bracket_with(c->up, c->down, b);
     const complex_pack between = minus(scaled(a.up, b.down), scaled(b.up, a.down));
@@ -98,6 +93,7 @@ LB_INLINE void cross_cell(const lb_vertex_row *row, curves *c, cell *out) {
     out->down_change = times(a.down, step);
     out->length = length;
     out->middle = c->own_done + length / 2;
+    out->segment = c->own;
     out->ends_segment = ends_own;
 
     c->rescale = lb_pack_sqrt(inverse_weight);
@@ -106,49 +102,73 @@ LB_INLINE void cross_cell(const lb_vertex_row *row, curves *c, cell *out) {
     c->own_done = lb_pack_select(ends_own, zero, c->own_done + length);
     c->other_done = lb_pack_select(
         ends_own, lb_pack_min(c->other_done + along_a * length * inverse_weight, other_length), zero);
-#pragma GCC unroll 8
-    for (int lane = 0; lane < LB_WIDTH; lane++) {
-        c->own[lane] += ends_own[lane] & 1;
-        c->other[lane] -= ~ends_own[lane] & 1;
-    }
+    c->own += ends_own & 1;
+    c->other -= ~ends_own & 1;
 }
 
-/* The logarithms across one cell. `watched` is false where a bracket starts or ends at 0, as it must. */
-LB_INLINE line_logs logs_across(complex_pack start, complex_pack change, bool watched, lb_bits *marginal) {
-    const complex_pack sum = plus(plus(start, start), change);
-    const complex_pack y = divided(change, sum);
-    if (!lb_pack_any((lb_bits)(size2(change) > LARGEST_SHORT_Y2 * size2(sum))))
-        return logs_by_series(y, SHORT_TERMS);
-
-    const lb_bits large = (lb_bits)(size2(change) > LARGEST_Y2 * size2(sum));
-    if (!lb_pack_any(large))
-        return logs_by_series(y, TERMS);
-
-    if (watched) {
-        const complex_pack turn = times(plus(start, change), conjugate(start));
-        const lb_pack allowed = MARGIN * size2(start);
-        *marginal |=
-            (lb_bits)(turn.re < allowed) & (lb_bits)(lb_pack_abs(turn.im) < allowed - MARGIN * turn.re);
-    }
-    return logs_in_general(start, change, y, large);
+LB_INLINE lb_bits passes_near_zero(complex_pack start, complex_pack change) {
+    const complex_pack turn = times(plus(start, change), conjugate(start));
+    const lb_pack allowed = MARGIN * size2(start);
+    return (lb_bits)(turn.re < allowed) & (lb_bits)(lb_pack_abs(turn.im) < allowed - MARGIN * turn.re);
 }
 
-/* Takes one logarithm through some cells, and leaves its integrals after each. Of those cells only the ones
- * from `first_watched` to before `end_watched` are watched. */
-LB_INLINE lb_bits integrate_log(logarithm *state, const cell *cells, size_t count, size_t first_watched,
-                                size_t end_watched, const bool with_moments, complex_pack (*integrals)[2]) {
-    logarithm l = *state;
+/* One bracket's logarithms across some cells. Each step has a loop of its own, with no branch in it. Only the
+ * cells from `first_watched` to before `end_watched` can be marginal, since a curve starts and ends with a
+ * bracket of 0. */
+LB_INLINE lb_bits find_logs(logarithm *l, const cell *cells, size_t count, size_t first_watched,
+                            size_t end_watched, line_logs *logs) {
+    complex_pack start[CELLS];
+    complex_pack change[CELLS];
+    complex_pack y[CELLS + LB_CHAINS];
+    uint64_t large = 0; /* a bit for each cell */
+
+    complex_pack bracket = l->bracket;
+    for (size_t n = 0; n < count; n++) {
+        start[n] = times(bracket, cells[n].factor);
+        change[n] = bracket_with(cells[n].up_change, cells[n].down_change, l->segment);
+        bracket = plus(start[n], change[n]);
+
+        const complex_pack sum = plus(start[n], bracket);
+        y[n] = divided(change[n], sum);
+        large |= (uint64_t)lb_pack_any((lb_bits)(size2(change[n]) > LARGEST_Y2 * size2(sum))) << n;
+    }
+    l->bracket = bracket;
+    LB_EACH_CHAIN (c)
+        y[count + (size_t)c] = (complex_pack){lb_pack_of(0), lb_pack_of(0)};
+
+    reduction taken_out[CELLS];
     lb_bits marginal = {0};
+    for (uint64_t left = large; left; left &= left - 1) {
+        const size_t n = (size_t)__builtin_ctzll(left);
+        taken_out[n] = reduce_line(start[n], change[n], &y[n]);
+        marginal |=
+            passes_near_zero(start[n], change[n]) & -(uint64_t)(n >= first_watched && n < end_watched);
+    }
 
+    for (size_t n = 0; n < count; n += LB_CHAINS) {
+        complex_pack series[LB_CHAINS];
+        atanh_series(y + n, series);
+        LB_EACH_CHAIN (c)
+            logs[n + (size_t)c] = logs_of_series(y[n + (size_t)c], series[c]);
+    }
+
+    for (uint64_t left = large; left; left &= left - 1) {
+        const int n = __builtin_ctzll(left);
+        logs[n] = restore_line(&taken_out[n], logs[n]);
+    }
+    return marginal;
+}
+
+/* Takes one logarithm through some cells, and leaves its integrals after each. */
+LB_INLINE void integrate_log(logarithm *state, const cell *cells, const line_logs *across, size_t count,
+                             const bool with_moments, complex_pack (*integrals)[2]) {
+    logarithm l = *state;
     for (size_t n = 0; n < count; n++) {
         const cell *c = &cells[n];
-        const complex_pack start = times(l.bracket, c->factor);
-        const complex_pack change = bracket_with(c->up_change, c->down_change, l.segment);
-        const line_logs logs = logs_across(start, change, n >= first_watched && n < end_watched, &marginal);
+        const line_logs logs = across[n];
 
         const complex_pack middle_log = plus(l.log, logs.half_log);
         const complex_pack integral = scaled(c->length, plus(middle_log, logs.mean));
-        l.bracket = plus(start, change);
         l.log = plus(middle_log, logs.half_log);
 
         const complex_pack zero = {{0}, {0}};
@@ -162,7 +182,6 @@ LB_INLINE lb_bits integrate_log(logarithm *state, const cell *cells, size_t coun
     }
 
     *state = l;
-    return marginal;
 }
 
 /* One pack of vertices on its way. */
@@ -170,7 +189,6 @@ typedef struct {
     curves curves;
     logarithm log[LB_VERTEX_LOGS];
     size_t vertex[LB_WIDTH];
-    size_t segment[LB_WIDTH]; /* the next whose integrals are due */
 } vertices;
 
 LB_INLINE void set_lane(complex_pack *pack, int lane, double complex value) {
@@ -182,12 +200,11 @@ LB_INLINE void set_lane(complex_pack *pack, int lane, double complex value) {
 static void start_vertices(const lb_vertex_row *row, size_t first, vertices *v) {
     memset(v, 0, sizeof *v);
     const double root = sqrt(row->own->length);
-    size_t meeting[LB_VERTEX_LOGS][LB_WIDTH];
+    lb_bits meeting[LB_VERTEX_LOGS] = {{0}};
 
     for (int lane = 0; lane < LB_WIDTH; lane++) {
         const size_t l = lb_fewer(first + (size_t)lane, row->other_count - 1);
         v->vertex[lane] = l;
-        v->segment[lane] = 1;
         v->curves.own[lane] = 1;
         v->curves.other[lane] = l + row->other_count - 1;
         v->curves.last_other[lane] = l + 1;
@@ -215,25 +232,24 @@ static void start_vertices(const lb_vertex_row *row, size_t first, vertices *v) 
 typedef complex_pack cell_integrals[LB_VERTEX_LOGS][CELLS][2];
 
 /* The curves end their segments in different cells. This lines their integrals up by segment. */
-LB_INLINE void file_by_segment(vertices *v, const cell *cells, size_t count, cell_integrals integrals,
+LB_INLINE void file_by_segment(const cell *cells, size_t count, cell_integrals integrals,
                                const bool with_moments, complex_pack (*table)[INTEGRALS / 2]) {
     const int numbers = (with_moments ? INTEGRALS : PLAIN) / 2;
     for (size_t n = 0; n < count; n++) {
         complex_pack difference[INTEGRALS / 2];
-        for (int moment = 0; moment <= with_moments; moment++)
-            for (int x = 1; x < LB_VERTEX_LOGS; x++)
-                difference[3 * moment + x - 1] =
-                    minus(integrals[x][n][moment], integrals[LB_OWN_AFTER][n][moment]);
+#pragma GCC unroll 6
+        for (int i = 0; i < numbers; i++)
+            difference[i] = minus(integrals[1 + i % 3][n][i / 3], integrals[LB_OWN_AFTER][n][i / 3]);
 
-                /* Storing every cell, to be overwritten by its segment's last, is quicker than a branch. */
+            /* Storing every cell, to be overwritten by its segment's last, is quicker than a branch. */
 #pragma GCC unroll 8
         for (int lane = 0; lane < LB_WIDTH; lane++) {
+            complex_pack *of_segment = table[cells[n].segment[lane]];
 #pragma GCC unroll 6
             for (int i = 0; i < numbers; i++) {
-                table[v->segment[lane]][i].re[lane] = difference[i].re[lane];
-                table[v->segment[lane]][i].im[lane] = difference[i].im[lane];
+                of_segment[i].re[lane] = difference[i].re[lane];
+                of_segment[i].im[lane] = difference[i].im[lane];
             }
-            v->segment[lane] += cells[n].ends_segment[lane] & 1;
         }
     }
 }
@@ -272,20 +288,23 @@ LB_INLINE void walk_vertices(lb_vertex_row *row, size_t first, const bool with_m
          done += count, count = lb_fewer(all_cells - done, CELLS)) {
         cell cells[CELLS];
         cell_integrals integrals;
+        curves along = v.curves;
         for (size_t n = 0; n < count; n++)
-            cross_cell(row, &v.curves, &cells[n]);
+            cross_cell(row, &along, &cells[n]);
+        v.curves = along;
 
         for (int x = 0; x < LB_VERTEX_LOGS; x++) {
             const size_t first_watched = done == 0 && x == LB_OWN_AFTER;
             const size_t end_watched = x == LB_OTHER_AFTER ? all_cells - done - 1 : count;
-            if (lb_pack_any(integrate_log(&v.log[x], cells, count, first_watched, end_watched, with_moments,
-                                          integrals[x])))
+            line_logs logs[CELLS];
+            if (lb_pack_any(find_logs(&v.log[x], cells, count, first_watched, end_watched, logs)))
                 row->marginal = true;
+            integrate_log(&v.log[x], cells, logs, count, with_moments, integrals[x]);
         }
 
         for (int lane = 0; done == 0 && lane < LB_WIDTH; lane++)
             row->vertex[v.vertex[lane]].first_phase = v.log[LB_OWN_AFTER].log.im[lane];
-        file_by_segment(&v, cells, count, integrals, with_moments, table);
+        file_by_segment(cells, count, integrals, with_moments, table);
     }
     add_to_segments(row, &v, first, with_moments, table, sum);
 }

@@ -1,4 +1,4 @@
-/* The members of lb_kernels that stand outside kernels.c, on the path that is being compiled. */
+/* The members of lb_kernels that stand outside sum_kernel.c, on the path that is being compiled. */
 #ifndef LB_KERNEL_PARTS_H
 #define LB_KERNEL_PARTS_H
 

@@ -1,4 +1,4 @@
-/* The inner loops of `auto`. kernels.c and the files of kernel_parts.h are compiled once for each vector
+/* The inner loops of `auto`. sum_kernel.c and the files of kernel_parts.h are compiled once for each vector
  * path. */
 #ifndef LB_KERNELS_H
 #define LB_KERNELS_H

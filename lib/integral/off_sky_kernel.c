@@ -1,4 +1,4 @@
-/* Bounds a mover's integral in complex directions. Written once over lb_pack, as kernels.c is. */
+/* Bounds a mover's integral in complex directions. Written once over lb_pack, as sum_kernel.c is. */
 #include "base/pack_functions.h"
 #include "integral/kernel_parts.h"
 

@@ -1,4 +1,4 @@
-/* A smooth mover off the real axis. Written once over lb_pack, as kernels.c is. */
+/* A smooth mover off the real axis. Written once over lb_pack, as sum_kernel.c is. */
 #include "base/pack_complex.h"
 #include "integral/kernel_parts.h"
 

@@ -1,4 +1,4 @@
-/* Picks plane waves and sums them. Written once over lb_pack, as kernels.c is. */
+/* Picks plane waves and sums them. Written once over lb_pack, as sum_kernel.c is. */
 #include "base/pack_complex.h"
 #include "base/pack_functions.h"
 #include "integral/kernel_parts.h"

@@ -28,13 +28,13 @@ static void stack_free(loop_stack *stack) {
     free(stack->item);
 }
 
-static void daughter_free(lb_daughter *daughter) {
+void lb_daughter_free(lb_daughter *daughter) {
     lb_loop_free(&daughter->loop);
 }
 
 void lb_fragments_free(lb_fragments *fragments) {
     for (size_t i = 0; i < fragments->daughters.count; i++)
-        daughter_free(&fragments->daughters.item[i]);
+        lb_daughter_free(&fragments->daughters.item[i]);
     free(fragments->daughters.item);
     *fragments = (lb_fragments){0};
 }
@@ -95,15 +95,33 @@ static int push_daughters(const lb_daughter *whole, const lb_crossing *crossing,
     return made ? LB_OK : LB_NO_MEMORY(report);
 }
 
-/* Moves the daughter into the list. */
-static int keep(lb_daughter *daughter, lb_fragments *fragments, lb_report *report) {
+static int bring_to_rest(lb_daughter *daughter, lb_report *report) {
     lb_loop *loop = &daughter->loop;
     for (int side = 0; side < 2 && daughter->energy_fraction < 1; side++) {
         lb_segments_boost(&loop->mover[side], daughter->velocity);
         lb_segments_close(&loop->mover[side]);
         snprintf(loop->family, sizeof loop->family, "daughter");
     }
-    LB_TRY(lb_loop_measure(loop, report));
+    return lb_loop_measure(loop, report);
+}
+
+int lb_loop_cut_first(const lb_loop *polygon, double least_fraction, lb_daughter *larger, lb_report *report) {
+    LB_OWNED lb_crossings first = {0};
+    LB_TRY(lb_crossings_find_first(polygon, least_fraction, &first, report));
+    larger->energy_fraction = 1;
+    if (first.count == 0)
+        return LB_OK;
+
+    const lb_daughter whole = {*polygon, 1};
+    const double d = first.item->length_fraction;
+    if (!cut_loop(&whole, first.item->z[LB_MINUS] - d, first.item->z[LB_PLUS] + d, 1 - d, larger))
+        return LB_NO_MEMORY(report);
+    return bring_to_rest(larger, report);
+}
+
+/* Moves the daughter into the list. */
+static int keep(lb_daughter *daughter, lb_fragments *fragments, lb_report *report) {
+    LB_TRY(bring_to_rest(daughter, report));
 
     if (!LB_PUSH(&fragments->daughters, *daughter))
         return LB_NO_MEMORY(report);
@@ -162,7 +180,7 @@ static int follow(loop_stack *stack, double least_fraction, lb_fragments *fragme
     LB_OWNED lb_crossings first = {0};
 
     while (stack->count) {
-        LB_SCOPED(daughter_free) lb_daughter daughter = stack->item[--stack->count];
+        LB_SCOPED(lb_daughter_free) lb_daughter daughter = stack->item[--stack->count];
         if (is_negligible(&daughter, least_fraction)) {
             fragments->dropped++;
             fragments->dropped_energy += daughter.energy_fraction;

@@ -25,6 +25,12 @@ typedef struct {
 int lb_loop_fragment(const lb_loop *parent, double least_fraction, lb_fragments *fragments,
                      lb_report *report) LB_MUST_USE;
 
+/* Makes only the first such cut of a polygon at rest, and gives the larger piece. If there is none, the piece
+ * has no loop, and an energy_fraction of 1. */
+int lb_loop_cut_first(const lb_loop *polygon, double least_fraction, lb_daughter *larger,
+                      lb_report *report) LB_MUST_USE;
+
+void lb_daughter_free(lb_daughter *daughter);
 void lb_fragments_free(lb_fragments *fragments);
 
 #endif

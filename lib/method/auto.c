@@ -3,6 +3,7 @@
 #include "base/limits.h"
 #include "base/modes.h"
 #include "integral/power.h"
+#include "method/engine.h"
 #include "method/engine_parts.h"
 
 /* The phase between two centres is rounded afresh in each direction, so N directions cut its error by sqrt N.

@@ -1,4 +1,5 @@
 /* Runs the method that was asked for on a grid, and gives each of its values an error. */
+#include "method/engine.h"
 #include "integral/power.h"
 #include "method/engine_parts.h"
 

@@ -3,36 +3,9 @@
 #define LB_ENGINE_H
 
 #include "base/receiver.h"
-#include "base/simd.h"
 #include "integral/kernels.h"
 #include "integral/result.h"
-#include "method/method.h"
-
-/* What the tolerance is relative to. Streams name these, in lib/stream/header.c. */
-typedef enum {
-    LB_OF_VALUE,     /* each value itself, however faint */
-    LB_OF_PEAK,      /* the mode's peak */
-    LB_OF_PEAK_DARK, /* the same, and values far below it may be left dark */
-    LB_OF_SUM,       /* the mode's sum over the sky; values may be left dark */
-    LB_GOALS
-} lb_goal;
-
-typedef struct {
-    lb_method_id method;
-    lb_method_options options;
-    bool moments;   /* M as well as I */
-    bool unchecked; /* approximations are not measured against `auto`, and their errors are infinite */
-    double tolerance;
-    bool best_effort; /* the tolerance is only aimed at */
-    lb_goal goal;
-    double power_scale; /* for a sum over all modes, its size; otherwise 0 */
-    double top_mode;
-    bool whole_skies; /* lb_engine_run_lanes gets thousands of directions for each mode */
-    lb_simd simd;
-} lb_settings;
-
-/* One thread's engine. It keeps tables between calls, but its results depend on the arguments alone. */
-typedef struct lb_engine lb_engine;
+#include "method/settings.h"
 
 int lb_engine_create(lb_engine **engine, const lb_shape *shape, const lb_settings *settings,
                      lb_report *report) LB_MUST_USE;

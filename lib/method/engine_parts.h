@@ -8,7 +8,8 @@
 #define LB_METHOD_ENGINE_PARTS_H
 
 #include "integral/exact.h"
-#include "method/engine.h"
+#include "integral/result.h"
+#include "method/settings.h"
 
 /* Peaks are kept for eight modes in each octave, up to 2^41 > LB_MAX_MODE. */
 enum { LB_PEAKS_IN_AN_OCTAVE = 8, LB_KEPT_PEAKS = 41 * LB_PEAKS_IN_AN_OCTAVE };

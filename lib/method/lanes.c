@@ -1,4 +1,5 @@
 /* Method `auto` where nothing needs repair, which is nearly everywhere on a map or in a sum. */
+#include "method/engine.h"
 #include "method/engine_parts.h"
 
 /* Plane waves may use these shares of the tolerance for their rounding. In a sum it counts in the beam's

@@ -1,6 +1,7 @@
 /* A lower bound on each mode's peak, from a few directions where it should be bright. A bound that is too low
  * only costs time, since it makes the tolerance stricter. */
 #include "base/random.h"
+#include "method/engine.h"
 #include "method/engine_parts.h"
 
 /* Three directions are tried at each of the closest approaches of the tangent curves, and some more near the

@@ -1,4 +1,5 @@
 /* A method takes all of one mover's modes in a direction at once, since they can share its work. */
+#include "method/engine.h"
 #include "method/engine_parts.h"
 
 bool lb_queue_add(lb_queue *queue, const lb_curve *curve, double mode, lb_integral *target) {

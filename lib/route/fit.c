@@ -39,8 +39,7 @@ static int plan_fit(lb_plan *plan, lb_report *report) {
     if (stands_in && !plan->request.real_directions)
         return LB_DECLINE(report, "at this tolerance sampling is quicker");
 
-    const double tolerance = stands_in ? lb_min(job->tolerance, LB_ROUGHEST_FIT_FOR_ROWS)
-                                       : lb_min(job->tolerance, LB_ROUGHEST_FIT);
+    const double tolerance = stands_in ? job->tolerance : lb_min(job->tolerance, LB_ROUGHEST_FIT);
     const lb_fit_request request = {&plan->shape, tolerance, LB_FIT_SECONDS * lb_job_effort(job), plan->simd,
                                     plan->request.threads};
     LB_TRY(lb_schedule_fit(schedule, &request, report));

@@ -4,20 +4,22 @@
 
 #include "text/printer.h"
 #include "text/spectra.h"
+#include "text/table.h"
 #include "text/table_names.h"
 
 #define VECTORS "pdot_x", "pdot_y", "pdot_z", "pdot_err", "Ldot_x", "Ldot_y", "Ldot_z", "Ldot_err"
 
 /* A table is known by its columns, since its comments may be lost. */
-enum { SPECTRUM, BINNED, WAVEFORM, AMPLITUDES, BACKGROUND, SNAPSHOT, SCAN, TOTALS, KINDS };
+enum { SPECTRUM, BINNED, WAVEFORM, AMPLITUDES, BACKGROUND, SNAPSHOT, SCAN, EVOLUTION, TOTALS, KINDS };
 static const char *const KIND_NAMES[KINDS] = {
-    "spectrum",   "binned-spectrum", "waveform", "waveform-spectrum",
-    "background", "snapshot",        "scan",     "totals"};
+    "spectrum", "binned-spectrum", "waveform", "waveform-spectrum", "background", "snapshot",
+    "scan",     "evolution",       "totals"};
 static const lb_table_form FORMS[KINDS] = {
-    [SPECTRUM] = {11, {LB_MODE_NAMES, LB_POWER_NAMES, LB_POWER_ERROR_NAMES, VECTORS}, .optional = 9},
-    [BINNED] = {13,
-                {LB_LOW_NAMES, LB_HIGH_NAMES, LB_POWER_NAMES, LB_POWER_ERROR_NAMES, "P_scatter", VECTORS},
-                .optional = 10,
+    [SPECTRUM] = {12, {LB_MODE_NAMES, LB_POWER_NAMES, LB_POWER_ERROR_NAMES, "lost", VECTORS}, .optional = 10},
+    [BINNED] = {14,
+                {LB_LOW_NAMES, LB_HIGH_NAMES, LB_POWER_NAMES, LB_POWER_ERROR_NAMES, "P_scatter", "lost",
+                 VECTORS},
+                .optional = 11,
                 .open_ended = true},
     [WAVEFORM] = {4, {"t|time", "hplus", "hcross", "h_err"}, .optional = 1},
     [AMPLITUDES] = {6, {"f", "hplus_re", "hplus_im", "hcross_re", "hcross_im", "h_err"}, .optional = 1},
@@ -27,6 +29,7 @@ static const lb_table_form FORMS[KINDS] = {
               {"P", "pdot", "P_err", "pdot_err", "Ldot", "Ldot_err", "alpha", "phi", "m", "n", "psi", "angle",
                "seed", "harmonics", "segments", "decades", "polygon", "smooth"},
               .optional = 14},
+    [EVOLUTION] = {4, {"lost", "P", "P_err", "cuts"}, .optional = 2},
     [TOTALS] = {2, {"P", "P_err"}, .optional = 1},
 };
 

@@ -3,7 +3,7 @@
 #define LB_TEXT_TABLE_NAMES_H
 
 #include "text/fields.h"
-#include "text/table.h"
+#include "text/table_form.h"
 
 enum { LB_UNIT_SIZE = 40 };
 

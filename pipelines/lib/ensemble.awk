@@ -1,8 +1,17 @@
 # Joins the tasks of `ensemble`, in its work directory, into the files `table` and `spectrum`.
 #
-# It reads the loops' names, one to a line. Task N has left N.done: the rows of skysum --total and skysum --bins, or
-# the reason for leaving its loop out. The exit status is the worst of those.
-BEGIN { OFS = "\t"; OFMT = CONVFMT = "%.17g"; printf "" >"table" }
+# It reads the loops' names, one to a line. Task N has left N.done: the reason for leaving its loop out, or else the
+# rows of skysum --total and skysum --bins, each under its columns' names. With --lost they come once for each stage,
+# after its row of evolve --history. The exit status is the worst of the tasks'.
+BEGIN {
+    OFS = "\t"
+    OFMT = CONVFMT = "%.17g"
+    PI = atan2(0, -1)
+
+    NO_MESH = 1e-5   # a P that is this good is the closed form's, of a polygon as it was given
+    MESH_MODES = 100 # times a mover's segments: half the squared power may be the mesh's there
+    printf "" >"table"
+}
 
 # A name is quoted, as in CSV, if it could be taken for anything else.
 function cell(name) {
@@ -32,33 +41,88 @@ function read_line(file) {
     exit status = 3
 }
 
-# Welford's running mean and sum of squares.
-function add_bins(file,    line, field, i, bin, error_column, step) {
-    getline line <file
-    for (i = split(line, field, "\t"); i > 0; i--) if (field[i] == "P_err") error_column = i
+# Splits a row into value[], by its columns' names.
+function take_row(names, row,    name, field, i) {
+    split(row, field, "\t")
+    for (i = split(names, name, "\t"); i > 0; i--) value[name[i]] = field[i]
+}
 
-    while ((getline line <file) > 0) {
-        split(line, field, "\t")
-        range[++bin] = field[1] OFS field[2]
-        step = field[3] - mean[bin]
-        mean[bin] += step / loops
-        squares[bin] += step * (field[3] - mean[bin])
-        numerical[bin] += field[error_column]
+# Keeps a stage's own columns, for the total that follows.
+function take_stage(names,    count, name, i) {
+    take_row(names, line)
+    lost[++stage] = value["lost"] OFS
+    evolved_error = value["P_err"]
+    mesh_share = evolved_error / value["P"]
+    mesh_mode = value["segments"] / 2
+
+    stage_names = stage_row = ""
+    count = split(names, name, "\t")
+    for (i = 1; i <= count; i++) {
+        if (name[i] == "P" || name[i] == "P_err") continue
+        stage_names = stage_names OFS name[i]
+        stage_row = stage_row OFS value[name[i]]
     }
+}
+
+# The mesh leaves the same share of P in doubt in the rates of momentum and angular momentum. Ldot is in units of
+# l, and its scale is P / 4 pi.
+function take_total(names,    count, name, i, text) {
+    take_row(names, line)
+    if (stage && evolved_error > value["P_err"]) {
+        value["P_err"] = evolved_error
+        value["pdot_err"] += evolved_error
+        value["Ldot_err"] += evolved_error / (4 * PI)
+    }
+
+    count = split(names, name, "\t")
+    for (i = 1; i <= count; i++) text = text OFS value[name[i]]
+    row[++rows] = cell($0) text stage_row
+    columns = "file" OFS names stage_names
+    bin = 0
+}
+
+# The share of a bin's power that may belong to the mesh. It grows to all of it in the modes that see single segments.
+# docs/backreaction.md has the measurements.
+function mesh_error(low,    resolved) {
+    if (!stage || mesh_share < NO_MESH) return 0
+    resolved = low / (MESH_MODES * mesh_mode)
+    return mesh_share + sqrt(resolved / (1 + resolved))
+}
+
+# Welford's running mean and sum of squares.
+function take_bin(names,    at, step) {
+    take_row(names, line)
+    at = stage SUBSEP (++bin)
+    range[at] = lost[stage] value["m_low"] OFS value["m_high"]
     bins = bin
+
+    step = value["P"] - mean[at]
+    mean[at] += step / loops
+    squares[at] += step * (value["P"] - mean[at])
+    numerical[at] += value["P_err"]
+    mesh[at] += value["P"] * mesh_error(value["m_low"])
+}
+
+function take_loop(file,    names) {
+    loops++
+    stage = 0
+    do {
+        if (line ~ /^(lost|m_low|P)\t/) {
+            names = line
+            read_line(file)
+        }
+        if (names ~ /^lost/) take_stage(names)
+        else if (names ~ /^P/) take_total(names)
+        else take_bin(names)
+    } while ((getline line <file) > 0)
+    stages = stage
 }
 
 {
     file = NR ".done"
     read_line(file)
-    if (line ~ /^left-out /) {
-        leave_out(line)
-    } else {
-        names = line
-        read_line(file)
-        row[++loops] = cell($0) OFS line
-        add_bins(file)
-    }
+    if (line ~ /^left-out /) leave_out(line)
+    else take_loop(file)
     close(file)
 }
 
@@ -69,19 +133,24 @@ function heading(file, kind, notes, columns) {
     print (bare ? "# columns: " : "") columns >file
 }
 
+function write_bin(at,    scatter, error) {
+    scatter = loops > 1 && squares[at] > 0 ? sqrt(squares[at] / (loops - 1)) : 0
+    error = scatter / sqrt(loops) + numerical[at] / loops + mesh[at] / loops
+    print range[at], mean[at], error, scatter, numerical[at] / loops (stages ? OFS mesh[at] / loops : "") >"spectrum"
+}
+
 END {
     if (!loops) exit status
 
-    heading("table", "ensemble", "", "file" OFS names)
-    for (i = 1; i <= loops; i++) print row[i] >"table"
+    heading("table", "ensemble", "", columns)
+    for (i = 1; i <= rows; i++) print row[i] >"table"
 
     heading("spectrum", "binned-spectrum",
             "# mean: of the loops, with equal weights; P_scatter is their standard deviation\n" \
-            "# error: P_err is the standard error of the mean, plus the mean numerical error P_numerical_err\n",
-            "m_low\tm_high\tP\tP_err\tP_scatter\tP_numerical_err")
-    for (bin = 1; bin <= bins; bin++) {
-        scatter = loops > 1 && squares[bin] > 0 ? sqrt(squares[bin] / (loops - 1)) : 0
-        print range[bin], mean[bin], scatter / sqrt(loops) + numerical[bin] / loops, scatter, numerical[bin] / loops >"spectrum"
-    }
+            "# error: P_err is the standard error of the mean, plus the mean numerical error P_numerical_err" \
+            (stages ? " and the mesh's, P_mesh_err\n" : "\n"),
+            (stages ? "lost\t" : "") "m_low\tm_high\tP\tP_err\tP_scatter\tP_numerical_err" (stages ? "\tP_mesh_err" : ""))
+    for (stage = stages ? 1 : 0; stage <= stages; stage++)
+        for (bin = 1; bin <= bins; bin++) write_bin(stage SUBSEP bin)
     exit status
 }

@@ -86,7 +86,7 @@ static void random_loops(void) {
     for (int n = 0; n < cases(200); n++) {
         LB_SCOPED(lb_loop_free) lb_loop loop = {0};
         const size_t segments = 8 + (size_t)(60 * pow(lb_random(&state), 3));
-        must(lb_loop_random_uneven(&loop, segments, n % 9, (uint64_t)n, &report));
+        must(lb_loop_random_uneven(&loop, segments, 1 + n % 8, (uint64_t)n, &report));
         must(lb_loop_move(&loop, lb_random_direction(&state), &report));
         check_invariants(&loop, n, 1e-8, &state);
     }
@@ -149,7 +149,8 @@ static void closed_forms(void) {
         const double power = -16 / (near * far) * (far * log1p(-near) + near * log(near));
 
         const lb_rates total = total_when_turned(&loop, &state);
-        check_same("gv", (int)(1e4 * angle), &(lb_rates){.power = power}, &total, 1e-8);
+        check_same("gv", (int)(1e4 * angle), &(lb_rates){.power = power}, &total, 1e-8 + 1e-13 / angle);
+        CHECK(fabs(total.power / power - 1) < 1e-8, "gv at %g: %.12g", angle, total.power);
     }
 
     /* 16 Cin(2 pi), from the series of Cin. */
@@ -171,7 +172,7 @@ static void against_sampling(void) {
     for (int n = 0; n < 1 + cases(6); n++) {
         LB_SCOPED(lb_loop_free) lb_loop loop = {0};
         LB_SCOPED(lb_loop_free) lb_loop smooth = {0};
-        must(lb_loop_random_uneven(&loop, 8 + (size_t)n, n, (uint64_t)n, &report));
+        must(lb_loop_random_uneven(&loop, 8 + (size_t)n, 1 + n, (uint64_t)n, &report));
         if (n % 2) {
             must(lb_loop_random(&smooth, &lb_fourier_kind, 3, (uint64_t)n, &report));
             lb_mover_replace(&loop.mover[LB_PLUS], &smooth.mover[LB_PLUS]);

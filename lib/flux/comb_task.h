@@ -1,6 +1,6 @@
 /* The inner loop of comb.h. comb_kernel.c is compiled once for each vector path. */
-#ifndef LB_COMB_KERNEL_H
-#define LB_COMB_KERNEL_H
+#ifndef LB_COMB_TASK_H
+#define LB_COMB_TASK_H
 
 #include "integral/line.h"
 #include "loop/loop.h"
