@@ -21,6 +21,7 @@ static const lb_option OPTIONS[] = {
     {"recompute", NULL, "compute each sample afresh from the map's loop, if it has one and was not edited",
      0},
     {"table", NULL, "the input is a table of results, however it was saved; print it in clean form", 0},
+    {"curve", NULL, "the same for a curve of two columns, such as a detector's sensitivity", 0},
     LB_BARE_OPTION,
     {NULL, NULL, NULL, 0},
 };
@@ -45,11 +46,13 @@ static int choose_projection(const lb_call *call, lb_projection *projection, lb_
 }
 
 static int run(const lb_call *call, lb_report *report) {
-    if (lb_option_text(call, "table")) {
+    if (lb_options_given(call, "table curve")) {
         const char *path;
         LB_TRY(lb_options_need(call, "theta-phi zoom radius mode column width overlay loop recompute", false,
                                "a map", report));
         LB_TRY(lb_call_input(call, &path, report));
+        if (lb_option_text(call, "curve"))
+            return lb_stage_tidy_curve(path, call->output, lb_option_text(call, "bare"), report);
         return lb_stage_tidy(path, call->output, lb_option_text(call, "bare"), report);
     }
 

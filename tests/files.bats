@@ -98,9 +98,9 @@ END
     for job in "${jobs[@]}"; do
         for cap in 12000 20000 45000 70000; do
             status=0
-            stderr=$(bash -c "ulimit -v $cap; $job --threads 2" 2>&1 >/dev/null) || status=$?
-            [[ $status == 0 || ($status == 3 && $stderr == *memory*) || $stderr == *"shared libraries"* ]] ||
-                { echo "$job under $cap kB: status $status: $stderr" && false; }
+            message=$(bash -c "ulimit -v $cap; $job --threads 2" 2>&1 >/dev/null) || status=$?
+            [[ $status == 0 || ($status == 3 && $message == *memory*) || $message == *"shared libraries"* ]] ||
+                { echo "$job under $cap kB: status $status: $message" && false; }
         done
     done
 

@@ -80,7 +80,7 @@ void lb_mesh_follow(lb_mesh *mesh, const lb_loop *polygon) {
 }
 
 static lb_mesh_segment *after(const lb_mesh_mover *mover, size_t i) {
-    return &mover->item[(i + 1) % mover->count];
+    return &mover->item[i + 1 < mover->count ? i + 1 : 0];
 }
 
 static lb_vec bend_ahead(const lb_mesh_segment *s) {

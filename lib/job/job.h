@@ -43,8 +43,8 @@ typedef struct {
     lb_doubles modes;
     lb_mode_index index;
     bool modes_unknown; /* such a map's extensions are numbered 1, 2, ... in their place */
-    double band_high;   /* if it is not 0, the job is the sum from its only mode up to this one */
     bool all_modes;     /* the job is the sum over all modes */
+    double band_high;   /* if it is not 0, the job is the sum from its only mode up to this one */
 
     lb_sky sky;
     int64_t nside, directions;
@@ -56,10 +56,10 @@ typedef struct {
     bool edited;            /* the rows were changed on their way */
 
     double tolerance;
-    bool best_effort; /* no tolerance was given, so this one is only aimed at */
-    double effort;    /* scales the time that a hard sum may take; 0 for the default */
+    double effort; /* scales the time that a hard sum may take; 0 for the default */
     lb_goal goal;
     lb_method_id method;
+    bool best_effort; /* no tolerance was given, so it is only aimed at */
     bool moments, stokes;
     int64_t shard, shards; /* 0 if unsplit */
 

@@ -81,3 +81,21 @@ int lb_stage_tidy(const char *input, const char *output, bool bare, lb_report *r
     }
     return lb_printer_finish(&printer, report);
 }
+
+int lb_stage_tidy_curve(const char *input, const char *output, bool bare, lb_report *report) {
+    static const lb_table_form forms[] = {
+        {2, {"x|f|freq|frequency|m|t|time|lost", "y|Omega_h2|Omega|h2Omega|OmegaGW|Omega_gw|sensitivity|P"}},
+        {2,
+         {"f|freq|frequency", "hc|h_c|asd|psd|strain"},
+         .advice = "it holds a strain; give the curve in the picture's own units, such as Omega h^2"},
+    };
+    LB_SCOPED(lb_table_free) lb_table table = {0};
+    LB_TRY(lb_table_read(input, (lb_table_forms){forms, LB_COUNT(forms), false}, &table, report));
+
+    LB_SCOPED(lb_printer_close) lb_printer printer = {0};
+    LB_TRY(lb_printer_open(&printer, output, bare, report));
+    lb_printer_start(&printer, "curve", "", "", "x y");
+    for (size_t row = 0; row < table.rows; row++)
+        LB_TRY(lb_printer_row(&printer, lb_table_at(&table, row), 2, report));
+    return lb_printer_finish(&printer, report);
+}

@@ -6,4 +6,7 @@
 
 int lb_stage_tidy(const char *input, const char *output, bool bare, lb_report *report) LB_MUST_USE;
 
+/* The same for a user's own curve: two columns, which become x and y. */
+int lb_stage_tidy_curve(const char *input, const char *output, bool bare, lb_report *report) LB_MUST_USE;
+
 #endif

@@ -1,22 +1,40 @@
 # Draws what lib/curves.awk has written.
 load 'settings.gp'
 width = 960
-height = kind eq 'snapshot' ? 820 : 620
+height = kind eq 'snapshot' ? 860 : 680
+font_size = 18
 load 'style.gp'
-set title ARG1[2:*] noenhanced
+set title heading noenhanced
 set xlabel x_name
 set ylabel y_name
 set format xy '%h'
 set grid
-set key outside right top samplen 2 noenhanced
+eval 'set key inside ' . key_place . ' samplen 1.5 reverse Left noenhanced'
 if (!with_key) { unset key }
 
 if (kind eq 'snapshot') {
-    set view equal xyz
-    set view 65, 35, 1.1
+    stats 'data' using 1:2 name 'XY' nooutput
+    stats 'data' using 3 name 'Z' nooutput
+    larger(a, b) = a > b ? a : b
+    half = larger(larger(XY_max_x - XY_min_x, XY_max_y - XY_min_y), Z_max - Z_min) / 2
+    set xrange [(XY_min_x + XY_max_x) / 2 - half:(XY_min_x + XY_max_x) / 2 + half]
+    set yrange [(XY_min_y + XY_max_y) / 2 - half:(XY_min_y + XY_max_y) / 2 + half]
+    set zrange [(Z_min + Z_max) / 2 - half:(Z_min + Z_max) / 2 + half]
+    spacing = half > 0.1 ? 0.1 : 0.05
+    set xtics spacing offset -0.5, -0.3
+    set ytics spacing offset 1, -0.3
+    set ztics spacing
+    set tics font ',15'
+
+    set view 68, 35
     set xyplane relative 0
+    set margins at screen 0.24, at screen 0.82, at screen 0.24, at screen 0.76
+    unset title
+    set label heading at screen 0.5, 0.97 center noenhanced
+    set key at screen 0.99, 0.92 top right font ',15'
+    set xlabel offset 0, -0.8
+    set ylabel offset 0, -0.8
     set zlabel 'z (l)' rotate
-    set tics font ',9'
     splot for [n = 1:curves] 'data' index n - 1 using 1:2:3 with lines linetype n title columnheader(1)
     exit
 }
@@ -28,13 +46,15 @@ factor(decades) = 10**(decades / 25.)
 # Marks at 1, 2 and 5 in each decade, for a logarithmic axis that spans few.
 marks(axis, low, high) = sprintf('set %stics (%g); set for [d = %d:%d] %stics add (10.**d, 2 * 10.**d, 5 * 10.**d)', \
     axis, 10.**floor(log10(low)), floor(log10(low)), ceil(log10(high)), axis)
+# Marks at whole powers of ten only: the format has no place for another's leading digit.
+decades(axis, span) = sprintf('set %stics %g', axis, 10.**ceil(span / 7))
 x_log = x_log && !(x_low <= 0)
 y_log = y_log && !(y_low <= 0)
 
 if (x_log) {
     set logscale x
     set xrange [given(x_low, x_min / factor(x_decades / 2)):given(x_high, x_max * factor(x_decades / 2))]
-    if (x_decades > 3) { set format x '10^{%T}' }
+    if (x_decades > 3) { set format x '10^{%T}'; eval decades('x', x_decades) }
     if (x_decades < 2) { eval marks('x', x_min, x_max) }
 } else {
     margin = kind eq 'waveform' && x_max > x_min ? 0 : room(x_min, x_max)
@@ -53,10 +73,15 @@ if (x_low == x_low || x_high == x_high) {
 if (y_log) {
     set logscale y
     set yrange [given(y_low, y_min / factor(y_decades + 0.1)):given(y_high, y_max * factor(y_decades + 0.1))]
-    if (y_decades > 2.2) { set format y '10^{%T}' } else { eval marks('y', y_min, y_max) }
+    if (y_decades > 2.2) { set format y '10^{%T}'; eval decades('y', y_decades) } else { eval marks('y', y_min, y_max) }
 } else {
     set yrange [given(y_low, kind eq 'totals' ? 0 : y_min - room(y_min, y_max)):given(y_high, y_max + room(y_min, y_max))]
 }
 
+if (!y_log && abs(y_max - y_min) < 1e-3) { set format y '%.1t×10^{%T}'; set ytics add ('0' 0) }
+
+is_overlay(n) = n >= first_overlay && n < first_overlay + overlays
+is_marked(n) = strstrt(marked, sprintf(' %d ', n)) > 0
 plot for [n = 1:curves] 'data' index n - 1 using 1:3:4 with filledcurves linetype n fillstyle transparent solid 0.25 noborder notitle, \
-    for [n = 1:curves] 'data' index n - 1 using 1:2 with linespoints linetype n pointsize (with_points ? 0.7 : 0) title columnheader(1)
+    for [n = 1:curves] 'data' index n - 1 using 1:2 with linespoints linetype n linewidth (is_marked(n) ? 0.001 : 3) \
+        dashtype 1 + is_overlay(n) pointsize (is_marked(n) ? 2 : with_points && !is_overlay(n) ? 1 : 0) title columnheader(1)

@@ -1,8 +1,9 @@
 load 'settings.gp'
-width = view eq 'zoom' ? 860 : 1100
-height = view eq 'zoom' ? 780 : 640
+width = view eq 'zoom' ? 940 : 1160
+height = view eq 'zoom' ? 830 : 700
+font_size = 17
 load 'style.gp'
-set title ARG1[2:*] noenhanced
+set title heading noenhanced
 
 if (view eq 'zoom') {
     set size ratio -1
@@ -31,7 +32,7 @@ if (logarithmic) {
 if (x_low == x_low) { set cbrange [x_low:] }
 if (x_high == x_high) { set cbrange [:x_high] }
 set cblabel name . unit offset 1
-set rmargin at screen view eq 'zoom' ? 0.78 : 0.84
+set rmargin at screen view eq 'zoom' ? 0.76 : 0.82
 shade(value) = !logarithmic || value != value ? value : abs(value) > top * 1e-6 ? abs(value) : top * 1e-6
 
 overlay_file = 'overlay'

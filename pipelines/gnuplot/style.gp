@@ -1,13 +1,15 @@
 # What all pictures share. The caller sets format ('png', 'pdf' or 'svg'), and width and height in pixels.
+# It may set font_size, in points of a picture that is seen at that size.
+if (!exists('font_size')) { font_size = 12 }
 set encoding utf8
 if (format eq 'pdf') {
-    set terminal pdfcairo size width / 110.0, height / 110.0 font 'DejaVu Sans,13'
+    set terminal pdfcairo size width / 110.0, height / 110.0 font sprintf('DejaVu Sans,%d', font_size * 1.1 + 0.5)
 }
 if (format eq 'svg') {
-    set terminal svg size width, height font 'DejaVu Sans,14' background rgb 'white'
+    set terminal svg size width, height font sprintf('DejaVu Sans,%d', font_size * 1.2) background rgb 'white'
 }
 if (format eq 'png') {
-    set terminal pngcairo size width, height font 'DejaVu Sans,12'
+    set terminal pngcairo size width, height font sprintf('DejaVu Sans,%d', font_size)
 }
 set datafile separator "\t"
 set datafile columnheaders

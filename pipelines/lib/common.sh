@@ -77,9 +77,10 @@ learn_options() { # tool
 }
 
 # Sorts the arguments into an array for each tool named in $1, by the options that its --help lists.
-# $2 lists the pipeline's own options, as name= for those with a value; they go into ${own[name]}.
+# $2 lists the pipeline's own options, as name= for those with a value; they go into ${own[name]}, and the values of
+# every --over into $over.
 declare -A own
-loopgen=() centers=() integrate=() assemble=() skysum=() skygrid=() words=() threads=() output=
+loopgen=() centers=() integrate=() assemble=() skysum=() skygrid=() words=() over=() threads=() output=
 sort_arguments() {
     local -A owner=([output]=own [threads]=threads) takes=([output]=1 [threads]=1)
     local name value unasked
@@ -112,6 +113,7 @@ sort_arguments() {
             value=("$2") && shift
         fi
         shift
+        [[ $name != over ]] || over+=("${value[@]}")
         case ${owner[$name]} in
         own) own[$name]=${value[0]-yes} ;;
         threads) threads=(--threads "${value[@]}") ;;
