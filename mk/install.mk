@@ -28,6 +28,7 @@ install: all man
 	install -D -m 644 -t "$$INSTALL_ROOT/share/man/man1" $(PAGES:%=$(BUILD)/man/%)
 	install -D -m 644 -t "$$INSTALL_ROOT/share/doc/loopbeam" README.md
 	install -D -m 644 -t "$$INSTALL_ROOT/share/doc/loopbeam/docs" docs/*.*
+	install -D -m 644 -t "$$INSTALL_ROOT/share/doc/loopbeam/docs/tutorial" docs/tutorial/*.png
 	install -D -m 644 -t "$$INSTALL_ROOT/share/doc/loopbeam/examples" examples/*.*
 	install -D -m 644 src/completion.bash "$$INSTALL_ROOT/share/bash-completion/completions/loopbeam"
 	install -D -m 644 -t "$$INSTALL_ROOT/include" lib/loopbeam.h

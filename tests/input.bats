@@ -5,7 +5,7 @@
 load helper
 
 @test "every tool and pipeline has help with examples, and a version" {
-    for command in loopgen centers integrate assemble skysum compare waveform skygrid fragment background ensemble beam spectrum total plot scan shards; do
+    for command in loopgen centers integrate assemble skysum compare waveform skygrid fragment evolve background ensemble beam spectrum total plot scan shards; do
         [[ $(loopbeam $command --help) == "Usage: $command "*Examples:* ]]
         [[ $(loopbeam $command --version) == "$command (loopbeam) "* ]]
         refuses 2 "^$command: unknown option" "$command --no-such-option"

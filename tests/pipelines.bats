@@ -36,6 +36,30 @@ load helper
     [[ ! -e 7.png ]]
 }
 
+@test "a picture has a physicist's title, a user's curve, and a script that draws it again" {
+    beam vv --alpha 1/2 --phi pi/4 --modes 1e4 --nside 2 | plot --width 40 --export map -o map.png
+    grep -q 'α = 1/2, Φ = π/4,.*m = 10⁴' map/plot.gp
+
+    printf '# f [Hz], Omega h^2\n1e-4, 1e-9\n1e-3, 1e-13\n1e-2, 1e-10\n' >"my detector.csv"
+    background --power-law 4/3 --gmu 1e-10 | plot --over "my detector.csv" --export omega -o omega.png
+    grep -q '^"my detector' omega/data
+    for picture in map omega; do (cd "$picture" && LC_ALL=C.UTF-8 gnuplot plot.gp) | cmp - "$picture.png"; done
+    printf 'f hc\n1 1e-20\n2 1e-21\n' >strain.txt
+    refuses 2 "strain" "background --power-law 4/3 --gmu 1e-10 | plot --over strain.txt -o wrong.png"
+
+    # A short logarithmic axis has marks, and no two alike.
+    background --power-law 4/3 --gmu 1e-10 | plot --range 1e-3:5e-2 -o short.svg
+    sed -e ':more' -e '/<text>/{/<\/text>/!{N;b more};s/<[^>]*>//g;s/[[:space:]]//g;p}' -n short.svg | grep '^[0-9]' >marks
+    (($(wc -l <marks) >= 8))
+    [[ -z $(sort marks | uniq -d) ]]
+
+    # The burst is tiny beside the constant in the strain.
+    waveform --dir cusp:1 --rate 64 --duration 1s --gmu 1e-10 --length 20pc --distance 10kpc vv.loop | plot --export burst -o burst.png
+    awk '/^-?[0-9]/ && !n++ { exit $2 != 0 }' burst/data
+    scan gv --angle 30deg:90deg:2 | plot --export scan -o scan.png
+    grep -q -x 'shown = "1"' scan/plot.gp
+}
+
 @test "scan tabulates a grid, and leaves out a loop that diverges" {
     scan vv --alpha 1/4:1/2:2 --phi 0:pi/4:2 --modes 1:50 -o grid.tsv --plot grid.png
     near "$(get alpha phi P pdot Ldot <grid.tsv | tail -n 1)" "0.5 0.785398 53.81427 5.66822 4.18091" 1e-3

@@ -43,19 +43,14 @@ if (kind eq 'snapshot') {
 given(end, otherwise) = end == end ? end : otherwise
 room(low, high) = high > low ? (high - low) / 25 : low != 0 ? abs(low) / 10 : 1
 factor(decades) = 10**(decades / 25.)
-# Marks at 1, 2 and 5 in each decade, for a logarithmic axis that spans few.
-marks(axis, low, high) = sprintf('set %stics (%g); set for [d = %d:%d] %stics add (10.**d, 2 * 10.**d, 5 * 10.**d)', \
-    axis, 10.**floor(log10(low)), floor(log10(low)), ceil(log10(high)), axis)
-# Marks at whole powers of ten only: the format has no place for another's leading digit.
-decades(axis, span) = sprintf('set %stics %g', axis, 10.**ceil(span / 7))
 x_log = x_log && !(x_low <= 0)
 y_log = y_log && !(y_low <= 0)
 
 if (x_log) {
-    set logscale x
-    set xrange [given(x_low, x_min / factor(x_decades / 2)):given(x_high, x_max * factor(x_decades / 2))]
-    if (x_decades > 3) { set format x '10^{%T}'; eval decades('x', x_decades) }
-    if (x_decades < 2) { eval marks('x', x_min, x_max) }
+    axis = 'x'
+    low = given(x_low, x_min / factor(x_decades / 2))
+    high = given(x_high, x_max * factor(x_decades / 2))
+    load 'log_axis.gp'
 } else {
     margin = kind eq 'waveform' && x_max > x_min ? 0 : room(x_min, x_max)
     set xrange [given(x_low, x_min - margin):given(x_high, x_max + margin)]
@@ -71,9 +66,10 @@ if (x_low == x_low || x_high == x_high) {
 }
 
 if (y_log) {
-    set logscale y
-    set yrange [given(y_low, y_min / factor(y_decades + 0.1)):given(y_high, y_max * factor(y_decades + 0.1))]
-    if (y_decades > 2.2) { set format y '10^{%T}'; eval decades('y', y_decades) } else { eval marks('y', y_min, y_max) }
+    axis = 'y'
+    low = given(y_low, y_min / factor(y_decades + 0.1))
+    high = given(y_high, y_max * factor(y_decades + 0.1))
+    load 'log_axis.gp'
 } else {
     set yrange [given(y_low, kind eq 'totals' ? 0 : y_min - room(y_min, y_max)):given(y_high, y_max + room(y_min, y_max))]
 }

@@ -22,15 +22,16 @@ unit = column_name[1:4] eq 'ldot' ? ' (Gμ² l / sr)' : ' (Gμ² / sr)'
 top = peak > 0 ? peak : 1
 set format cb '%h'
 if (logarithmic) {
-    set logscale cb
-    set cbrange [top * 1e-6:top]
-    set format cb '10^{%T}'
+    axis = 'cb'
+    low = x_low > 0 ? x_low : top * 1e-6
+    high = x_high > 0 ? x_high : top
+    load 'log_axis.gp'
     name = column_name eq 'power' ? name : '|' . name . '|'
 } else {
     set cbrange [column_name eq 'power' ? 0 : -top:top]
+    if (x_low == x_low) { set cbrange [x_low:] }
+    if (x_high == x_high) { set cbrange [:x_high] }
 }
-if (x_low == x_low) { set cbrange [x_low:] }
-if (x_high == x_high) { set cbrange [:x_high] }
 set cblabel name . unit offset 1
 set rmargin at screen view eq 'zoom' ? 0.76 : 0.82
 shade(value) = !logarithmic || value != value ? value : abs(value) > top * 1e-6 ? abs(value) : top * 1e-6

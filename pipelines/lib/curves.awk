@@ -154,6 +154,15 @@ function reach_overlays(logarithmic,    n, i, field, least) {
     }
 }
 
+# A tension that all the tables have is taken out of the legend, for the axis.
+function shared_tension(    n, tension) {
+    if (tables < 2 || curves - overlays != tables || !match(title[1], /: Gμ = .*$/)) return ""
+    tension = substr(title[1], RSTART)
+    for (n = 1; n <= tables; n++) if (title[n] != label[n] tension) return ""
+    for (n = 1; n <= tables; n++) title[n] = label[n]
+    return ", for" substr(tension, 2)
+}
+
 function axes(x_name, y_name, x_log, y_log) {
     words("x_name", x_name)
     words("y_name", y_name)
@@ -178,7 +187,7 @@ END {
     if (kind == "cumulative-spectrum") axes("mode m", "rate up to mode m" units, 1, 0)
     if (kind == "waveform") axes("retarded time " (physical ? "(s)" : "(l)"), physical ? "change of strain" : "strain" strain, 0, 0)
     if (kind == "waveform-spectrum") axes("frequency " (physical ? "(Hz)" : "(1 / l)"), "strain amplitude" strain, 1, 1)
-    if (kind == "background") axes("frequency (Hz)", "Ω h²", 1, 1)
+    if (kind == "background") axes("frequency (Hz)", "Ω h²" shared_tension(), 1, 1)
     if (kind == "snapshot") axes("x (l)", "y (l)", 0, 0)
     if (kind == "totals") axes("P (Gμ²)", "loops", logarithmic_bins, 0)
     if (kind == "evolution") axes("length radiated (%)", "P (Gμ²)", 0, 0)

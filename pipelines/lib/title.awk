@@ -67,6 +67,7 @@ $2 == "last-mode:" { last_mode = $3 }
 $2 != "history:" { next }
 
 $3 == "loopgen" || $3 == "scan" { describe_loop() }
+$3 == "fragment" { add("a daughter") }
 $3 == "ensemble" { add("An ensemble of loops") }
 $3 == "evolve" && option("--lost") ~ /^[0-9]*\.[0-9]+$/ { add(100 * option("--lost") "% radiated") }
 $3 == "background" && option("--power-law") != "" { add("A spectrum of index −" option("--power-law")) }

@@ -1,11 +1,13 @@
 /* The parts of `make bench` that are measured inside the library, on one thread.
  *
- * Usage: inner methods | high-modes | sweep | kernels */
+ * Usage: inner methods | high-modes | sweep | kernels | force */
 #include <stdio.h>
 #include <string.h>
 
 #include "base/random.h"
 #include "cli/progress.h"
+#include "force/force.h"
+#include "force/walk_kernel.h"
 #include "integral/exact.h"
 #include "loop/families.h"
 #include "method/engine.h"
@@ -217,7 +219,7 @@ static void print_rates(const rates *r) {
     }
 }
 
-/* The flops are counted from kernels.c, with a multiply-add as two. Those of an exponential, and of a sine
+/* The flops are counted from sum_kernel.c, with a multiply-add as two. Those of an exponential, and of a sine
  * with its cosine, are from pack_functions.h, where AVX-512 has shorter series. */
 static void rate_kernels(lb_simd path, const lb_shape *shape, const lb_mover *kinked) {
     const lb_kernels *kernels = lb_kernels_for(path);
@@ -288,11 +290,33 @@ static void kernels(void) {
     }
 }
 
+/* The whole force, so that the kernel is charged for the scalar work about it too. Each mover walks every
+ * vertex through N- + N+ cells. */
+static void force(void) {
+    enum { SEGMENTS = 96 };
+    LB_SCOPED(lb_loop_free) lb_loop loop = {0};
+    LB_SCOPED(lb_force_free) lb_force result = {0};
+    must(lb_loop_random(&loop, &lb_segments_kind, SEGMENTS, 1, &report));
+
+    const lb_force_settings settings = {lb_simd_best(), 1};
+    double seconds = 0;
+    BEST_TIME(seconds, 1,
+              must(lb_force_of_parts(&loop, &settings, 0, lb_force_parts(&loop), true, &result, &report)));
+    const double cells = 2.0 * SEGMENTS * SEGMENTS * 2 * SEGMENTS;
+    const double rate = LB_WALK_FLOPS * cells / seconds;
+    printf("The force's kernel: %.0f ns for a vertex in a cell, %.1f Gflop/s, %.0f%% of peak\n",
+           1e9 * seconds / cells, 1e-9 * rate, 100 * rate / peak_rate(lb_kernels_for(settings.simd)));
+}
+
 int main(int argc, char **argv) {
     static const struct {
         const char *name;
         void (*run)(void);
-    } parts[] = {{"methods", methods}, {"high-modes", high_modes}, {"sweep", sweep}, {"kernels", kernels}};
+    } parts[] = {{"methods", methods},
+                 {"high-modes", high_modes},
+                 {"sweep", sweep},
+                 {"kernels", kernels},
+                 {"force", force}};
     for (size_t i = 0; argc == 2 && i < LB_COUNT(parts); i++)
         if (!strcmp(argv[1], parts[i].name)) {
             parts[i].run();

@@ -103,6 +103,33 @@ static void signals_of_a_smooth_loop(void) {
     lb_loop_destroy(loop);
 }
 
+/* Energy is kept: each segment's loss adds up to P, and the loop's age is about what its power allows. */
+static void life_of_a_polygon(void) {
+    lb_loop *loop;
+    must(lb_loop_from_segments(&loop, (double[]){1, 0, 0, 1, -1, 0, 0, 1}, 2,
+                               (double[]){0, 1, 0, 1, 0, -1, 0, 1}, 2, &report));
+    lb_rate_row rates[4];
+    size_t count;
+    must(lb_list_rates(loop, NULL, 4, rates, &count, &report));
+    const double power = 64 * log(2);
+    near((double)count, 4, 0, "the segments of gv");
+    near(-(rates[0].rate[0] + rates[1].rate[0]), power, 1e-4, "the energy that a mover loses");
+
+    const lb_evolve_options options = {.segments = 12, .no_reconnect = 1};
+    lb_evolution_row rows[2];
+    must(lb_evolve(loop, 2, (double[]){0, 0.02}, &options, rows, &report));
+    near(rows[0].power, power, 1e-7, "P at birth");
+    near(rows[1].age * power / 0.02, 1, 0.03, "the age");
+
+    lb_evolution_row again;
+    must(lb_evolve_to_age(loop, rows[1].age, &options, &again, &report));
+    near(again.lost / 0.02, 1, 1e-2, "the share that is lost at that age");
+    lb_loop_destroy(again.loop);
+    lb_loop_destroy(rows[0].loop);
+    lb_loop_destroy(rows[1].loop);
+    lb_loop_destroy(loop);
+}
+
 static void background_and_refusals(void) {
     lb_background_value value;
     must(lb_background_of_power_law(4. / 3, 50, &(lb_universe){"vos"}, 1, (const double[]){1e-8}, 1,
@@ -119,6 +146,7 @@ static void background_and_refusals(void) {
 int main(void) {
     sums_of_a_polygon();
     signals_of_a_smooth_loop();
+    life_of_a_polygon();
     background_and_refusals();
     return failures != 0;
 }

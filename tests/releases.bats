@@ -1,0 +1,47 @@
+#!/usr/bin/env bats
+# Scripts written for earlier releases keep working, and summed rows are never a surprise.
+# Single quotes hold awk, and bats sets output, stderr and status.
+# shellcheck disable=SC2016,SC2154
+load helper
+
+keeps() { # release
+    "$ROOT/tests/releases/run" "$ROOT/tests/releases/$1.commands" >results
+    awk -f "$ROOT/tests/releases/compare.awk" "$ROOT/tests/releases/$1.results" results
+}
+
+@test "the commands of 21220e5 give its columns, statuses and values" {
+    unless_sanitized "long streams of text"
+    keeps 21220e5
+}
+
+@test "the commands of 3a5fd5b do too, and a changed value, name or status would show" {
+    unless_sanitized "long sums"
+    keeps 3a5fd5b
+    for change in 's/^73\.876/73.877/' 's/Omega_h2\t/Omega\t/' 's/^status 3/status 2/'; do
+        sed "$change" results >changed
+        run ! awk -f "$ROOT/tests/releases/compare.awk" "$ROOT/tests/releases/3a5fd5b.results" changed
+    done
+}
+
+@test "stored plans and sums of 3a5fd5b, of bands and in the time domain, give what it gave" {
+    for name in bands time-domain; do
+        stored=$ROOT/tests/formats/1/$name
+        near "$(gzip -dc "$stored.flux.gz" | skysum --total | get "${RATES[@]}")" "$(<"$stored.rates")" 1e-9
+        near "$(gzip -dc "$stored.centers.gz" | integrate | assemble | skysum --total | get "${RATES[@]}")" "$(<"$stored.rates")" 1e-3
+    done
+}
+
+@test "a stream that was summed for speed gives real directions to whoever asks for them" {
+    centers --modes all --tol 1e-2 vv.loop -o plan.lb
+    integrate plan.lb --text | get theta Iminus_x_re | awk '!seen[$1]++ { angles++ } $2 != 0 { lit++ } END { exit angles < 20 || lit < 1000 }'
+    integrate plan.lb | assemble --stokes --text | get power Q U V | holds 'abs(sqrt($2^2 + $3^2 + $4^2) - $1) <= 1e-9 * $1'
+}
+
+@test "--explain names the route, and the pipelines pass it on" {
+    [[ $(total vv.loop --explain) == "route: fit"* ]]
+    [[ $(total random --segments 30 --explain) == "route: closed-form"* ]]
+    [[ $(total random --harmonics 10 --explain) == "route: sampled"* ]]
+    [[ $(spectrum vv.loop --modes 1:5 --explain) == "route: mode-skies"* ]]
+    [[ $(beam vv.loop --modes 5 --explain) == "route: given-sky"* ]]
+    [[ $(ensemble vv.loop --explain) == *"route: "*"cost: "* ]]
+}
