@@ -66,9 +66,9 @@ load helper
 
     # Real directions are the same, whichever stage is first to ask for them.
     job=(--modes all --tol 0.1 loop)
-    centers "${job[@]}" --text | integrate --power-only | assemble -o first
-    same "cat first" "centers ${job[*]} | integrate --power-only --text | assemble"
-    same "cat first" "centers ${job[*]} | integrate --power-only | assemble --text | assemble"
+    centers "${job[@]}" --text | integrate --power-only | assemble --text -o first
+    same "cat first" "centers ${job[*]} | integrate --power-only --text | assemble --text"
+    same "cat first" "centers ${job[*]} | integrate --power-only | assemble --text"
     job=(--modes all --tol 3e-2 loop)
 
     for i in 1 2 3; do centers "${job[@]}" --shard $i/3 | integrate -o shard$i; done

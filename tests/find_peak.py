@@ -5,7 +5,7 @@ from matplotlib.image import imread
 # The patch alone is drawn, so the sky's outline is the frame in one picture and the graticule in the other.
 for name in "flat.png", "mollweide.png":
     image = imread(name)[:, :, :3]
-    image = image[:, : int(0.85 * image.shape[1])]  # less the colour bar
+    image = image[:, : int(0.797 * image.shape[1])]  # less the colour bar
     grey = np.ptp(image, axis=2) < 0.03
     coloured = np.nonzero(np.ptp(image, axis=2) > 0.25)
     ink = grey & (image[:, :, 0] < 0.97)

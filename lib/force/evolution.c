@@ -300,6 +300,14 @@ static int settle_options(lb_evolution *e, const lb_evolve_options *given, lb_re
     return lb_simd_choose(&e->settings.simd, report);
 }
 
+/* The coarse mesh has half the segments. If that would merge many of the loop's own kinks, their loss would
+ * swamp the gap between the meshes. It then keeps them, with a third as many to spare, but is still a quarter
+ * smaller. */
+static size_t coarse_count(size_t count, size_t own) {
+    const size_t with_kinks = own < count ? own + (count - own) / 3 : count;
+    return (size_t)lb_clamp((double)with_kinks, 0.5 * (double)count, 0.75 * (double)count);
+}
+
 static void choose_counts(lb_evolution *e, const lb_loop *loop) {
     for (int side = 0; side < 2; side++) {
         const lb_mover *mover = &loop->mover[side];
@@ -309,7 +317,7 @@ static void choose_counts(lb_evolution *e, const lb_loop *loop) {
             count = (size_t)e->options.segments;
 
         e->fine.count[side] = e->options.keep_segments && own ? own : count;
-        e->coarse.count[side] = e->options.keep_segments ? 2 * e->fine.count[side] : count / 2;
+        e->coarse.count[side] = e->options.keep_segments ? 2 * e->fine.count[side] : coarse_count(count, own);
     }
 }
 

@@ -21,7 +21,7 @@ typedef struct {
     lb_meter meter; /* may be set after the start */
     double last_x;  /* for the meter */
 
-    /* The loop, and a copy with half its segments, whose distance from it shows the mesh's error. */
+    /* The loop, and a copy with about half its segments, whose distance from it shows the mesh's error. */
     lb_evolving_mesh fine, coarse;
     bool has_mesh;
     double carried_error; /* relative: of the loop's first polygon, and from before the last cut */

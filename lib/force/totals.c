@@ -13,6 +13,10 @@ static const double PARALLEL = 3e-7;
 static const double DISAGREEMENT_FACTOR = 10;
 static const double ROUNDING_FOR_A_SEGMENT = 1e-13;
 
+/* A bracket of two spinors is rounded by this times their distance from the nearer pole. Both movers may
+ * share that error, as gv's do, so their difference need not show it. */
+static const double ROUNDING_OF_A_BRACKET = 8 * DBL_EPSILON;
+
 /* What the loop's own numbers may be off by, in radians, and its effect on pdot beside that on P. */
 static const double ROUNDING_OF_A_TANGENT = 100 * DBL_EPSILON;
 
@@ -68,19 +72,21 @@ static lb_rates rates_of_mover(const lb_mover *mover, const lb_segment_force *on
     return (lb_rates){power, {pdot.x, pdot.y, pdot.z}, {ldot.x, ldot.y, ldot.z}, 0, 0, 0};
 }
 
-/* P changes by about *sensitivity of itself for each radian that a tangent is turned, because of pairs of
- * nearly parallel segments. Returns the minus tangent of the pair that counts the most. */
-static lb_vec most_sensitive_tangent(const lb_loop *polygon, double *sensitivity) {
+/* Pairs of nearly parallel segments magnify rounding. Sets the share of P that this may be, and returns the
+ * minus tangent of the pair that counts the most. */
+static lb_vec most_sensitive_tangent(const lb_loop *polygon, double *rounding) {
     const lb_mover *minus = &polygon->mover[LB_MINUS];
     const lb_mover *plus = &polygon->mover[LB_PLUS];
     lb_vec worst = minus->segment->tangent;
     double largest = 0;
-    *sensitivity = 0;
+    *rounding = 0;
 
     for (const lb_segment *a = minus->segment; a < minus->segment + minus->count; a++)
         for (const lb_segment *b = plus->segment; b < plus->segment + plus->count; b++) {
-            const double own = a->length * b->length / lb_distance(a->tangent, b->tangent);
-            *sensitivity += own;
+            const double angle = lb_distance(a->tangent, b->tangent);
+            const double own = a->length * b->length / angle;
+            const double from_pole = sqrt(lb_square(a->tangent.x) + lb_square(a->tangent.y));
+            *rounding += own * (ROUNDING_OF_A_TANGENT + ROUNDING_OF_A_BRACKET * from_pole / angle);
             if (own > largest) {
                 largest = own;
                 worst = a->tangent;
@@ -103,9 +109,9 @@ lb_rates lb_polygon_total(const lb_loop *loop, const lb_rates by_mover[2]) {
         hypot(lb_rates_distance(&by_mover[LB_MINUS], &by_mover[LB_PLUS], LB_QUANTITY_POWER),
               lb_rates_distance(&by_mover[LB_MINUS], &by_mover[LB_PLUS], LB_QUANTITY_PDOT));
     const double segments = (double)(loop->mover[LB_MINUS].count + loop->mover[LB_PLUS].count);
-    double sensitivity;
-    most_sensitive_tangent(loop, &sensitivity);
-    const double rounding = ROUNDING_FOR_A_SEGMENT * segments + ROUNDING_OF_A_TANGENT * sensitivity;
+    double rounding;
+    most_sensitive_tangent(loop, &rounding);
+    rounding += ROUNDING_FOR_A_SEGMENT * segments;
     total.power_err += DISAGREEMENT_FACTOR * disagreement + rounding * fabs(total.power);
     total.pdot_err = total.power_err;
     total.ldot_err = total.power_err * (0.5 + lb_norm(centre));
@@ -164,8 +170,8 @@ static bool is_better(const lb_rates *total, const lb_rates *other) {
  * there. */
 static int total_at_pole(const lb_loop *polygon, const lb_force_settings *settings, lb_rates *total,
                          bool *marginal, lb_report *report) {
-    double sensitivity;
-    const lb_frame pole = lb_frame_along(most_sensitive_tangent(polygon, &sensitivity));
+    double rounding;
+    const lb_frame pole = lb_frame_along(most_sensitive_tangent(polygon, &rounding));
     LB_SCOPED(lb_loop_free) lb_loop turned = {0};
     if (!lb_loop_copy(&turned, polygon))
         return LB_NO_MEMORY(report);

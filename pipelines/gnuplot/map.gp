@@ -1,5 +1,5 @@
 load 'settings.gp'
-width = view eq 'zoom' ? 940 : 1160
+width = view eq 'zoom' ? 960 : 1200
 height = view eq 'zoom' ? 830 : 700
 font_size = 17
 load 'style.gp'
@@ -33,7 +33,7 @@ if (logarithmic) {
     if (x_high == x_high) { set cbrange [:x_high] }
 }
 set cblabel name . unit offset 1
-set rmargin at screen view eq 'zoom' ? 0.76 : 0.82
+set rmargin at screen view eq 'zoom' ? 0.74 : 0.79
 shade(value) = !logarithmic || value != value ? value : abs(value) > top * 1e-6 ? abs(value) : top * 1e-6
 
 overlay_file = 'overlay'

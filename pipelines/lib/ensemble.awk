@@ -9,7 +9,12 @@ BEGIN {
     PI = atan2(0, -1)
 
     NO_MESH = 1e-5   # a P that is this good is the closed form's, of a polygon as it was given
-    MESH_MODES = 100 # times a mover's segments: half the squared power may be the mesh's there
+    # In units of a mover's segments: the mode from which all of a bin's power may be the mesh's, and that from which a
+    # cusp's m^(-4/3) may rise above the kinks' m^(-2). They cover about twice the change from 96 to 192 segments on three
+    # network loops, and so does VECTOR_FACTOR for pdot and Ldot.
+    MESH_MODES = 100
+    CUSP_MODES = 1e4
+    VECTOR_FACTOR = 3
     printf "" >"table"
 }
 
@@ -64,14 +69,13 @@ function take_stage(names,    count, name, i) {
     }
 }
 
-# The mesh leaves the same share of P in doubt in the rates of momentum and angular momentum. Ldot is in units of
-# l, and its scale is P / 4 pi.
+# The mesh's error in P sets those of pdot and of Ldot, whose scale is P l / 4 pi.
 function take_total(names,    count, name, i, text) {
     take_row(names, line)
     if (stage && evolved_error > value["P_err"]) {
         value["P_err"] = evolved_error
-        value["pdot_err"] += evolved_error
-        value["Ldot_err"] += evolved_error / (4 * PI)
+        value["pdot_err"] += VECTOR_FACTOR * evolved_error
+        value["Ldot_err"] += VECTOR_FACTOR * evolved_error / (4 * PI)
     }
 
     count = split(names, name, "\t")
@@ -86,7 +90,7 @@ function take_total(names,    count, name, i, text) {
 function mesh_error(low,    resolved) {
     if (!stage || mesh_share < NO_MESH) return 0
     resolved = low / (MESH_MODES * mesh_mode)
-    return mesh_share + sqrt(resolved / (1 + resolved))
+    return mesh_share + sqrt(resolved / (1 + resolved)) + (low / (CUSP_MODES * mesh_mode))^(2 / 3)
 }
 
 # Welford's running mean and sum of squares.

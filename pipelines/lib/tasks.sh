@@ -95,6 +95,8 @@ claim_work() {
 }
 
 # $work/task takes a number and leaves $work/NUMBER.done, whole or not at all. $scratch/merge joins the results.
+# The tasks start in the order of $task_order, if it is set.
+task_order=()
 run_tasks() { # count
     local count=$1 number missing=()
     {
@@ -110,7 +112,8 @@ END
         cat "$scratch/merge"
     } >"$scratch/checked-merge"
     deliver "$scratch/checked-merge" "$work/merge"
-    for ((number = 1; number <= count; number++)); do [[ -s $work/$number.done ]] || missing+=("$number"); done
+    ((${#task_order[@]})) || mapfile -t task_order < <(seq "$count")
+    for number in "${task_order[@]}"; do [[ -s $work/$number.done ]] || missing+=("$number"); done
     ((${#missing[@]} == count)) || printf '%s: %d of %d tasks are already done\n' "$me" $((count - ${#missing[@]})) "$count" >&2
     if [[ -n ${own[slurm]-} ]]; then run_on_slurm "${missing[@]}"; else run_in_parallel "${missing[@]}"; fi
 }
