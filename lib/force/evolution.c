@@ -117,7 +117,6 @@ static int build_mesh(const lb_evolution *e, lb_evolving_mesh *own, lb_report *r
 static int make_meshes(lb_evolution *e, lb_report *report) {
     e->has_mesh = true;
     e->x_of_mesh = e->fine.x;
-    e->greatest_gap = 0;
     e->coarse.x = e->fine.x;
     e->coarse.step_size = e->fine.step_size;
     if (!lb_mesh_copy(&e->coarse.mesh, &e->fine.mesh))
@@ -146,10 +145,8 @@ static int step_towards(const lb_evolution *e, lb_evolving_mesh *own, double x, 
     return LB_OK;
 }
 
-/* The error of P, over P. The gap between the two meshes is uneven, and may pass through 0, so its greatest
- * value at any earlier stage counts too, and so does the error that meshes of this size usually have. */
-static int find_error(lb_evolution *e, double power, double *error, lb_report *report) {
-    *error = e->carried_error;
+/* Brings the coarse mesh up to the fine one, whose power is given. */
+static int measure_gap(lb_evolution *e, double power, lb_report *report) {
     if (!e->has_mesh || e->fine.x == e->x_of_mesh)
         return LB_OK;
 
@@ -157,17 +154,22 @@ static int find_error(lb_evolution *e, double power, double *error, lb_report *r
         LB_TRY(step_towards(e, &e->coarse, e->fine.x, &step, report));
     double coarse_power;
     LB_TRY(power_of_mesh(e, &e->coarse.mesh, &coarse_power, report));
+    e->greatest_gap = lb_max(e->greatest_gap, fabs(coarse_power / power - 1));
+    return LB_OK;
+}
 
-    const double gap = fabs(coarse_power / power - 1);
-    const double segments =
-        (double)(e->fine.mesh.mover[LB_MINUS].count + e->fine.mesh.mover[LB_PLUS].count) / 2;
-    const double usual = LB_USUAL_MESH_ERROR / segments * sqrt(lb_min(e->fine.x - e->x_of_mesh, 1));
-    e->greatest_gap = lb_max(e->greatest_gap, gap);
+/* The error of P, over P. The gap between the two meshes is uneven, and may pass through 0, so its greatest
+ * value at any stage or cut counts, and so does the error that meshes of this size usually have. */
+static double relative_error(const lb_evolution *e) {
+    if (e->fine.x == 0)
+        return e->carried_error;
+
+    const double segments = (double)(e->fine.count[LB_MINUS] + e->fine.count[LB_PLUS]) / 2;
+    const double usual = LB_USUAL_MESH_ERROR / segments * sqrt(lb_min(e->fine.x, 1));
 
     /* A polygon that is kept as it is has the coarser of the two meshes. */
     const double of_gap = (e->options.keep_segments ? 2 : LB_MESH_GAP_FACTOR) * e->greatest_gap;
-    *error = hypot(e->carried_error, of_gap + usual) + e->options.tolerance;
-    return LB_OK;
+    return hypot(e->carried_error, of_gap + usual) + e->options.tolerance;
 }
 
 /* Makes the first cut that the loop would make in its next period, and sets *made. */
@@ -188,7 +190,7 @@ static int cut_once(lb_evolution *e, bool *made, lb_report *report) {
     if (e->has_mesh) {
         double power;
         LB_TRY(power_of_mesh(e, &e->fine.mesh, &power, report));
-        LB_TRY(find_error(e, power, &e->carried_error, report));
+        LB_TRY(measure_gap(e, power, report));
     }
 
     const double kept = larger.energy_fraction * sqrt(1 - lb_dot(larger.velocity, larger.velocity));
@@ -266,16 +268,15 @@ int lb_evolution_state(lb_evolution *e, lb_loop *loop, lb_evolution_row *row, lb
         return LB_OK;
 
     lb_rates total;
-    double error;
     LB_TRY(lb_closed_form_total(loop, &e->settings, 0, &total, report));
     if (!(total.power > total.power_err))
         return LB_FAIL(report,
                        "the power is lost in rounding: part of the loop moves at nearly the speed of light");
-    LB_TRY(find_error(e, total.power, &error, report));
+    LB_TRY(measure_gap(e, total.power, report));
 
     *row = e->row;
     row->power = total.power;
-    row->power_err = total.power_err + error * total.power;
+    row->power_err = total.power_err + relative_error(e) * total.power;
     row->segments = (int64_t)(loop->mover[LB_MINUS].count + loop->mover[LB_PLUS].count);
     for (int i = 0; i < 3; i++)
         row->velocity[i] = lb_component(e->axis[0].x, i) / e->axis[0].t;

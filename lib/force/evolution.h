@@ -24,8 +24,8 @@ typedef struct {
     /* The loop, and a copy with about half its segments, whose distance from it shows the mesh's error. */
     lb_evolving_mesh fine, coarse;
     bool has_mesh;
-    double carried_error; /* relative: of the loop's first polygon, and from before the last cut */
-    double greatest_gap;  /* between the two, since then */
+    double carried_error; /* relative: of the loop's first polygon */
+    double greatest_gap;  /* between the two meshes, relative */
     double x_of_mesh;     /* when the coarse one was made */
 
     lb_evolution_row row; /* but for the loop and its power */
