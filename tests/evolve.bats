@@ -69,16 +69,16 @@ make_kinked() {
 
 @test "a checkpoint resumes with the same bytes, and another job's is ignored" {
     make_kinked
-    job="evolve kinked.loop --segments 16 --lost 0,0.1,0.2 --into ages"
-    $job >whole.tsv
+    job=(evolve kinked.loop --segments 16 --lost "0,0.1,0.2" --into ages)
+    "${job[@]}" >whole.tsv
     mkdir -p later && mv ages/lost-0.2.loop later/ && mkdir ages/lost-0.2.loop
-    run -3 $job --checkpoint state
+    run -3 "${job[@]}" --checkpoint state
     rmdir ages/lost-0.2.loop && rm ages/lost-0.1.loop
 
-    $job --checkpoint state | cmp - whole.tsv
+    "${job[@]}" --checkpoint state | cmp - whole.tsv
     cmp ages/lost-0.2.loop later/lost-0.2.loop
     [[ ! -e ages/lost-0.1.loop ]]
-    run --separate-stderr $job --no-reconnect --checkpoint state
+    run --separate-stderr "${job[@]}" --no-reconnect --checkpoint state
     [[ $status == 0 && $stderr == *"no checkpoint of this job"* ]]
 }
 

@@ -180,9 +180,9 @@ enum { LB_REPLICATES = 16 };
 #define LB_STEP_TOLERANCE 1e-3
 #define LB_KEPT_STEP_TOLERANCE 1e-4
 
-/* The mesh's error is GAP_FACTOR times the gap to a mesh of half the segments, plus USUAL_MESH_ERROR over the
+/* The mesh's error is GAP_FACTOR times the gap to a coarser mesh, plus USUAL_MESH_ERROR over the
  * number of segments, times the root of the e-foldings radiated. docs/backreaction.md has the runs that they
- * were fitted to. */
+ * were checked on. */
 #define LB_MESH_GAP_FACTOR 1.0
 #define LB_USUAL_MESH_ERROR 2.0
 
