@@ -42,9 +42,9 @@ typedef struct {
 
     lb_doubles modes;
     lb_mode_index index;
+    double band_high;   /* if it is not 0, the job is the sum from its only mode up to this one */
     bool modes_unknown; /* such a map's extensions are numbered 1, 2, ... in their place */
     bool all_modes;     /* the job is the sum over all modes */
-    double band_high;   /* if it is not 0, the job is the sum from its only mode up to this one */
 
     lb_sky sky;
     int64_t nside, directions;
