@@ -21,6 +21,7 @@ make_kinked() {
 }
 
 @test "the Allen-Casper-Ottewill loop keeps its power, and its circle turns at Anderson's rate" {
+    unless_sanitized "a long evolution"
     run --separate-stderr bash -c 'loopgen aco | evolve --segments 48 --into ages --lost 0,0.1,0.5 -o history.tsv'
     [[ $status == 0 && $stderr == *polygon* ]]
     get P P_err cuts <history.tsv | holds 'abs($1 - 39.0025) <= $2 && $2 < 0.06 * $1 && $3 == 0'

@@ -24,6 +24,7 @@ load helper
 }
 
 @test "a stream that a script has cut gives the sum of what is left" {
+    unless_sanitized "a long stream of text"
     loopgen random --seed 2 --segments 12 | centers --modes all --tol 1e-2 | integrate | assemble --text >flux.tsv
     north=$(awk '/^#/ || !n++ || $2 < 1.5707963' flux.tsv | skysum --total | get P)
     south=$(awk '/^#/ || !n++ || $2 >= 1.5707963' flux.tsv | skysum --total | get P)
@@ -41,6 +42,7 @@ load helper
 }
 
 @test "the route follows the cost, and a job past the limit is refused with its price" {
+    unless_sanitized "long pilots"
     loopgen random --segments 4000 -o long.loop
     [[ $(total long.loop --tol 1e-2 --explain) == "route: sampled"* ]]
     [[ $(total random --segments 1100 --tol 1e-8 --explain) == "route: closed-form"* ]]
