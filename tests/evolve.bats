@@ -118,4 +118,8 @@ make_kinked() {
     grep -q 'length radiated' history/plot.gp
     plot ages/lost-0.1.loop ages/lost-0.loop --export stages -o ages.png
     grep -q 'label2 = "10' stages/plot.gp
+
+    # Loops that were not evolved share one frame.
+    plot vv.loop odd.loop --export together -o together.png
+    grep -q "^kind = 'snapshot'" together/plot.gp
 }
