@@ -172,10 +172,9 @@ static bool adapt_mover(lb_mesh_mover *mover, size_t count) {
 
     for (size_t moves = 0; moves < count / SEGMENTS_FOR_A_MOVE; moves++) {
         const size_t to_merge = best_merge(mover);
-        if (gain_of_split(mover, best_split(mover)) <= WORTH_MOVING * loss_of_merge(mover, to_merge))
-            break;
-
         const size_t to_split = best_split(mover);
+        if (gain_of_split(mover, to_split) <= WORTH_MOVING * loss_of_merge(mover, to_merge))
+            break;
         if (to_split == to_merge || to_split == (to_merge + 1) % count)
             break;
         if (!split(mover, to_split))

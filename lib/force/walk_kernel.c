@@ -284,8 +284,9 @@ LB_INLINE void walk_vertices(lb_vertex_row *row, size_t first, const bool with_m
     const size_t all_cells = row->own_count + row->other_count - 3;
 
     /* The first cell goes by itself, since the caller needs the phase that it leaves. */
-    for (size_t done = 0, count = 1; done < all_cells;
-         done += count, count = lb_fewer(all_cells - done, CELLS)) {
+    size_t count;
+    for (size_t done = 0; done < all_cells; done += count) {
+        count = done == 0 ? 1 : lb_fewer(all_cells - done, CELLS);
         cell cells[CELLS];
         cell_integrals integrals;
         curves along = v.curves;

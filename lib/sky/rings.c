@@ -163,8 +163,8 @@ static int visit_copy(void *context, const lb_node *node, lb_report *report) {
 }
 
 int lb_rings_visit(const lb_reach *reach, const lb_rings *rings, const lb_node_receiver *receiver) {
-    grid g = {
-        .reach = reach, .rings = rings, .count = (size_t)ceil(rings->degree[0] / 2), .receiver = receiver};
+    const size_t ring_count = (size_t)ceil(rings->degree[0] / 2);
+    grid g = {.reach = reach, .rings = rings, .count = ring_count, .receiver = receiver};
 
     const tile sky = {0, g.count, 0, 1};
     if (rings->copies == 0)

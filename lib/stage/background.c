@@ -33,9 +33,11 @@ static int print_values(const lb_background_job *job, const lb_life *life, const
         model->name, life->emitter->power.total, universe.h, universe.omega_matter, universe.omega_radiation,
         universe.temperature, universe.fixed_freedom ? ", G = 1" : "");
 
-    for (size_t s = 0; life->stages > 1 && s < life->stages; s++)
-        lb_buffer_print(&notes, "stage: lost = %.12g, gamma = %.12g\n", life->lost[s],
-                        life->emitter[s].power.total);
+    if (life->stages > 1)
+        for (size_t s = 0; s < life->stages; s++) {
+            const double gamma = life->emitter[s].power.total;
+            lb_buffer_print(&notes, "stage: lost = %.12g, gamma = %.12g\n", life->lost[s], gamma);
+        }
 
     LB_SCOPED(lb_printer_close) lb_printer printer = {0};
     LB_TRY(lb_printer_open(&printer, job->path, job->bare, report));

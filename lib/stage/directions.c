@@ -29,7 +29,10 @@ static int write_stream(lb_rerun *rerun, lb_report *report) {
     lb_job *job = &rerun->job;
     const lb_kind kind = job->kind;
     const lb_request request = {
-        .real_directions = true, .total_only = job->total_only, .threads = rerun->threads};
+        .real_directions = true,
+        .total_only = job->total_only,
+        .threads = rerun->threads,
+    };
     LB_SCOPED(lb_plan_free) lb_plan plan = {0};
     LB_TRY(lb_plan_settle(&plan, job, &request, report));
 

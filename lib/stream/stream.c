@@ -52,7 +52,12 @@ int lb_writer_open(lb_writer *writer, const char *path, const lb_job *header, bo
 }
 
 int lb_writer_open_pipe(lb_writer *writer, int fd, const lb_job *header, lb_report *report) {
-    writer->output = (lb_output){.name = "to a pipe", .fd = dup(fd), .final_fd = -1, .open = true};
+    writer->output = (lb_output){
+        .name = "to a pipe",
+        .fd = dup(fd),
+        .final_fd = -1, /* nothing is copied at the end */
+        .open = true,
+    };
     return write_header(writer, header, false, "", report);
 }
 
