@@ -30,7 +30,7 @@ static const lb_option OPTIONS[] = {
      "make every row one mode in one real direction, even where summed rows would be quicker", 0},
     {"summed", NULL, "make rows of sums wherever it can be done, and keep them even in text", 0},
     {"total-only", NULL,
-     "with --modes all: only skysum --total will follow, so a kinked loop needs no spectrum", LB_UNRECORDED},
+     "with --modes all: only skysum --total will follow, which is far quicker with no spectrum", LB_UNRECORDED},
     {"explain", NULL, "print the route that the job would take, why, and its cost, in place of the stream",
      LB_UNRECORDED},
     {"shard", "I/N", "only the I-th of N equal shares of the work", LB_UNRECORDED},
@@ -162,6 +162,7 @@ static int run(const lb_call *call, lb_report *report) {
     LB_TRY(lb_loopfile_read(path, &job.loop, &job.history, report));
     lb_history_add(&job.history, call->command.data);
 
+    request.plan_only = explain;
     if (explain)
         return lb_stage_explain(&job, &request, call->output, report);
     if (stream)

@@ -91,7 +91,7 @@ int lb_band_evaluate(lb_teeth_source *source, const lb_band_task *task, lb_rates
         rates->pdot_err = rates->power_err;
         if (with_ldot) {
             rates->ldot_err = lb_ldot_error(rates->power_err, lb_loop_extent(loop), band->low);
-            lb_comb_recentre(loop, rates);
+            lb_loop_recentre(loop, rates);
         }
     }
     return LB_OK;

@@ -63,7 +63,7 @@ int lb_pixel_band_evaluate(lb_teeth_source *source, const lb_loop *loop, const l
 
         const double lever = lb_ldot_error(1, lb_loop_extent(loop), band->low);
         for (size_t i = 0; with_ldot && i < count * replicates; i++) {
-            lb_comb_recentre(loop, &sums[i]);
+            lb_loop_recentre(loop, &sums[i]);
             sums[i].ldot_err = lever * sums[i].power_err;
         }
         for (size_t d = 0; d < count; d++)

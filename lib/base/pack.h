@@ -133,6 +133,19 @@ LB_INLINE lb_pack3 lb_pack3_step(lb_pack3 a, double factor, lb_pack3 b) {
     return (lb_pack3){a.x + factor * b.x, a.y + factor * b.y, a.z + factor * b.z};
 }
 
+/* The same, with a factor for each lane. */
+LB_INLINE lb_pack3 lb_pack3_add(lb_pack3 a, lb_pack factor, lb_pack3 b) {
+    return (lb_pack3){a.x + factor * b.x, a.y + factor * b.y, a.z + factor * b.z};
+}
+
+LB_INLINE lb_pack3 lb_pack3_add_vec(lb_pack3 a, lb_pack factor, lb_vec b) {
+    return (lb_pack3){a.x + factor * b.x, a.y + factor * b.y, a.z + factor * b.z};
+}
+
+LB_INLINE lb_pack3 lb_pack3_scale(lb_pack factor, lb_pack3 a) {
+    return (lb_pack3){factor * a.x, factor * a.y, factor * a.z};
+}
+
 /* Some unit vectors with u x v = k, for fluxes that do not depend on which. The formula is that of Duff and
  * others (2017), and has no pole. */
 LB_INLINE void lb_pack3_frame(lb_pack3 k, lb_pack3 *u, lb_pack3 *v) {

@@ -12,6 +12,7 @@
 #define LB_BEST_EFFORT_SECONDS 5.0    /* a sum with no --tol */
 #define LB_OVERTIME 3.0               /* and so many times that, if it then reaches LB_QUIET_TOLERANCE */
 #define LB_DEMANDED_SECONDS 100.0     /* a sum with --tol; a dearer one is refused */
+#define LB_NOTABLE_SECONDS 60.0       /* a sum that will take longer says so first */
 #define LB_MODE_SECONDS 15.0          /* one mode's sum over the sky */
 #define LB_FIT_SECONDS 6.0            /* the trials of a fit */
 #define LB_BAND_MAP_SECONDS 5.0       /* a band's whole map */
@@ -165,6 +166,25 @@ enum { LB_REPLICATES = 16 };
 #define LB_TIGHTEST_BIN_TOLERANCE 4e-4
 #define LB_LOOSE_BIN_FACTOR 1.3 /* times a loose --tol, which saves about the time that the total takes */
 #define LB_ROW_TOLERANCE 4e-3
+
+/* A smooth loop's total. */
+
+/* A panel's error is never taken as less than this times its top Legendre coefficients, since a slow decay
+ * may hide under a quick one. With it, the true errors in `make coverage` stay below a fifth of the stated
+ * ones. */
+#define LB_MOST_TRUSTED_DECAY 0.003
+
+/* The nominal cost of a sampled total to 1e-3 or looser, on a simple smooth loop. It only decides whether the
+ * integral is taken. */
+#define LB_SAMPLED_SMOOTH_SECONDS 0.5
+
+/* With no --tol the integral aims lower, down to this, where the default would take over
+ * LB_BEST_EFFORT_SECONDS. A still looser one costs hardly less. */
+#define LB_LOOSEST_UNASKED_INTEGRAL 1e-4
+
+/* It then gives up after these seconds. Its cost is known only to a factor of two, and curves that nearly
+ * touch take ten times as long as others. */
+#define LB_LONGEST_UNASKED_INTEGRAL 40.0
 
 /* A loop's evolution. */
 

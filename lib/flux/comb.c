@@ -286,10 +286,3 @@ bool lb_comb_run(lb_comb_engine *engine, const lb_comb *comb, const lb_ray *rays
     }
     return true;
 }
-
-void lb_comb_recentre(const lb_loop *loop, lb_rates *rates) {
-    const lb_vec pdot = {rates->pdot[0], rates->pdot[1], rates->pdot[2]};
-    const lb_vec torque = lb_cross(lb_loop_centre(loop), pdot);
-    for (int i = 0; i < 3; i++)
-        rates->ldot[i] += lb_component(torque, i);
-}

@@ -31,7 +31,7 @@ typedef struct {
     size_t teeth;
     const double *power; /* tooth j has power[j * LB_LANES] */
     /* Teeth ldot_offset + i ldot_spacing have component c of Ldot in ldot[(3 i + c) * LB_LANES]. It is about
-     * the loop's centre; lb_comb_recentre moves a sum of it to the origin. NULL if it was not found. */
+     * the loop's centre; lb_loop_recentre moves a sum of it to the origin. NULL if it was not found. */
     const double *ldot;
     size_t ldot_offset;
     double summed_power;
@@ -71,9 +71,6 @@ void lb_comb_engine_free(lb_comb_engine *engine);
 /* Rays that follow each other should be near each other, for speed. False: out of memory. */
 bool lb_comb_run(lb_comb_engine *engine, const lb_comb *comb, const lb_ray *rays, size_t count,
                  const lb_teeth_receiver *receiver) LB_MUST_USE;
-
-/* Adds centre x pdot to Ldot. */
-void lb_comb_recentre(const lb_loop *loop, lb_rates *rates);
 
 /* How much longer a comb takes than it would without Ldot. */
 double lb_comb_ldot_cost(const lb_comb *comb);

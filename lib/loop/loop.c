@@ -72,6 +72,12 @@ lb_vec lb_loop_centre(const lb_loop *loop) {
     return lb_scale(0.5, lb_add(loop->mover[LB_MINUS].mean, loop->mover[LB_PLUS].mean));
 }
 
+void lb_loop_recentre(const lb_loop *loop, lb_rates *rates) {
+    const lb_vec torque = lb_cross(lb_loop_centre(loop), lb_vec_at(rates->pdot));
+    for (int i = 0; i < 3; i++)
+        rates->ldot[i] += lb_component(torque, i);
+}
+
 double lb_loop_extent(const lb_loop *loop) {
     const lb_mover *minus = &loop->mover[LB_MINUS];
     const lb_mover *plus = &loop->mover[LB_PLUS];

@@ -33,6 +33,8 @@ bool lb_loop_is_polygon(const lb_loop *loop);
 double lb_loop_lattice(const lb_loop *loop);
 /* The mean position of the string. */
 lb_vec lb_loop_centre(const lb_loop *loop);
+/* Takes Ldot from that centre to the origin, by adding centre x pdot. */
+void lb_loop_recentre(const lb_loop *loop, lb_rates *rates);
 /* A bound on the string's distance from the origin. */
 double lb_loop_extent(const lb_loop *loop);
 

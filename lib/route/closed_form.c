@@ -1,13 +1,15 @@
-/* The route of the closed form: a kinked loop's total from its self-force, with no sky. The spectrum beside
- * it is sampled, unless only the total is wanted. docs/backreaction.md derives the formula.
+/* The route of the closed form: a total from the loop's force on itself, with no sky. docs/backreaction.md
+ * derives a kinked loop's, and the spectrum beside it is sampled, unless only the total is wanted. A smooth
+ * loop's is the integral of flux/light_cone.h, and has no spectrum.
  *
- * A quick total is found by the plan, and travels in the header. A slow one is cut into pieces, so that
- * threads and shards can share it. Each piece is then a row with m = LB_ALL_MODES, and its number as the
- * replicate. */
+ * The total is found by the plan, and travels in the header. But a polygon's, if it is slow, is cut into
+ * pieces, so that threads and shards can share it. Each piece is then a row with m = LB_ALL_MODES, and its
+ * number as the replicate. */
 #include <string.h>
 
 #include "band/sampling.h"
 #include "flux/flux.h"
+#include "flux/light_cone.h"
 #include "force/totals.h"
 #include "route/all_mode_sky.h"
 #include "route/bands.h"
@@ -28,8 +30,10 @@ typedef struct {
 
 static const char *suits(const lb_plan *plan) {
     const lb_job *job = plan->job;
-    if (!job->all_modes || lb_loop_is_smooth(&job->loop))
+    if (!job->all_modes)
         return NULL;
+    if (lb_loop_is_smooth(&job->loop))
+        return plan->request.total_only && !plan->request.real_directions ? "only the total is wanted" : NULL;
     return lb_loop_is_polygon(&job->loop) ? "the loop is a polygon"
                                           : "one mover is a polygon, and chords can stand for the other";
 }
@@ -43,7 +47,24 @@ static double sampled_seconds(const lb_job *job) {
     const double to_quiet_tolerance = lb_max(LB_SAMPLED_SEGMENT_SECONDS * segments, 0.25);
     if (job->best_effort)
         return lb_max(to_quiet_tolerance, LB_BEST_EFFORT_SECONDS * lb_job_effort(job));
-    return to_quiet_tolerance * pow(LB_QUIET_TOLERANCE / job->tolerance, SAMPLING_EXPONENT);
+    const double for_more_digits = pow(LB_QUIET_TOLERANCE / job->tolerance, SAMPLING_EXPONENT);
+    if (lb_loop_is_smooth(&job->loop))
+        return LB_SAMPLED_SMOOTH_SECONDS * lb_max(for_more_digits, 1);
+    return to_quiet_tolerance * for_more_digits;
+}
+
+static double tolerance_of_integral(const lb_job *job) {
+    double tolerance = job->tolerance;
+    while (job->best_effort && 2 * tolerance <= LB_LOOSEST_UNASKED_INTEGRAL &&
+           lb_light_cone_seconds(&job->loop, tolerance) > LB_BEST_EFFORT_SECONDS * lb_job_effort(job))
+        tolerance *= 2;
+    return tolerance;
+}
+
+static double total_seconds(const lb_job *job) {
+    if (lb_loop_is_smooth(&job->loop))
+        return lb_light_cone_seconds(&job->loop, tolerance_of_integral(job));
+    return lb_closed_form_seconds(&job->loop);
 }
 
 static int check_cost(const lb_plan *plan, double seconds, lb_report *report) {
@@ -68,11 +89,30 @@ static int check_cost(const lb_plan *plan, double seconds, lb_report *report) {
                    job->tolerance, seconds, allowed, ceil(1.2 * seconds / LB_DEMANDED_SECONDS));
 }
 
-static int find_total(lb_plan *plan, lb_report *report) {
+/* If it does not converge, another route may. */
+static int integrate_smooth_loop(lb_plan *plan, lb_rates *total, lb_report *report) {
     const lb_job *job = plan->job;
+    const double seconds = job->best_effort ? LB_LONGEST_UNASKED_INTEGRAL : LB_DEMANDED_SECONDS;
+    const lb_light_cone_request request = {&plan->shape, tolerance_of_integral(job),
+                                           seconds * lb_job_effort(job), plan->simd, plan->request.threads};
+    LB_TRY(lb_shape_add_cusps(&plan->shape, report));
+    return lb_light_cone_total(&request, total, report) == LB_OK ? LB_OK : LB_DECLINED;
+}
+
+static int find_total(lb_plan *plan, double seconds, lb_report *report) {
+    const lb_job *job = plan->job;
+    if (plan->request.plan_only && seconds > LONGEST_IN_THE_PLAN)
+        return LB_OK;
+    if (seconds > LB_NOTABLE_SECONDS && job->shard <= 1)
+        lb_notice(report, "this total takes about %.0f seconds of one core", seconds);
+
     lb_rates *total = &((closed_form *)job->route_state)->total;
     const lb_force_settings settings = {plan->simd, plan->request.threads};
-    LB_TRY(lb_closed_form_total(&job->loop, &settings, job->best_effort ? 0 : job->tolerance, total, report));
+    if (lb_loop_is_smooth(&job->loop))
+        LB_TRY(integrate_smooth_loop(plan, total, report));
+    else
+        LB_TRY(lb_closed_form_total(&job->loop, &settings, job->best_effort ? 0 : job->tolerance, total,
+                                    report));
 
     const double error = lb_rates_worst_error(total, lb_lever_arm(&job->loop)) / total->power;
     if (!(error >= 0 && error <= lb_max(job->tolerance, LB_LOOSEST_PRECISE_TOLERANCE)))
@@ -106,13 +146,13 @@ static int plan_bins(lb_plan *plan, lb_report *report) {
 static int plan_total(lb_plan *plan, lb_report *report) {
     lb_job *job = plan->job;
     closed_form *state = job->route_state;
-    const double seconds = lb_closed_form_seconds(&job->loop);
+    const double seconds = total_seconds(job);
     LB_TRY(check_cost(plan, seconds, report));
 
     if (seconds > LONGEST_IN_THE_PLAN && lb_loop_is_polygon(&job->loop) && !plan->request.real_directions)
         state->pieces = lb_polygon_pieces(&job->loop);
     if (state->pieces == 0)
-        LB_TRY(find_total(plan, report));
+        LB_TRY(find_total(plan, seconds, report));
     if (!plan->request.total_only)
         LB_TRY(plan_bins(plan, report));
 
@@ -258,10 +298,10 @@ static int read_header(lb_job *job, const lb_entries *entries, lb_report *report
     LB_TRY(lb_entry_numbers(entries, "closed-form-pieces", &pieces, 1, report));
     memcpy(&state->total, numbers, sizeof numbers);
 
-    const bool kinked = lb_job_has_loop(job) && !lb_loop_is_smooth(&job->loop);
-    const bool in_pieces = kinked && job->rows.many_directions && lb_loop_is_polygon(&job->loop) &&
+    const bool suited = lb_job_has_loop(job) && (job->total_only || !lb_loop_is_smooth(&job->loop));
+    const bool in_pieces = suited && job->rows.many_directions && lb_loop_is_polygon(&job->loop) &&
                            pieces == (double)lb_polygon_pieces(&job->loop);
-    if (!job->all_modes || !kinked || (pieces != 0 ? !in_pieces : !(state->total.power > 0)))
+    if (!job->all_modes || !suited || (pieces != 0 ? !in_pieces : !(state->total.power > 0)))
         return LB_REFUSE(report, "the header's closed form does not fit its loop");
 
     state->pieces = (size_t)pieces;
@@ -287,7 +327,7 @@ static double share_done(const lb_job *job, double mode, double replicate) {
 
 const lb_route lb_closed_form_route = {
     .name = "closed-form",
-    .summary = "the total to rounding, from the loop's force on itself; any spectrum beside it is sampled",
+    .summary = "the total from the loop's force on itself, with no sky; any spectrum beside it is sampled",
     .state_size = sizeof(closed_form),
     .release = lb_bands_release,
     .suits = suits,

@@ -22,6 +22,7 @@ typedef struct {
     bool each_mode;       /* the same, by the user's own word */
     bool summed;          /* the user's word for the opposite: even a short list shares its skies */
     bool total_only;      /* no spectrum will be asked for */
+    bool plan_only;       /* no rows will be listed either, so the plan need not do a long sum */
     int threads;
 } lb_request;
 

@@ -3,9 +3,6 @@
 #include "band/sampling.h"
 #include "route/bands.h"
 
-/* A sum that will take longer than this says so first. */
-static const double NOTABLE_SECONDS = 60;
-
 static const char *suits(const lb_plan *plan) {
     const lb_job *job = plan->job;
     return job->all_modes || job->band_high != 0 ? "it serves a sum over many modes of any loop" : NULL;
@@ -27,7 +24,7 @@ static int plan_samples(lb_plan *plan, lb_report *report) {
             request.tolerance, needed, ceil(1.2 * needed / LB_DEMANDED_SECONDS),
             1.5 * sampling->expected_error);
 
-    if (lb_min(needed, request.seconds) > NOTABLE_SECONDS && job->shard <= 1)
+    if (lb_min(needed, request.seconds) > LB_NOTABLE_SECONDS && job->shard <= 1)
         lb_notice(report, "by the pilot, this sum takes about %.0f seconds of one core",
                   lb_min(needed, request.seconds));
     return lb_bands_adopt(plan, report);

@@ -1,0 +1,224 @@
+/* The integral over U, the middle of the minus mover's stretch, is outermost. Inside it is that over V, the
+ * plus mover's, and inside that the one over w, half their mean length. */
+#include "flux/light_cone.h"
+
+#include "base/threads.h"
+#include "flux/light_cone_kernel.h"
+#include "integral/centers.h"
+#include "loop/fourier.h"
+
+enum { NODES = LB_PEAKED_NODES };
+
+/* No loop is known to radiate less (Allen, Casper and Ottewill 1994). The tolerance is taken of this. */
+static const double LEAST_POWER = 39;
+
+/* The share of P that rounding may leave, and the least width of a peak that doubles resolve. */
+static const double ROUNDING = 1e-10;
+static const double NARROWEST_PEAK = 1e-12;
+
+/* Tangents are known to this, beside a mover's own defect. Where the curves meet at a small angle, P depends
+ * on them strongly: by up to SENSITIVITY of itself for each radian, over that angle. Burden's loops have a
+ * thirtieth of that, and Turok's a fifth where they touch. */
+static const double ROUNDING_OF_A_TANGENT = 4 * DBL_EPSILON;
+static const double SENSITIVITY = 3;
+
+/* The peak in w is this wide, for a unit of the tangents' distance over their speed. It took the fewest
+ * nodes; twice as much takes a fifth more. */
+static const double PEAK_IN_W = 0.25;
+
+/* The nominal cost of a panel in w, and of each harmonic in it, measured with AVX2. */
+static const double PANEL_SECONDS = 2.5e-6;
+static const double HARMONIC_SECONDS = 0.3e-6;
+
+/* A loose total takes PANELS n^PANELS_EXPONENT panels, where n is the product of the numbers of scales in the
+ * two movers. A tight one takes (DOUBLING_TOLERANCE / tolerance)^TOLERANCE_EXPONENT times that many more.
+ * This was within a factor 2.2 on 45 loops of up to 10 harmonics. */
+static const double PANELS = 85;
+static const double PANELS_EXPONENT = 1.36;
+static const double DOUBLING_TOLERANCE = 3e-6;
+static const double TOLERANCE_EXPONENT = 0.4;
+
+/* The root mean square of a derivative of a. */
+static double derivative_size(const lb_mover *mover, int order) {
+    double sum = 0;
+    for (size_t n = 1; n <= mover->count; n++) {
+        const lb_harmonic *h = &mover->harmonic[n - 1];
+        sum += pow(LB_TAU * (double)n, 2 * order) * (lb_dot(h->cosine, h->cosine) + lb_dot(h->sine, h->sine));
+    }
+    return sqrt(sum / 2);
+}
+
+/* The distance in z over which a'' changes. */
+static double scale_of(const lb_mover *mover) {
+    return derivative_size(mover, 2) / derivative_size(mover, 3);
+}
+
+static double panel_seconds(const lb_loop *loop) {
+    return PANEL_SECONDS +
+           HARMONIC_SECONDS * (double)(loop->mover[LB_MINUS].count + loop->mover[LB_PLUS].count);
+}
+
+double lb_light_cone_seconds(const lb_loop *loop, double tolerance) {
+    const lb_mover *minus = &loop->mover[LB_MINUS];
+    const lb_mover *plus = &loop->mover[LB_PLUS];
+    const double passes = (double)(minus->repeat * plus->repeat);
+    const double scales = 1 / (scale_of(minus) * scale_of(plus) * passes);
+    const double passes_in_w = lb_loop_lattice(loop) / (double)lb_fewer(minus->repeat, plus->repeat);
+
+    const double refinement = 1 + pow(DOUBLING_TOLERANCE / lb_max(tolerance, ROUNDING), TOLERANCE_EXPONENT);
+    return PANELS * pow(scales, PANELS_EXPONENT) * passes_in_w * refinement * panel_seconds(loop);
+}
+
+typedef struct {
+    const lb_light_cone_request *request;
+    const lb_mover *mover;
+    lb_peaked_rule rule;
+    double most_panels;
+    double scale[2], tangent_speed;
+    double period[2], last_w; /* a mover that repeats itself is taken once */
+
+    /* The panel in U that the threads share. Each of its nodes has an equal part of the time, and counts the
+     * panels in w that it has taken here and in the panels before. */
+    lb_peaked_panel *panel;
+    double panels[NODES];
+} integral;
+
+/* The work at one U. */
+typedef struct {
+    const integral *whole;
+    lb_local_mover mover[2];
+    lb_centers centers;
+    double panels;
+} slice;
+
+static void slice_free(slice *s) {
+    free(s->mover[LB_MINUS].harmonic);
+    free(s->mover[LB_PLUS].harmonic);
+    free(s->centers.item);
+}
+
+static void expand_about(const lb_mover *mover, double z, lb_local_mover *local) {
+    const double complex first = lb_turn(z);
+    double complex turn = 1;
+    local->count = mover->count;
+    local->tangent = (lb_vec){0};
+
+    for (size_t i = 0; i < mover->count; i++) {
+        turn *= first;
+        const double complex slope = LB_TAU * (double)(i + 1) * turn;
+        local->harmonic[i].cosine = lb_harmonic_at(&mover->harmonic[i], I * slope);
+        local->harmonic[i].sine = lb_harmonic_at(&mover->harmonic[i], -slope);
+        local->tangent = lb_add(local->tangent, local->harmonic[i].cosine);
+    }
+}
+
+static int values_in_w(void *context, lb_peaked_panel *panel, lb_report *report) {
+    static lb_light_cone_kernel *const kernels[] = {LB_EACH_PATH(lb_light_cone)};
+    slice *s = context;
+    if (++s->panels > s->whole->most_panels / NODES)
+        return LB_FAIL(report, "its integral did not converge in the time allowed");
+
+    kernels[s->whole->request->simd](s->mover, panel->x, panel->value);
+    return LB_OK;
+}
+
+static int values_in_v(void *context, lb_peaked_panel *panel, lb_report *report) {
+    slice *s = context;
+    const integral *whole = s->whole;
+    const lb_peaked_function f = {&whole->rule, lb_min(whole->scale[0], whole->scale[1]), values_in_w, s};
+
+    for (int i = 0; i < NODES; i++) {
+        expand_about(&whole->mover[LB_PLUS], panel->x[i], &s->mover[LB_PLUS]);
+        const double apart = lb_distance(s->mover[LB_MINUS].tangent, s->mover[LB_PLUS].tangent);
+        const lb_peak peak = {0, PEAK_IN_W * lb_max(apart, NARROWEST_PEAK) / whole->tangent_speed};
+
+        panel->value[i] = (lb_rates){0};
+        LB_TRY(lb_peaked_flank(&f, peak, whole->last_w, panel->allowed[i], &panel->value[i], report));
+    }
+    return LB_OK;
+}
+
+/* The peaks in V are where the plus tangent comes closest to the minus one. */
+static int value_at_u(void *context, size_t node, int thread, lb_report *report) {
+    (void)thread;
+    integral *whole = context;
+    LB_SCOPED(slice_free) slice s = {whole, .panels = whole->panels[node]};
+    for (int side = 0; side < 2; side++)
+        s.mover[side].harmonic = calloc(whole->mover[side].count, sizeof(lb_harmonic));
+    if (!s.mover[LB_MINUS].harmonic || !s.mover[LB_PLUS].harmonic)
+        return LB_NO_MEMORY(report);
+
+    expand_about(&whole->mover[LB_MINUS], whole->panel->x[node], &s.mover[LB_MINUS]);
+    const bool found = lb_centers_find(&whole->mover[LB_PLUS], s.mover[LB_MINUS].tangent, &s.centers);
+    LB_OWNED lb_peak *peaks = calloc(s.centers.count + 1, sizeof *peaks);
+    if (!found || !peaks)
+        return LB_NO_MEMORY(report);
+
+    const lb_peaked_function f = {&whole->rule, whole->scale[LB_PLUS], values_in_v, &s};
+    for (size_t i = 0; i < s.centers.count; i++) {
+        const lb_center *center = &s.centers.item[i];
+        const double apart = sqrt(2 * center->phase[1]);
+        const double width = fmin(apart / sqrt(fabs(center->phase[3])), sqrt(apart) * f.scale);
+        peaks[i] = (lb_peak){center->z, lb_max(width, NARROWEST_PEAK)};
+    }
+
+    whole->panel->value[node] = (lb_rates){0};
+    LB_TRY(lb_peaked_period(&f, peaks, s.centers.count, whole->period[LB_PLUS], whole->panel->allowed[node],
+                            &whole->panel->value[node], report));
+    whole->panels[node] = s.panels;
+    return LB_OK;
+}
+
+static int values_in_u(void *context, lb_peaked_panel *panel, lb_report *report) {
+    integral *whole = context;
+    whole->panel = panel;
+    return lb_parallel_for(NODES, whole->request->threads, value_at_u, whole, report);
+}
+
+/* The peaks in U are the cusps, and the pseudocusps, where the curves part as parabolas. Curves that touch
+ * may do either within `blur`. Adds to *rounding the share of P that such a blur can change. */
+static lb_peak peak_of_cusp(const lb_cusp *cusp, double scale, double blur, double *rounding) {
+    double width = 0;
+    if (cusp->contact != LB_CROSSING)
+        width = sqrt(cusp->contact == LB_APART ? cusp->separation : blur);
+
+    const double angle = cusp->contact == LB_CROSSING ? cusp->angle : width;
+    *rounding += SENSITIVITY * blur / lb_max(angle, sqrt(blur));
+    return (lb_peak){cusp->z[LB_MINUS], width * scale};
+}
+
+int lb_light_cone_total(const lb_light_cone_request *request, lb_rates *total, lb_report *report) {
+    const lb_loop *loop = request->shape->loop;
+    integral whole = {request, loop->mover, lb_peaked_rule_make(), request->seconds / panel_seconds(loop)};
+    double blur = ROUNDING_OF_A_TANGENT;
+    for (int side = 0; side < 2; side++) {
+        whole.scale[side] = scale_of(&loop->mover[side]);
+        whole.tangent_speed = lb_max(whole.tangent_speed, derivative_size(&loop->mover[side], 2));
+        whole.period[side] = 1 / (double)loop->mover[side].repeat;
+        blur += loop->mover[side].speed_defect;
+    }
+    const double cell = whole.period[LB_MINUS] * whole.period[LB_PLUS];
+    whole.last_w = request->shape->lattice * cell / 4;
+    const double copies = 1 / (4 * whole.last_w * cell);
+
+    const lb_cusps *cusps = &request->shape->cusps;
+    const lb_peaked_function f = {&whole.rule, whole.scale[LB_MINUS], values_in_u, &whole};
+    LB_OWNED lb_peak *peaks = calloc(cusps->count + 1, sizeof *peaks);
+    if (!peaks)
+        return LB_NO_MEMORY(report);
+    double rounding = ROUNDING;
+    for (size_t i = 0; i < cusps->count; i++)
+        peaks[i] = peak_of_cusp(&cusps->item[i], f.scale, blur, &rounding);
+
+    lb_rates copy = {0};
+    const double allowed = lb_max(request->tolerance, rounding) * LEAST_POWER / copies;
+    LB_TRY(lb_peaked_period(&f, peaks, cusps->count, whole.period[LB_MINUS], allowed, &copy, report));
+
+    *total = (lb_rates){0};
+    lb_rates_add(total, copies, &copy);
+    for (lb_quantity quantity = 0; quantity < LB_QUANTITIES; quantity++)
+        lb_rates_add_error(total, quantity, rounding * fabs(total->power));
+    lb_loop_recentre(loop, total);
+    total->ldot_err += lb_norm(lb_loop_centre(loop)) * total->pdot_err;
+    return LB_OK;
+}

@@ -1,0 +1,23 @@
+/* A smooth loop's P, pdot and Ldot over all modes, with no sky and no modes: a triple integral over pairs of
+ * points that are on each other's light cone. docs/methods.md derives it, under "A smooth loop's total". */
+#ifndef LB_LIGHT_CONE_H
+#define LB_LIGHT_CONE_H
+
+#include "base/rates.h"
+#include "base/simd.h"
+#include "loop/shape.h"
+
+typedef struct {
+    const lb_shape *shape; /* with its cusps */
+    double tolerance;
+    double seconds; /* nominal, of one core; it fails once it has taken more */
+    lb_simd simd;
+    int threads;
+} lb_light_cone_request;
+
+int lb_light_cone_total(const lb_light_cone_request *request, lb_rates *total, lb_report *report) LB_MUST_USE;
+
+/* About its nominal cost on one core. */
+double lb_light_cone_seconds(const lb_loop *loop, double tolerance);
+
+#endif
