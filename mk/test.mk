@@ -27,6 +27,7 @@ test: all $(UNITS) $(BUILD)/replay
 TRIALS ?= 1000
 coverage: $(BUILD)/unit/coverage $(BUILD)/unit/background
 	$< totals $(TRIALS)
+	$< smooth $$(($(TRIALS) / 4))
 	$< modes $(TRIALS)
 	$(BUILD)/unit/background $$(($(TRIALS) / 5))
 

@@ -178,6 +178,9 @@ enum { LB_REPLICATES = 16 };
  * integral is taken. */
 #define LB_SAMPLED_SMOOTH_SECONDS 0.5
 
+/* With more passes a fit is quicker: the two take the same time for Burden's loop with M = 1 and N = 2. */
+#define LB_MOST_INTEGRATED_PASSES 2.0
+
 /* With no --tol the integral aims lower, down to this, where the default would take over
  * LB_BEST_EFFORT_SECONDS. A still looser one costs hardly less. */
 #define LB_LOOSEST_UNASKED_INTEGRAL 1e-4

@@ -58,15 +58,18 @@ static double panel_seconds(const lb_loop *loop) {
            HARMONIC_SECONDS * (double)(loop->mover[LB_MINUS].count + loop->mover[LB_PLUS].count);
 }
 
+double lb_light_cone_passes(const lb_loop *loop) {
+    return lb_loop_lattice(loop) /
+           (double)lb_fewer(loop->mover[LB_MINUS].repeat, loop->mover[LB_PLUS].repeat);
+}
+
 double lb_light_cone_seconds(const lb_loop *loop, double tolerance) {
     const lb_mover *minus = &loop->mover[LB_MINUS];
     const lb_mover *plus = &loop->mover[LB_PLUS];
-    const double passes = (double)(minus->repeat * plus->repeat);
-    const double scales = 1 / (scale_of(minus) * scale_of(plus) * passes);
-    const double passes_in_w = lb_loop_lattice(loop) / (double)lb_fewer(minus->repeat, plus->repeat);
-
+    const double scales = 1 / (scale_of(minus) * scale_of(plus) * (double)(minus->repeat * plus->repeat));
     const double refinement = 1 + pow(DOUBLING_TOLERANCE / lb_max(tolerance, ROUNDING), TOLERANCE_EXPONENT);
-    return PANELS * pow(scales, PANELS_EXPONENT) * passes_in_w * refinement * panel_seconds(loop);
+    return PANELS * pow(scales, PANELS_EXPONENT) * lb_light_cone_passes(loop) * refinement *
+           panel_seconds(loop);
 }
 
 typedef struct {

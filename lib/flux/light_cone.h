@@ -17,6 +17,10 @@ typedef struct {
 
 int lb_light_cone_total(const lb_light_cone_request *request, lb_rates *total, lb_report *report) LB_MUST_USE;
 
+/* Where the movers repeat themselves unequally, the inner integral runs round the quicker one so many times.
+ */
+double lb_light_cone_passes(const lb_loop *loop);
+
 /* About its nominal cost on one core. */
 double lb_light_cone_seconds(const lb_loop *loop, double tolerance);
 

@@ -62,6 +62,16 @@ double lb_beam_width(const lb_loop *loop, double mode) {
     return width;
 }
 
+bool lb_shape_has_slow_tail(const lb_shape *shape) {
+    static const double SHALLOW_ANGLE = 0.01;
+    for (size_t i = 0; i < shape->cusps.count; i++) {
+        const lb_cusp *cusp = &shape->cusps.item[i];
+        if (cusp->contact != LB_APART && (cusp->contact != LB_CROSSING || cusp->angle < SHALLOW_ANGLE))
+            return true;
+    }
+    return false;
+}
+
 double lb_shape_distance(const lb_shape *shape, int side, lb_vec k) {
     static const double SLACK = 1e-7;
     const lb_curve *curve = lb_shape_curve(shape, side);

@@ -27,6 +27,10 @@ void lb_shape_free(lb_shape *shape);
 const lb_curve *lb_shape_curve(const lb_shape *shape, int side);
 bool lb_shape_has_contact(const lb_shape *shape, lb_contact contact);
 
+/* Where the tangent curves touch, or nearly, the spectrum has not reached the cusps' law by the last band
+ * that can be sampled. */
+bool lb_shape_has_slow_tail(const lb_shape *shape);
+
 /* The distance from a unit vector to a mover's tangents. For a smooth mover it may be short by a twentieth.
  */
 double lb_shape_distance(const lb_shape *shape, int side, lb_vec k);

@@ -1,6 +1,6 @@
-/* The route of the closed form: a total from the loop's force on itself, with no sky. docs/backreaction.md
- * derives a kinked loop's, and the spectrum beside it is sampled, unless only the total is wanted. A smooth
- * loop's is the integral of flux/light_cone.h, and has no spectrum.
+/* The route of the closed form: a total from the loop's force on itself, with no sky. force/totals.h has a
+ * kinked loop's, and flux/light_cone.h a smooth one's. The spectrum beside it is sampled, unless only the
+ * total is wanted.
  *
  * The total is found by the plan, and travels in the header. But a polygon's, if it is slow, is cut into
  * pieces, so that threads and shards can share it. Each piece is then a row with m = LB_ALL_MODES, and its
@@ -32,10 +32,19 @@ static const char *suits(const lb_plan *plan) {
     const lb_job *job = plan->job;
     if (!job->all_modes)
         return NULL;
-    if (lb_loop_is_smooth(&job->loop))
-        return plan->request.total_only && !plan->request.real_directions ? "only the total is wanted" : NULL;
-    return lb_loop_is_polygon(&job->loop) ? "the loop is a polygon"
-                                          : "one mover is a polygon, and chords can stand for the other";
+    if (lb_loop_is_polygon(&job->loop))
+        return "the loop is a polygon";
+    if (!lb_loop_is_smooth(&job->loop))
+        return "one mover is a polygon, and chords can stand for the other";
+
+    /* A smooth loop's rows, and a spectrum of many digits, need a fit. */
+    if (plan->request.real_directions)
+        return NULL;
+    if (plan->request.total_only)
+        return "only the total is wanted";
+    return job->tolerance > LB_LOOSEST_PRECISE_TOLERANCE
+               ? "samples alone would not follow the spectrum's slow tail"
+               : NULL;
 }
 
 /* About what the sampled route would take. */
@@ -79,7 +88,7 @@ static int check_cost(const lb_plan *plan, double seconds, lb_report *report) {
     const double allowed = LB_DEMANDED_SECONDS * lb_job_effort(job);
     if (seconds <= allowed)
         return LB_OK;
-    if (job->effort > 0 || by_sampling <= allowed)
+    if (job->effort > 0 || by_sampling <= allowed || lb_fit_route.suits(plan))
         return LB_DECLINE(report, "it would take %.2g seconds of one core, over the %.2g allowed", seconds,
                           allowed);
     return LB_FAIL(report,
@@ -89,13 +98,24 @@ static int check_cost(const lb_plan *plan, double seconds, lb_report *report) {
                    job->tolerance, seconds, allowed, ceil(1.2 * seconds / LB_DEMANDED_SECONDS));
 }
 
-/* If it does not converge, another route may. */
-static int integrate_smooth_loop(lb_plan *plan, lb_rates *total, lb_report *report) {
+/* Declines a smooth loop that a later route serves as well, and sooner. */
+static int check_smooth_loop(lb_plan *plan, lb_report *report) {
+    LB_TRY(lb_shape_add_cusps(&plan->shape, report));
+    if (lb_shape_has_slow_tail(&plan->shape))
+        return LB_OK;
+    if (!plan->request.total_only)
+        return LB_DECLINE(report, "the samples of the spectrum give the total too");
+    if (lb_light_cone_passes(&plan->job->loop) > LB_MOST_INTEGRATED_PASSES && lb_fit_route.suits(plan))
+        return LB_DECLINE(report, "its movers repeat themselves, which costs a fit nothing");
+    return LB_OK;
+}
+
+/* If it does not converge, a later route may. */
+static int integrate_smooth_loop(const lb_plan *plan, lb_rates *total, lb_report *report) {
     const lb_job *job = plan->job;
     const double seconds = job->best_effort ? LB_LONGEST_UNASKED_INTEGRAL : LB_DEMANDED_SECONDS;
     const lb_light_cone_request request = {&plan->shape, tolerance_of_integral(job),
                                            seconds * lb_job_effort(job), plan->simd, plan->request.threads};
-    LB_TRY(lb_shape_add_cusps(&plan->shape, report));
     return lb_light_cone_total(&request, total, report) == LB_OK ? LB_OK : LB_DECLINED;
 }
 
@@ -148,6 +168,8 @@ static int plan_total(lb_plan *plan, lb_report *report) {
     closed_form *state = job->route_state;
     const double seconds = total_seconds(job);
     LB_TRY(check_cost(plan, seconds, report));
+    if (lb_loop_is_smooth(&job->loop))
+        LB_TRY(check_smooth_loop(plan, report));
 
     if (seconds > LONGEST_IN_THE_PLAN && lb_loop_is_polygon(&job->loop) && !plan->request.real_directions)
         state->pieces = lb_polygon_pieces(&job->loop);
@@ -161,7 +183,7 @@ static int plan_total(lb_plan *plan, lb_report *report) {
     LB_TRY(lb_bands_adopt(plan, report));
 
     /* Releases have always given these columns, and in real directions these rows, for a kinked loop. */
-    job->rows.sky_errors = true;
+    job->rows.sky_errors = !lb_loop_is_smooth(&job->loop);
     if (plan->request.real_directions && !job->total_only && !job->stokes &&
         lb_all_mode_sky_is_affordable(job))
         job->rows.all_mode_rows = LB_SPARE_ALL_MODE_ROWS;
@@ -290,22 +312,22 @@ static void describe(const lb_job *job, lb_buffer *text) {
 static int read_header(lb_job *job, const lb_entries *entries, lb_report *report) {
     closed_form *state = job->route_state;
     LB_TRY(lb_bands_read(job, entries, report));
-    job->rows.sky_errors = true;
-
     double numbers[TOTAL_NUMBERS] = {0};
     double pieces = 0;
     LB_TRY(lb_entry_numbers(entries, "closed-form", numbers, TOTAL_NUMBERS, report));
     LB_TRY(lb_entry_numbers(entries, "closed-form-pieces", &pieces, 1, report));
     memcpy(&state->total, numbers, sizeof numbers);
 
-    const bool suited = lb_job_has_loop(job) && (job->total_only || !lb_loop_is_smooth(&job->loop));
-    const bool in_pieces = suited && job->rows.many_directions && lb_loop_is_polygon(&job->loop) &&
+    if (!job->all_modes || !lb_job_has_loop(job))
+        return LB_REFUSE(report, "the header's closed form does not fit its loop");
+    const bool in_pieces = job->rows.many_directions && lb_loop_is_polygon(&job->loop) &&
                            pieces == (double)lb_polygon_pieces(&job->loop);
-    if (!job->all_modes || !suited || (pieces != 0 ? !in_pieces : !(state->total.power > 0)))
+    if (pieces != 0 ? !in_pieces : !(state->total.power > 0))
         return LB_REFUSE(report, "the header's closed form does not fit its loop");
 
+    job->rows.sky_errors = !lb_loop_is_smooth(&job->loop);
     state->pieces = (size_t)pieces;
-    if (lb_entry_is(entries, "time-domain", "yes") && !job->rows.many_directions)
+    if (job->rows.sky_errors && lb_entry_is(entries, "time-domain", "yes") && !job->rows.many_directions)
         job->rows.all_mode_rows = LB_SPARE_ALL_MODE_ROWS;
     return LB_OK;
 }

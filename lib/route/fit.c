@@ -17,25 +17,15 @@ static const char *suits(const lb_plan *plan) {
     return harmonics <= LB_MOST_FITTED_HARMONICS ? "a loop of so few harmonics has a smooth spectrum" : NULL;
 }
 
-/* Where the tangent curves touch, or nearly, the spectrum has not reached the cusps' law by the last band
- * that can be sampled. A fit knows the law from the geometry. */
-static bool has_slow_tail(const lb_shape *shape) {
-    static const double SHALLOW_ANGLE = 0.01;
-    for (const lb_cusp *cusp = shape->cusps.item; cusp && cusp < shape->cusps.item + shape->cusps.count;
-         cusp++)
-        if (cusp->contact != LB_APART && (cusp->contact != LB_CROSSING || cusp->angle < SHALLOW_ANGLE))
-            return true;
-    return false;
-}
-
 static int plan_fit(lb_plan *plan, lb_report *report) {
     lb_job *job = plan->job;
     lb_schedule *schedule = job->route_state;
     LB_TRY(lb_shape_add_cusps(&plan->shape, report));
 
     /* At a loose tolerance summed samples are quicker. Rows with real directions are not, so there it stands
-     * in. */
-    const bool stands_in = job->tolerance > LB_LOOSEST_PRECISE_TOLERANCE && !has_slow_tail(&plan->shape);
+     * in. And samples do not follow a slow tail, whose law a fit knows from the geometry. */
+    const bool stands_in =
+        job->tolerance > LB_LOOSEST_PRECISE_TOLERANCE && !lb_shape_has_slow_tail(&plan->shape);
     if (stands_in && !plan->request.real_directions)
         return LB_DECLINE(report, "at this tolerance sampling is quicker");
 

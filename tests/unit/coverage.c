@@ -1,16 +1,18 @@
 /* Do the stated errors cover the truth? Each trial turns a loop at random, which changes every grid and no
  * scalar.
  *
- * Usage: coverage totals|modes TRIALS
+ * Usage: coverage totals|smooth|modes TRIALS
  *
- * The truth of a total is a closed form, or comes from a fit or the time domain, which sample nothing; for a
- * loop that has neither, from a sum ten times as tight as the tightest trial. The truth of a mode is a plain
- * product grid that resolves every fringe. It fails if over 1% of the errors miss, beyond chance, or if one
- * misses by a factor of 2. */
+ * The truth of a total comes from the loop's force on itself, and a smooth loop's trials from its spectrum,
+ * which shares nothing with that. `smooth` tries that force's integral, whose nodes do not change with a
+ * turn; its truth is a tighter one with the movers exchanged, which has other nodes. The truth of a mode is a
+ * plain product grid that resolves every fringe. It fails if over 1% of the errors miss, beyond chance, or if
+ * one misses by a factor of 2. */
 #include <string.h>
 
 #include "base/gauss.h"
 #include "check.h"
+#include "flux/light_cone.h"
 #include "sum/map_error.h"
 #include "sum/solver.h"
 
@@ -96,7 +98,7 @@ static double make_kind(int kind, lb_loop *loop, uint64_t *state) {
         family(loop, "vv", 0.97 + 0.029 * a, b, 0);
     else /* nearly the rotating rod, whose sum diverges */
         family(loop, "burden", 1, 1, 0.02 + 0.1 * a);
-    return kind == 3 ? 1e-3 : 1e-4;
+    return kind == 3 ? 1e-3 : 1e-5;
 }
 
 static void try_totals(int trials, score *s) {
@@ -123,9 +125,67 @@ static void try_totals(int trials, score *s) {
 
             lb_rates found;
             turn(&loop, &truth, &state);
-            must(lb_radiated_total(&loop, &(lb_options){tolerance}, &found, &report));
+            must(lb_radiated_bins(&loop, lb_loop_is_smooth(&loop), (double[]){1, 10},
+                                  &(lb_options){tolerance}, &(lb_rates){0}, &found, &report));
             judge(s, what, &found, &truth);
             s->over_tolerance += lb_rates_worst_error(&found, 1) > tolerance * found.power;
+        }
+    }
+}
+
+/* Half of them have tangent curves that nearly touch, coincide or stall. */
+static void make_smooth(int kind, lb_loop *loop, uint64_t *state) {
+    const double a = 0.05 + 0.9 * lb_random(state);
+    const double b = LB_TAU * lb_random(state);
+    const double offset = copysign(pow(10, -1 - 12 * lb_random(state)), b - M_PI);
+
+    if (kind == 0)
+        family(loop, "turok", a, b, 0);
+    else if (kind == 1)
+        family(loop, "turok", a, acos(1 - 2 * a) + offset, 0);
+    else if (kind == 2)
+        family(loop, "vv", a, b, 0);
+    else if (kind == 3)
+        family(loop, "burden", 1, ceil(2 * a), sqrt(fabs(offset)));
+    else if (kind == 4)
+        must(lb_loop_random(loop, &lb_fourier_kind, 3 + (size_t)(3 * a), *state, &report));
+    else
+        family(loop, "turok", 0.25 + offset, M_PI / 3, 0);
+    must(lb_loop_move(loop, lb_scale(a, lb_random_direction(state)), &report));
+}
+
+static lb_rates integrated_total(const lb_loop *loop, double tolerance) {
+    LB_SCOPED(lb_shape_free) lb_shape shape = {0};
+    must(lb_shape_init(&shape, loop, &report));
+
+    lb_rates total;
+    const lb_light_cone_request request = {&shape, tolerance, INFINITY, lb_simd_best(), 2};
+    must(lb_light_cone_total(&request, &total, &report));
+    return total;
+}
+
+static void try_smooth(int trials, score *s) {
+    enum { SMOOTH_KINDS = 6, FOR_EACH_LOOP = 4 };
+    uint64_t state = 13;
+
+    for (int n = 0; s->trials < trials; n++) {
+        LB_SCOPED(lb_loop_free) lb_loop loop = {0};
+        make_smooth(n % SMOOTH_KINDS, &loop, &state);
+        lb_loop exchanged = loop;
+        exchanged.mover[LB_MINUS] = loop.mover[LB_PLUS];
+        exchanged.mover[LB_PLUS] = loop.mover[LB_MINUS];
+        const double tightest = trials < 200 ? 1e-5 : 1e-6;
+        lb_rates truth = integrated_total(&exchanged, tightest / 10);
+
+        for (int i = 0; i < FOR_EACH_LOOP; i++) {
+            const double tolerance = tightest * pow(10, i);
+            char what[64];
+            snprintf(what, sizeof what, "smooth loop %d at %g", n, tolerance);
+
+            turn(&loop, &truth, &state);
+            const lb_rates found = integrated_total(&loop, tolerance);
+            judge(s, what, &found, &truth);
+            s->over_tolerance += lb_rates_worst_error(&found, lb_lever_arm(&loop)) > tolerance * found.power;
         }
     }
 }
@@ -211,6 +271,8 @@ int main(int argc, char **argv) {
     const int trials = cases((int)strtol(argv[2], NULL, 10));
     if (!strcmp(argv[1], "totals"))
         try_totals(trials, &s);
+    else if (!strcmp(argv[1], "smooth"))
+        try_smooth(trials, &s);
     else
         try_modes(trials, &s);
 
