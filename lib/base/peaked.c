@@ -8,10 +8,18 @@
 
 enum { NODES = LB_PEAKED_NODES, TOP_DEGREES = LB_PEAKED_TOP_DEGREES };
 
-/* The first panels' length in t, and the t at which nodes stop crowding towards a logarithm. They took the
- * fewest nodes on loops of three and four harmonics; 30% more or less costs up to a half more. */
+/* The first panels are so long in t where USUAL_ERROR is allowed, and grow as a power of what is. Nodes stop
+ * crowding towards a logarithm at CROWDED_LENGTH. These took the fewest nodes on loops of 3 to 10 harmonics;
+ * a third more or less costs up to a fifth more. */
 static const double PANEL_LENGTH = 4;
+static const double USUAL_ERROR = 4e-5;
+static const double LENGTH_EXPONENT = 0.04;
 static const double CROWDED_LENGTH = 2;
+
+/* Most panels have a small part of the error that they are allowed. So each half of one may have this share
+ * of its allowance, and its values together this multiple. */
+static const double SHARE_OF_A_HALF = 0.7;
+static const double SHARE_OF_THE_VALUES = 2;
 
 /* Peaks this close are one, as those of a symmetric loop are but for rounding. */
 static const double SAME_PLACE = 1e-11;
@@ -90,7 +98,7 @@ static int add_panel(const flank *side, double from, double to, double allowed, 
         const double distance = distance_at(side, from + (to - from) * rule->node[i], &stretch[i]);
         stretch[i] *= to - from;
         panel.x[i] = side->peak.place + copysign(distance, side->length);
-        panel.allowed[i] = allowed / (NODES * stretch[i] * rule->weight[i]);
+        panel.allowed[i] = SHARE_OF_THE_VALUES * allowed / (NODES * stretch[i] * rule->weight[i]);
     }
     LB_TRY(side->f->fill_values(side->f->context, &panel, report));
 
@@ -110,8 +118,8 @@ static int add_panel(const flank *side, double from, double to, double allowed, 
 
     if (lb_rates_worst_error(&error, 1) > allowed && halvings < MOST_HALVINGS) {
         const double middle = (from + to) / 2;
-        LB_TRY(add_panel(side, from, middle, allowed / 2, halvings + 1, sum, report));
-        return add_panel(side, middle, to, allowed / 2, halvings + 1, sum, report);
+        LB_TRY(add_panel(side, from, middle, SHARE_OF_A_HALF * allowed, halvings + 1, sum, report));
+        return add_panel(side, middle, to, SHARE_OF_A_HALF * allowed, halvings + 1, sum, report);
     }
     lb_rates_add(sum, 1, &part);
     lb_rates_add(sum, 1, &error);
@@ -126,7 +134,8 @@ int lb_peaked_flank(const lb_peaked_function *f, lb_peak peak, double length, do
     const flank side = {f, peak, length};
     const double end = lb_solve_increasing(beyond_the_end, &side, 0, most_t, most_t);
 
-    const int panels = (int)ceil(end / PANEL_LENGTH);
+    const double panel_length = PANEL_LENGTH * pow(lb_min(allowed, 1) / USUAL_ERROR, LENGTH_EXPONENT);
+    const int panels = (int)ceil(end / panel_length);
     for (int i = 0; i < panels; i++)
         LB_TRY(add_panel(&side, end * i / panels, end * (i + 1) / panels, allowed / panels, 0, sum, report));
     return LB_OK;

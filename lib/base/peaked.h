@@ -33,8 +33,8 @@ typedef struct {
     double place, width;
 } lb_peak;
 
-/* Adds to *sum the integral from a peak over `length`, to the left if that is negative. The rule's own error
- * is meant to be below `allowed`, and so is the sum of the values' errors. The result has both. */
+/* Adds to *sum the integral from a peak over `length`, to the left if that is negative. Its errors are those
+ * of the rule and of the values, and come to about `allowed` or less. */
 int lb_peaked_flank(const lb_peaked_function *f, lb_peak peak, double length, double allowed, lb_rates *sum,
                     lb_report *report) LB_MUST_USE;
 

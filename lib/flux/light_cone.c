@@ -9,8 +9,10 @@
 
 enum { NODES = LB_PEAKED_NODES };
 
-/* No loop is known to radiate less (Allen, Casper and Ottewill 1994). The tolerance is taken of this. */
-static const double LEAST_POWER = 39;
+/* P is about this times the root of the number of cusps and pseudocusps; it only sets the errors to aim at.
+ * If the result then misses the tolerance, it is found once more, aiming at this share of it. */
+static const double USUAL_POWER = 40;
+static const double SECOND_AIM = 0.5;
 
 /* The share of P that rounding may leave, and the least width of a peak that doubles resolve. */
 static const double ROUNDING = 1e-10;
@@ -22,9 +24,11 @@ static const double NARROWEST_PEAK = 1e-12;
 static const double ROUNDING_OF_A_TANGENT = 4 * DBL_EPSILON;
 static const double SENSITIVITY = 3;
 
-/* The peak in w is this wide, for a unit of the tangents' distance over their speed. It took the fewest
- * nodes; twice as much takes a fifth more. */
+/* The peak in w is this wide, for a unit of the tangents' distance over their speed. The movers' scale in w,
+ * and a peak's width in V, are taken this much narrower than they seem. Twice either takes a fifth more
+ * nodes. */
 static const double PEAK_IN_W = 0.25;
+static const double NARROWING = 0.7;
 
 /* The nominal cost of a panel in w, and of each harmonic in it, measured with AVX2. */
 static const double PANEL_SECONDS = 2.5e-6;
@@ -128,7 +132,8 @@ static int values_in_w(void *context, lb_peaked_panel *panel, lb_report *report)
 static int values_in_v(void *context, lb_peaked_panel *panel, lb_report *report) {
     slice *s = context;
     const integral *whole = s->whole;
-    const lb_peaked_function f = {&whole->rule, lb_min(whole->scale[0], whole->scale[1]), values_in_w, s};
+    const double scale = NARROWING * lb_min(whole->scale[LB_MINUS], whole->scale[LB_PLUS]);
+    const lb_peaked_function f = {&whole->rule, scale, values_in_w, s};
 
     for (int i = 0; i < NODES; i++) {
         expand_about(&whole->mover[LB_PLUS], panel->x[i], &s->mover[LB_PLUS]);
@@ -162,7 +167,7 @@ static int value_at_u(void *context, size_t node, int thread, lb_report *report)
         const lb_center *center = &s.centers.item[i];
         const double apart = sqrt(2 * center->phase[1]);
         const double width = fmin(apart / sqrt(fabs(center->phase[3])), sqrt(apart) * f.scale);
-        peaks[i] = (lb_peak){center->z, lb_max(width, NARROWEST_PEAK)};
+        peaks[i] = (lb_peak){center->z, lb_max(NARROWING * width, NARROWEST_PEAK)};
     }
 
     whole->panel->value[node] = (lb_rates){0};
@@ -213,9 +218,18 @@ int lb_light_cone_total(const lb_light_cone_request *request, lb_rates *total, l
     for (size_t i = 0; i < cusps->count; i++)
         peaks[i] = peak_of_cusp(&cusps->item[i], f.scale, blur, &rounding);
 
-    lb_rates copy = {0};
-    const double allowed = lb_max(request->tolerance, rounding) * LEAST_POWER / copies;
-    LB_TRY(lb_peaked_period(&f, peaks, cusps->count, whole.period[LB_MINUS], allowed, &copy, report));
+    const double tolerance = lb_max(request->tolerance - rounding, rounding);
+    double allowed = tolerance * USUAL_POWER * sqrt(lb_max((double)cusps->count, 1)) / copies;
+    lb_rates copy;
+    for (int attempt = 0; attempt < 2; attempt++) {
+        copy = (lb_rates){0};
+        LB_TRY(lb_peaked_period(&f, peaks, cusps->count, whole.period[LB_MINUS], allowed, &copy, report));
+
+        const double miss = lb_rates_worst_error(&copy, 1) / (tolerance * fabs(copy.power));
+        if (!(miss > 1))
+            break;
+        allowed *= SECOND_AIM / miss;
+    }
 
     *total = (lb_rates){0};
     lb_rates_add(total, copies, &copy);
