@@ -51,7 +51,7 @@ load helper
         holds 'abs($1 - $11) <= $8 && sqrt(($2 + $13)^2 + ($3 - $12)^2 + ($4 - $14)^2) <= $9 &&
             sqrt(($5 + $16 + 0.3 * $12)^2 + ($6 - $15 + 0.3 * $13)^2 + ($7 - $17)^2) <= $10 && $10 < 0.1'
 
-    total vv.loop --tol 1e-3 | get P Ldot_x Ldot_y Ldot_z P_err Ldot_err |
+    centers vv.loop --modes all --tol 1e-3 | integrate | assemble | skysum --total | get P Ldot_x Ldot_y Ldot_z P_err Ldot_err |
         holds 'abs($1 - 73.87618) <= $5 && sqrt($2^2 + ($3 + 4.113291)^2 + ($4 - 3.366039)^2) <= $6 && $6 < 0.05'
 }
 
@@ -89,7 +89,8 @@ load helper
 
 @test "a tolerance that would cost too much is refused from the pilot, with its price" {
     unless_sanitized "long sums"
-    refuses 3 "would take .* seconds.*--effort" "total random --harmonics 12 --tol 1e-7"
+    refuses 3 "would take .* seconds.*--effort" "total random --harmonics 12 --tol 1e-7 --bins 1"
+    refuses 3 "closed form, which would take .* seconds.*--effort" "total random --harmonics 64 --tol 1e-7"
     refuses 3 "closed form, which would take .* seconds.*--effort" "total random --segments 5000 --tol 1e-7"
 }
 

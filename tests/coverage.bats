@@ -8,6 +8,10 @@ load helper
 covered() { holds "abs(\$1 - $2) <= \$2 + ${3:-0}" <<<"$1"; }
 
 @test "errors of totals cover the truth on seeded loops" { "$LOOPBEAM_BUILD/unit/coverage" totals 40; }
+@test "so do those of a smooth loop's integral, also where the tangent curves nearly touch" {
+    unless_sanitized "long sums"
+    "$LOOPBEAM_BUILD/unit/coverage" smooth 24
+}
 @test "errors of single modes cover the truth on every sky" { "$LOOPBEAM_BUILD/unit/coverage" modes 60; }
 
 @test "skies that alias a mode's fringes say so in their errors" {
@@ -49,6 +53,16 @@ covered() { holds "abs(\$1 - $2) <= \$2 + ${3:-0}" <<<"$1"; }
             holds 'NF == 16 && abs($3 - $11) <= $7 + 4 * $15 &&
                 max(max(abs($4 - $12), abs($5 - $13)), abs($6 - $14)) <= $8 + 4 * $16'
     done < <(cut -f 1 reference | uniq)
+}
+
+@test "so do the totals alone, of 5 and 10 harmonics" {
+    unless_sanitized "long sums"
+    for harmonics in 5 10; do
+        total random --seed 1 --harmonics $harmonics --tol 1e-4 | get P pdot_x pdot_y pdot_z P_err |
+            paste - <(grep -P "harmonics $harmonics\t1\tinf" "$ROOT/tests/reference/totals.tsv" | cut -f 4-) |
+            holds 'NF == 11 && $5 < 1e-4 * $1 && abs($1 - $6) <= $5 + 4 * $10 &&
+                max(max(abs($2 - $7), abs($3 - $8)), abs($4 - $9)) <= $5 + 4 * $11'
+    done
 }
 
 @test "a waveform's error holds next to a segment's own direction" {

@@ -19,6 +19,42 @@ load helper
     near "$(skysum --cumulative all.lb | get m P | sed -n 2p)" "2 12.3985504904" 1e-6
 }
 
+@test "a smooth loop's total alone needs no modes, and is the same on any threads and in shards" {
+    [[ $(total vv.loop --explain) == "route: closed-form"* ]]
+    total burden --m 1 --n 1 --psi 2 --tol 1e-10 --explain | grep '^not closed-form: its rounding'
+    [[ $(total burden --m 20 --n 21 --psi 1 --tol 1e-4 --explain) == "route: fit"* ]]
+    total vv.loop --tol 1e-7 >total.tsv
+    near "$(get P pdot_x pdot_y pdot_z <total.tsv)" "73.87618 0 -5.45807 -7.92144" 5e-6
+    near "$(get Ldot_x Ldot_y Ldot_z <total.tsv)" "0 -4.113291 3.366039" 5e-7
+    get P P_err <total.tsv | holds '$2 < 1e-7 * $1'
+
+    same "total odd.loop --tol 1e-3 --threads 1" "total odd.loop --tol 1e-3 --threads 3"
+    for shard in 1 2; do
+        centers --modes all --total-only --tol 1e-3 --shard "$shard/2" odd.loop | integrate | assemble -o "$shard.lb"
+    done
+    same "total odd.loop --tol 1e-3 | grep -v '^#'" "skysum --total 2.lb 1.lb | grep -v '^#'"
+    refuses 2 "total" "skysum --bins 1 1.lb 2.lb"
+}
+
+@test "a method that is asked for is used, even where only the total was planned" {
+    unless_sanitized "long sums"
+    centers --modes all --total-only --tol 1e-2 vv.loop | integrate --method multipoint | assemble -o flux.lb
+    run --separate-stderr skysum --total flux.lb
+    get P P_err <<<"$output" | holds 'abs($1 - 73.87618) > 1 && abs($1 - 73.87618) <= $2'
+}
+
+@test "a spectrum with a slow tail gets the exact total, and its bins add up to it" {
+    unless_sanitized "long sums"
+    loopgen burden --m 1 --n 1 --psi 1e-3 | centers --modes all --tol 3e-2 | integrate | assemble -o all.lb
+    skysum --total all.lb | get P P_err >sum
+    holds '$2 < 1e-4 * $1' <sum
+    near "$(skysum --bins 1 all.lb | get P | awk '{ s += $1 } END { printf "%.12f", s }')" "$(cut -f 1 sum)" 1e-8
+
+    # Far below m = psi^-3 it is the rotating rod, whose P_m goes as 1 / m.
+    rod=$(spectrum burden --m 1 --n 1 --psi 0 --modes 3e4 --tol 1e-4 | get P)
+    skysum --bins 1 all.lb | get m_low P P_err | awk '$1 == 1e4' | holds "abs(\$2 - 3e4 * $rod * log(10)) <= \$3"
+}
+
 @test "Burden's loop, and its copies on a lattice of modes" {
     near "$(total burden --m 1 --n 1 --psi pi/2 | get P)" 54.84135 5e-6
     # Two passes round both circles make the same loop, half the size and twice as massive.
@@ -35,8 +71,10 @@ load helper
     done
     loopgen samples --minus side-1 --plus side1 >loop
     [[ $(centers --cusps loop | get kind | sort -u) == pseudocusp ]]
-    total loop --tol 1e-4 | get P P_err >sum
-    spectrum loop --modes all --tol 1e-4 --cumulative | get m P | awk '$1 > 1e6' | holds "abs(\$2 - $(cut -f 1 sum)) < 1e-6"
+    centers --modes all --tol 1e-4 loop | integrate | assemble -o all.lb
+    skysum --total all.lb | get P P_err >sum
+    skysum --cumulative all.lb | get m P | awk '$1 > 1e6' | holds "abs(\$2 - $(cut -f 1 sum)) < 1e-6"
+    total loop --tol 1e-4 | get P P_err | paste - sum | holds 'abs($1 - $3) <= $2 + $4 && $2 < 1e-4 * $1'
     read -r theta phi < <(centers --cusps loop | get theta phi)
     centers --modes 1e7 --patch "$theta,$phi,0.002" --nside 1024 loop >sky
     compare --max-mrd 1e-9 <(integrate --method contour sky | assemble | tee faint) <(integrate sky | assemble)

@@ -16,6 +16,7 @@ load helper
 @test "the public library gives closed forms and reference values" { "$LOOPBEAM_BUILD/unit/library"; }
 @test "cusps, centres and bounds match brute force" { "$LOOPBEAM_BUILD/unit/geometry"; }
 @test "the closed form keeps its invariants, and matches closed forms and sampling" { "$LOOPBEAM_BUILD/unit/force"; }
+@test "a smooth loop's integral matches its spectrum, and known laws" { "$LOOPBEAM_BUILD/unit/light_cone"; }
 @test "the library shares FFTW with its host, and finds a CPU quota" { "$LOOPBEAM_BUILD/unit/host"; }
 
 @test "every stream cut at any length, or damaged in any byte, is caught" {

@@ -170,7 +170,7 @@ enum { LB_REPLICATES = 16 };
 /* A smooth loop's total. */
 
 /* A panel's error is never taken as less than this times its top Legendre coefficients, since a slow decay
- * may hide under a quick one. With it, the true errors in `make coverage` stay below a fifth of the stated
+ * may hide under a quick one. With it, the true errors in `make coverage` stay well below the stated
  * ones. */
 #define LB_MOST_TRUSTED_DECAY 0.003
 
@@ -185,7 +185,7 @@ enum { LB_REPLICATES = 16 };
  * LB_BEST_EFFORT_SECONDS. A still looser one costs hardly less. */
 #define LB_LOOSEST_UNASKED_INTEGRAL 1e-4
 
-/* It then gives up after these seconds. Its cost is known only to a factor of two, and curves that nearly
+/* It then gives up after these seconds. Its cost is known only to a factor of three, and curves that nearly
  * touch take ten times as long as others. */
 #define LB_LONGEST_UNASKED_INTEGRAL 40.0
 

@@ -36,8 +36,8 @@ static const double HARMONIC_SECONDS = 0.3e-6;
 
 /* A loose total takes PANELS n^PANELS_EXPONENT panels, where n is the product of the numbers of scales in the
  * two movers. A tight one takes (DOUBLING_TOLERANCE / tolerance)^TOLERANCE_EXPONENT times that many more.
- * This was within a factor 2.2 on 45 loops of up to 10 harmonics. */
-static const double PANELS = 85;
+ * This was within a factor 3 on 45 loops of up to 10 harmonics. */
+static const double PANELS = 62;
 static const double PANELS_EXPONENT = 1.36;
 static const double DOUBLING_TOLERANCE = 3e-6;
 static const double TOLERANCE_EXPONENT = 0.4;
@@ -183,27 +183,36 @@ static int values_in_u(void *context, lb_peaked_panel *panel, lb_report *report)
     return lb_parallel_for(NODES, whole->request->threads, value_at_u, whole, report);
 }
 
-/* The peaks in U are the cusps, and the pseudocusps, where the curves part as parabolas. Curves that touch
- * may do either within `blur`. Adds to *rounding the share of P that such a blur can change. */
-static lb_peak peak_of_cusp(const lb_cusp *cusp, double scale, double blur, double *rounding) {
-    double width = 0;
-    if (cusp->contact != LB_CROSSING)
-        width = sqrt(cusp->contact == LB_APART ? cusp->separation : blur);
+static double blur_of_tangents(const lb_loop *loop) {
+    return ROUNDING_OF_A_TANGENT + loop->mover[LB_MINUS].speed_defect + loop->mover[LB_PLUS].speed_defect;
+}
 
-    const double angle = cusp->contact == LB_CROSSING ? cusp->angle : width;
-    *rounding += SENSITIVITY * blur / lb_max(angle, sqrt(blur));
-    return (lb_peak){cusp->z[LB_MINUS], width * scale};
+/* The peaks in U are the cusps, and the pseudocusps, where the curves part as parabolas. Curves that touch
+ * may cross or part within their blur. The width is in units of the mover's scale. */
+static double width_of_peak(const lb_cusp *cusp, double blur) {
+    if (cusp->contact == LB_CROSSING)
+        return 0;
+    return sqrt(cusp->contact == LB_APART ? cusp->separation : blur);
+}
+
+double lb_light_cone_rounding(const lb_shape *shape) {
+    const double blur = blur_of_tangents(shape->loop);
+    double rounding = ROUNDING;
+    for (size_t i = 0; i < shape->cusps.count; i++) {
+        const lb_cusp *cusp = &shape->cusps.item[i];
+        const double angle = cusp->contact == LB_CROSSING ? cusp->angle : width_of_peak(cusp, blur);
+        rounding += SENSITIVITY * blur / lb_max(angle, sqrt(blur));
+    }
+    return rounding;
 }
 
 int lb_light_cone_total(const lb_light_cone_request *request, lb_rates *total, lb_report *report) {
     const lb_loop *loop = request->shape->loop;
     integral whole = {request, loop->mover, lb_peaked_rule_make(), request->seconds / panel_seconds(loop)};
-    double blur = ROUNDING_OF_A_TANGENT;
     for (int side = 0; side < 2; side++) {
         whole.scale[side] = scale_of(&loop->mover[side]);
         whole.tangent_speed = lb_max(whole.tangent_speed, derivative_size(&loop->mover[side], 2));
         whole.period[side] = 1 / (double)loop->mover[side].repeat;
-        blur += loop->mover[side].speed_defect;
     }
     const double cell = whole.period[LB_MINUS] * whole.period[LB_PLUS];
     whole.last_w = request->shape->lattice * cell / 4;
@@ -214,10 +223,12 @@ int lb_light_cone_total(const lb_light_cone_request *request, lb_rates *total, l
     LB_OWNED lb_peak *peaks = calloc(cusps->count + 1, sizeof *peaks);
     if (!peaks)
         return LB_NO_MEMORY(report);
-    double rounding = ROUNDING;
-    for (size_t i = 0; i < cusps->count; i++)
-        peaks[i] = peak_of_cusp(&cusps->item[i], f.scale, blur, &rounding);
+    for (size_t i = 0; i < cusps->count; i++) {
+        const double width = width_of_peak(&cusps->item[i], blur_of_tangents(loop));
+        peaks[i] = (lb_peak){cusps->item[i].z[LB_MINUS], width * f.scale};
+    }
 
+    const double rounding = lb_light_cone_rounding(request->shape);
     const double tolerance = lb_max(request->tolerance - rounding, rounding);
     double allowed = tolerance * USUAL_POWER * sqrt(lb_max((double)cusps->count, 1)) / copies;
     lb_rates copy;

@@ -17,6 +17,9 @@ typedef struct {
 
 int lb_light_cone_total(const lb_light_cone_request *request, lb_rates *total, lb_report *report) LB_MUST_USE;
 
+/* The share of P that rounding adds to its errors. It meets any tolerance over twice that. */
+double lb_light_cone_rounding(const lb_shape *shape);
+
 /* Where the movers repeat themselves unequally, the inner integral runs round the quicker one so many times.
  */
 double lb_light_cone_passes(const lb_loop *loop);

@@ -105,8 +105,13 @@ static int check_smooth_loop(lb_plan *plan, lb_report *report) {
         return LB_OK;
     if (!plan->request.total_only)
         return LB_DECLINE(report, "the samples of the spectrum give the total too");
-    if (lb_light_cone_passes(&plan->job->loop) > LB_MOST_INTEGRATED_PASSES && lb_fit_route.suits(plan))
+    if (!lb_fit_route.suits(plan))
+        return LB_OK;
+
+    if (lb_light_cone_passes(&plan->job->loop) > LB_MOST_INTEGRATED_PASSES)
         return LB_DECLINE(report, "its movers repeat themselves, which costs a fit nothing");
+    if (2 * lb_light_cone_rounding(&plan->shape) > plan->job->tolerance)
+        return LB_DECLINE(report, "its rounding is too large for this tolerance, and a fit may have less");
     return LB_OK;
 }
 

@@ -16,13 +16,16 @@ static int plan_samples(lb_plan *plan, lb_report *report) {
 
     /* With an --effort of its own, the caller has said how long to work, and skysum judges the result. */
     const double needed = sampling->seconds_needed;
+    const bool total_is_cheaper =
+        job->all_modes && lb_loop_is_smooth(&job->loop) && !plan->request.total_only;
     if (request.insist && needed > request.seconds && job->effort == 0)
         return LB_FAIL(
             report,
             "the tolerance %g was not reached: by the pilot it would take %.2g seconds of one core. "
-            "Give --effort %.0f to allow that, or ask for --tol %.1g",
+            "Give --effort %.0f to allow that, or ask for --tol %.1g%s",
             request.tolerance, needed, ceil(1.2 * needed / LB_DEMANDED_SECONDS),
-            1.5 * sampling->expected_error);
+            1.5 * sampling->expected_error,
+            total_is_cheaper ? ". With --total-only it may take far less" : "");
 
     if (lb_min(needed, request.seconds) > LB_NOTABLE_SECONDS && job->shard <= 1)
         lb_notice(report, "by the pilot, this sum takes about %.0f seconds of one core",
