@@ -40,7 +40,7 @@ keeps() { # release
 @test "--explain names the route, and the pipelines pass it on" {
     [[ $(total vv.loop --bins 1 --explain) == "route: fit"* ]]
     [[ $(total random --segments 30 --explain) == "route: closed-form"* ]]
-    [[ $(total random --harmonics 10 --explain) == "route: sampled"* ]]
+    [[ $(total random --harmonics 32 --explain) == "route: sampled"* ]]
     [[ $(spectrum vv.loop --modes 1:5 --explain) == "route: mode-skies"* ]]
     [[ $(beam vv.loop --modes 5 --explain) == "route: given-sky"* ]]
     [[ $(ensemble vv.loop --explain) == *"route: "*"cost: "* ]]

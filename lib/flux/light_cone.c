@@ -20,7 +20,7 @@ static const double NARROWEST_PEAK = 1e-12;
 
 /* Tangents are known to this, beside a mover's own defect. Where the curves meet at a small angle, P depends
  * on them strongly: by up to SENSITIVITY of itself for each radian, over that angle. Burden's loops have a
- * thirtieth of that, and Turok's a fifth where they touch. */
+ * twentieth of that or less, and Turok's a fifth where they touch. */
 static const double ROUNDING_OF_A_TANGENT = 4 * DBL_EPSILON;
 static const double SENSITIVITY = 3;
 

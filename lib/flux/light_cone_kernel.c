@@ -6,8 +6,8 @@
 
 enum { PACKS = LB_PEAKED_NODES / LB_WIDTH };
 
-/* The search triples its digits at each step, so one of this share of w leaves only rounding. It takes three
- * or four; bisection would take the most. */
+/* The search for a root triples its digits at each step, so a step of this relative size leaves 1e-12. It
+ * takes three or four; bisection alone would take the most. */
 static const double LAST_STEP = 1e-4;
 enum { MOST_STEPS = 50 };
 
@@ -118,8 +118,8 @@ static void find_root(const lb_local_mover mover[2], const lb_pack w[PACKS], con
     bool searching[PACKS];
     for (int i = 0; i < PACKS; i++) {
         low[i] = lb_pack_of(0);
-        high[i] = 1.01 * w[i];
-        x[i] = w[i] * (1 - 2 * w[i]);
+        high[i] = 1.01 * w[i];        /* on a straight stretch the root is w itself */
+        x[i] = w[i] * (1 - 2 * w[i]); /* it is near w for short stretches, and about w / 2 for the longest */
         searching[i] = true;
     }
 
@@ -182,6 +182,16 @@ LB_INLINE product product_of(end_tangent a, end_tangent b) {
     return (product){lb_pack3_dot(gap, gap) / 2, lb_pack3_dot(gap, lb_pack3_step(a.slope, -1, b.slope))};
 }
 
+/* a x b of two such tangents; `along` is what their offsets leave out. */
+LB_INLINE lb_pack3 cross_of(end_tangent a, end_tangent b, lb_vec along) {
+    return lb_pack3_cross(lb_pack3_add_vec(a.offset, lb_pack_of(1), along),
+                          lb_pack3_step(b.offset, -1, a.offset));
+}
+
+LB_INLINE product times(product a, product b) {
+    return (product){a.value * b.value, a.slope * b.value + a.value * b.slope};
+}
+
 /* The end at x (way = 1) or -x (way = -1), for a stretch whose x grows as `growth` times tau. */
 LB_INLINE end_tangent end_of(const stretch *s, lb_vec start, double way, double growth) {
     const lb_pack3 offset = lb_pack3_add_vec(lb_pack3_step(s->even, way, s->odd), lb_pack_of(1), start);
@@ -194,7 +204,7 @@ typedef struct {
     lb_pack3 pdot, ldot;
 } pack_rates;
 
-/* The integral of g sign(tau) delta'(sigma) over tau takes g_weight g + slope_weight g' from each root. */
+/* Adds one root's part of the integrals over tau. */
 LB_INLINE void add_root(const lb_local_mover mover[2], lb_pack w, lb_pack tau, pack_rates *sum) {
     const point_pair p = pair_at(mover, w, tau, true);
     const lb_vec along = mover[0].tangent;
@@ -204,28 +214,22 @@ LB_INLINE void add_root(const lb_local_mover mover[2], lb_pack w, lb_pack tau, p
     const end_tangent b = end_of(&p.plus, gap, -1, -1);
     const end_tangent b_other = end_of(&p.plus, gap, 1, -1);
 
-    /* psi is the sum of three ways to pair the four tangents, and the spin has a term from each of the four
-     * pairs that join the two points. */
-    const end_tangent pairs[3][4] = {
-        {a, a_other, b, b_other}, {a, b_other, b, a_other}, {a, b, a_other, b_other}};
-    lb_pack psi = {0};
-    lb_pack psi_slope = {0};
-    lb_pack3 spin = {0};
-#pragma GCC unroll 3
-    for (int way = 0; way < 3; way++) {
-        const end_tangent *t = pairs[way];
-        const product pair[2] = {product_of(t[0], t[1]), product_of(t[2], t[3])};
-        const double sign = way < 2 ? 1 : -1;
-        psi += sign * pair[0].value * pair[1].value;
-        psi_slope += sign * (pair[0].slope * pair[1].value + pair[0].value * pair[1].slope);
-#pragma GCC unroll 2
-        for (int i = 0; i < 2 && way < 2; i++) {
-            const lb_pack3 cross = lb_pack3_cross(lb_pack3_add_vec(t[2 * i].offset, lb_pack_of(1), along),
-                                                  lb_pack3_step(t[2 * i + 1].offset, -1, t[2 * i].offset));
-            spin = lb_pack3_add(spin, pair[!i].value, cross);
-        }
-    }
+    const product aa = product_of(a, a_other);
+    const product bb = product_of(b, b_other);
+    const product ab = product_of(a, b_other);
+    const product ba = product_of(b, a_other);
 
+    const product term[3] = {times(aa, bb), times(ab, ba),
+                             times(product_of(a, b), product_of(a_other, b_other))};
+    const lb_pack psi = term[0].value + term[1].value - term[2].value;
+    const lb_pack psi_slope = term[0].slope + term[1].slope - term[2].slope;
+
+    lb_pack3 spin = lb_pack3_scale(bb.value, cross_of(a, a_other, along));
+    spin = lb_pack3_add(spin, aa.value, cross_of(b, b_other, along));
+    spin = lb_pack3_add(spin, ba.value, cross_of(a, b_other, along));
+    spin = lb_pack3_add(spin, ab.value, cross_of(b, a_other, along));
+
+    /* The integral of psi g sign(tau) delta'(sigma) gets weight g + slope_weight dg/dtau, for any g. */
     const lb_pack inverse = 1 / p.interval[1];
     const lb_pack slope_weight = -psi * inverse * inverse;
     const lb_pack weight = (psi * p.interval[2] * inverse - psi_slope) * inverse * inverse;
@@ -236,10 +240,11 @@ LB_INLINE void add_root(const lb_local_mover mover[2], lb_pack w, lb_pack tau, p
     sum->power += 32 * (weight * tau + slope_weight);
     sum->pdot = lb_pack3_step(sum->pdot, 16, pdot);
 
-    lb_pack3 ldot = lb_pack3_cross(lb_pack3_step(p.minus.middle, 1, p.plus.middle), pdot);
-    ldot = lb_pack3_add(ldot, slope_weight,
-                        lb_pack3_cross(lb_pack3_step(p.minus.odd, -1, p.plus.odd), separation));
-    sum->ldot = lb_pack3_step(sum->ldot, 8, lb_pack3_add(ldot, inverse, spin));
+    const lb_pack3 arm = lb_pack3_step(p.minus.middle, 1, p.plus.middle);
+    const lb_pack3 arm_slope = lb_pack3_step(p.minus.odd, -1, p.plus.odd);
+    const lb_pack3 orbit =
+        lb_pack3_add(lb_pack3_cross(arm, pdot), slope_weight, lb_pack3_cross(arm_slope, separation));
+    sum->ldot = lb_pack3_step(sum->ldot, 8, lb_pack3_add(orbit, inverse, spin));
 }
 
 void LB_ON_PATH(lb_light_cone)(const lb_local_mover mover[2], const double w[LB_PEAKED_NODES],
