@@ -1,5 +1,6 @@
 #include "base/peaked.h"
 
+#include <gsl/gsl_pow_int.h>
 #include <gsl/gsl_sf_legendre.h>
 
 #include "base/gauss.h"
@@ -75,9 +76,10 @@ static lb_rates weighted_sum(const lb_rates value[NODES], const double weight[NO
     return sum;
 }
 
-/* Gauss's rule errs at degree 32. The coefficients, in pairs since one may vanish by symmetry, are followed
- * only to degree 23 at their slower rate of decay. */
-static double error_of_rule(const lb_rates coefficient[TOP_DEGREES], lb_quantity quantity) {
+/* Gauss's rule errs at degree 32, over eight pairs of degrees beyond the last coefficient. They are taken in
+ * pairs, since one may vanish by symmetry, and followed part of that way at their slower rate of decay. */
+static double error_of_rule(const lb_rates coefficient[TOP_DEGREES], lb_quantity quantity,
+                            int trusted_decays) {
     double size[TOP_DEGREES / 2];
     for (size_t pair = 0; pair < TOP_DEGREES / 2; pair++) {
         const lb_vec odd = lb_rates_vector(&coefficient[2 * pair], quantity);
@@ -86,7 +88,8 @@ static double error_of_rule(const lb_rates coefficient[TOP_DEGREES], lb_quantity
     }
 
     const double decay = lb_min(1, lb_max(size[0] / size[1], size[1] / size[2]));
-    return lb_max(size[0], decay * size[1]) * lb_max(lb_square(decay * decay), LB_MOST_TRUSTED_DECAY);
+    return lb_max(size[0], decay * size[1]) *
+           lb_max(gsl_pow_int(decay, trusted_decays), LB_MOST_TRUSTED_DECAY);
 }
 
 static int add_panel(const flank *side, double from, double to, double allowed, int halvings, lb_rates *sum,
@@ -114,7 +117,7 @@ static int add_panel(const flank *side, double from, double to, double allowed, 
         coefficient[k] = weighted_sum(stretched, rule->top[k]);
     lb_rates error = {0};
     for (lb_quantity quantity = 0; quantity < LB_QUANTITIES; quantity++)
-        lb_rates_add_error(&error, quantity, error_of_rule(coefficient, quantity));
+        lb_rates_add_error(&error, quantity, error_of_rule(coefficient, quantity, side->f->trusted_decays));
 
     if (lb_rates_worst_error(&error, 1) > allowed && halvings < MOST_HALVINGS) {
         const double middle = (from + to) / 2;

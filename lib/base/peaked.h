@@ -26,6 +26,8 @@ typedef struct {
     double scale; /* the distance over which it changes, away from its peaks */
     int (*fill_values)(void *context, lb_peaked_panel *panel, lb_report *report);
     void *context;
+    int trusted_decays; /* a panel's Legendre coefficients are taken to go on falling for so many pairs of
+                           degrees */
 } lb_peaked_function;
 
 /* Its singularities are at place +- i width. On the real axis one may be no worse than a logarithm. */

@@ -169,9 +169,13 @@ enum { LB_REPLICATES = 16 };
 
 /* A smooth loop's total. */
 
-/* A panel's error is never taken as less than this times its top Legendre coefficients, since a slow decay
- * may hide under a quick one. With it, the true errors in `make coverage` stay well below the stated
- * ones. */
+/* A panel's error is its top Legendre coefficients, followed on for so many pairs of degrees. The outer
+ * integral has few panels, and with 6 one of them took the true error to a third of the stated one. The inner
+ * ones have thousands, whose errors mostly cancel; with 4 they take a sixth more nodes. */
+enum { LB_OUTER_TRUSTED_DECAYS = 4, LB_INNER_TRUSTED_DECAYS = 6 };
+
+/* It is never taken as less than this share of them, since a slow decay may hide under a quick one. A smaller
+ * share saves next to nothing. */
 #define LB_MOST_TRUSTED_DECAY 0.003
 
 /* The nominal cost of a sampled total to 1e-3 or looser, on a simple smooth loop. It only decides whether the

@@ -2,6 +2,7 @@
  * plus mover's, and inside that the one over w, half their mean length. */
 #include "flux/light_cone.h"
 
+#include "base/precision.h"
 #include "base/threads.h"
 #include "flux/light_cone_kernel.h"
 #include "integral/centers.h"
@@ -133,7 +134,7 @@ static int values_in_v(void *context, lb_peaked_panel *panel, lb_report *report)
     slice *s = context;
     const integral *whole = s->whole;
     const double scale = NARROWING * lb_min(whole->scale[LB_MINUS], whole->scale[LB_PLUS]);
-    const lb_peaked_function f = {&whole->rule, scale, values_in_w, s};
+    const lb_peaked_function f = {&whole->rule, scale, values_in_w, s, LB_INNER_TRUSTED_DECAYS};
 
     for (int i = 0; i < NODES; i++) {
         expand_about(&whole->mover[LB_PLUS], panel->x[i], &s->mover[LB_PLUS]);
@@ -162,7 +163,8 @@ static int value_at_u(void *context, size_t node, int thread, lb_report *report)
     if (!found || !peaks)
         return LB_NO_MEMORY(report);
 
-    const lb_peaked_function f = {&whole->rule, whole->scale[LB_PLUS], values_in_v, &s};
+    const lb_peaked_function f = {&whole->rule, whole->scale[LB_PLUS], values_in_v, &s,
+                                  LB_INNER_TRUSTED_DECAYS};
     for (size_t i = 0; i < s.centers.count; i++) {
         const lb_center *center = &s.centers.item[i];
         const double apart = sqrt(2 * center->phase[1]);
@@ -219,7 +221,8 @@ int lb_light_cone_total(const lb_light_cone_request *request, lb_rates *total, l
     const double copies = 1 / (4 * whole.last_w * cell);
 
     const lb_cusps *cusps = &request->shape->cusps;
-    const lb_peaked_function f = {&whole.rule, whole.scale[LB_MINUS], values_in_u, &whole};
+    const lb_peaked_function f = {&whole.rule, whole.scale[LB_MINUS], values_in_u, &whole,
+                                  LB_OUTER_TRUSTED_DECAYS};
     LB_OWNED lb_peak *peaks = calloc(cusps->count + 1, sizeof *peaks);
     if (!peaks)
         return LB_NO_MEMORY(report);

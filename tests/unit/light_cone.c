@@ -2,6 +2,7 @@
  * with it, and against known laws. */
 #include "flux/light_cone.h"
 #include "base/peaked.h"
+#include "base/precision.h"
 #include "check.h"
 
 static lb_rates total_on_path(const subject *s, double tolerance, lb_simd simd, int threads) {
@@ -116,7 +117,7 @@ static void integrates_known_peaks(void) {
     for (int i = 0; i < 500; i++) {
         lb_peak peak = {lb_random(&state), i % 5 ? pow(10, -9 * lb_random(&state)) : 0};
         const double allowed = pow(10, -2 - 7 * lb_random(&state));
-        const lb_peaked_function f = {&rule, 0.15, log_of_a_chord, &peak};
+        const lb_peaked_function f = {&rule, 0.15, log_of_a_chord, &peak, LB_OUTER_TRUSTED_DECAYS};
 
         lb_peak told[] = {peak, {lb_random(&state), 0.1}, {peak.place + 1, 0.1}};
         lb_rates sum = {0};
