@@ -36,6 +36,13 @@ load helper
     refuses 2 "total" "skysum --bins 1 1.lb 2.lb"
 }
 
+@test "curves that touch reach a tolerance below the integral's rounding, and the two routes agree" {
+    unless_sanitized "long sums"
+    loopgen turok --alpha 1/2 --phi pi/2 -o loop
+    total loop --tol 1e-9 | get P P_err >tight
+    total loop | get P P_err | paste - tight | holds '$4 < 1e-9 * $3 && abs($1 - $3) <= $2 + $4'
+}
+
 @test "a method that is asked for is used, even where only the total was planned" {
     unless_sanitized "long sums"
     centers --modes all --total-only --tol 1e-2 vv.loop | integrate --method multipoint | assemble -o flux.lb

@@ -98,20 +98,24 @@ static int check_cost(const lb_plan *plan, double seconds, lb_report *report) {
                    job->tolerance, seconds, allowed, ceil(1.2 * seconds / LB_DEMANDED_SECONDS));
 }
 
-/* Declines a smooth loop that a later route serves as well, and sooner. */
+/* A fit has less rounding than the integral, and so is tried before a given tolerance is called out of reach.
+ */
+static bool is_left_to_a_fit(const lb_plan *plan, double relative_error) {
+    return !plan->job->best_effort && relative_error > plan->job->tolerance && lb_fit_route.suits(plan);
+}
+
+/* Declines a smooth loop that a later route serves better, or as well and sooner. */
 static int check_smooth_loop(lb_plan *plan, lb_report *report) {
     LB_TRY(lb_shape_add_cusps(&plan->shape, report));
+    if (is_left_to_a_fit(plan, 2 * lb_light_cone_rounding(&plan->shape)))
+        return LB_DECLINE(report, "its rounding is too large for this tolerance, and a fit may have less");
+
     if (lb_shape_has_slow_tail(&plan->shape))
         return LB_OK;
     if (!plan->request.total_only)
         return LB_DECLINE(report, "the samples of the spectrum give the total too");
-    if (!lb_fit_route.suits(plan))
-        return LB_OK;
-
-    if (lb_light_cone_passes(&plan->job->loop) > LB_MOST_INTEGRATED_PASSES)
+    if (lb_light_cone_passes(&plan->job->loop) > LB_MOST_INTEGRATED_PASSES && lb_fit_route.suits(plan))
         return LB_DECLINE(report, "its movers repeat themselves, which costs a fit nothing");
-    if (2 * lb_light_cone_rounding(&plan->shape) > plan->job->tolerance)
-        return LB_DECLINE(report, "its rounding is too large for this tolerance, and a fit may have less");
     return LB_OK;
 }
 
@@ -121,7 +125,12 @@ static int integrate_smooth_loop(const lb_plan *plan, lb_rates *total, lb_report
     const double seconds = job->best_effort ? LB_LONGEST_UNASKED_INTEGRAL : LB_DEMANDED_SECONDS;
     const lb_light_cone_request request = {&plan->shape, tolerance_of_integral(job),
                                            seconds * lb_job_effort(job), plan->simd, plan->request.threads};
-    return lb_light_cone_total(&request, total, report) == LB_OK ? LB_OK : LB_DECLINED;
+    if (lb_light_cone_total(&request, total, report) != LB_OK)
+        return LB_DECLINED;
+
+    if (is_left_to_a_fit(plan, lb_rates_worst_error(total, lb_lever_arm(&job->loop)) / total->power))
+        return LB_DECLINE(report, "its integral missed the tolerance, which a fit may meet");
+    return LB_OK;
 }
 
 static int find_total(lb_plan *plan, double seconds, lb_report *report) {
