@@ -163,7 +163,6 @@ static int run(const lb_call *call, lb_report *report) {
     LB_TRY(lb_loopfile_read(path, &job.loop, &job.history, report));
     lb_history_add(&job.history, call->command.data);
 
-    request.plan_only = explain;
     if (explain)
         return lb_stage_explain(&job, &request, call->output, report);
     if (stream)

@@ -100,10 +100,9 @@ lb_rates lb_polygon_total(const lb_loop *loop, const lb_rates by_mover[2]) {
     lb_rates_add(&total, 0.5, &by_mover[LB_MINUS]);
     lb_rates_add(&total, 0.5, &by_mover[LB_PLUS]);
 
-    const lb_vec centre = lb_loop_centre(loop);
-    const lb_vec ldot = lb_add(lb_scale(2, lb_vec_at(total.ldot)), lb_cross(centre, lb_vec_at(total.pdot)));
     for (int i = 0; i < 3; i++)
-        total.ldot[i] = lb_component(ldot, i);
+        total.ldot[i] *= 2; /* each mover has all of P and pdot, but only its own share of Ldot */
+    lb_loop_recentre(loop, &total);
 
     const double disagreement =
         hypot(lb_rates_distance(&by_mover[LB_MINUS], &by_mover[LB_PLUS], LB_QUANTITY_POWER),
@@ -114,7 +113,7 @@ lb_rates lb_polygon_total(const lb_loop *loop, const lb_rates by_mover[2]) {
     rounding += ROUNDING_FOR_A_SEGMENT * segments;
     total.power_err += DISAGREEMENT_FACTOR * disagreement + rounding * fabs(total.power);
     total.pdot_err = total.power_err;
-    total.ldot_err = total.power_err * (0.5 + lb_norm(centre));
+    total.ldot_err = total.power_err * (0.5 + lb_norm(lb_loop_centre(loop)));
     return total;
 }
 

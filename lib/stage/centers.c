@@ -58,8 +58,10 @@ static int write_block(void *context, const lb_block *block, lb_report *report) 
 }
 
 int lb_stage_explain(lb_job *job, const lb_request *request, const char *path, lb_report *report) {
+    lb_request without_rows = *request;
+    without_rows.plan_only = true;
     LB_SCOPED(lb_plan_free) lb_plan plan = {0};
-    LB_TRY(lb_plan_settle(&plan, job, request, report));
+    LB_TRY(lb_plan_settle(&plan, job, &without_rows, report));
 
     LB_OWNED lb_buffer text = {0};
     lb_buffer_print(&text, "route: %s\ndoes: %s\n%s", job->route->name, job->route->summary,
