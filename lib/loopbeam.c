@@ -4,12 +4,14 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "base/limits.h"
 #include "loop/bursts.h"
 #include "loop/crossings.h"
 #include "loop/families.h"
 #include "loop/fragment.h"
 #include "loop/repair.h"
 #include "loop/snapshot.h"
+#include "loopbeam_arguments.h"
 #include "text/loopfile.h"
 #include "text/output.h"
 
@@ -37,6 +39,7 @@ static int hand_over(int status, lb_loop *made, lb_loop **loop, lb_report *repor
 
 int lb_loop_create(lb_loop **loop, const char *family, const double *parameters, size_t count,
                    lb_report *report) {
+    LB_NEED(loop, family, count == 0 || parameters);
     const lb_family *found = lb_family_find(family);
     *loop = NULL;
     if (!found || count != lb_family_arity(found))
@@ -47,11 +50,13 @@ int lb_loop_create(lb_loop **loop, const char *family, const double *parameters,
 }
 
 int lb_loop_load(lb_loop **loop, const char *path, lb_report *report) {
+    LB_NEED(loop, path);
     lb_loop made = {0};
     return hand_over(lb_loopfile_read(path, &made, NULL, report), &made, loop, report);
 }
 
 int lb_loop_save(const lb_loop *loop, const char *path, lb_report *report) {
+    LB_NEED(loop, path);
     LB_OWNED lb_buffer text = {0};
     lb_loopfile_print(loop, "", &text);
     return lb_output_save(path, &text, report);
@@ -59,6 +64,7 @@ int lb_loop_save(const lb_loop *loop, const char *path, lb_report *report) {
 
 int lb_loop_from_rows(lb_loop **loop, const char *minus_form, const double *minus, size_t minus_rows,
                       const char *plus_form, const double *plus, size_t plus_rows, lb_report *report) {
+    LB_NEED(loop, minus_form, minus, plus_form, plus);
     const lb_rows rows[2] = {{lb_row_form_find(minus_form), minus, minus_rows, "the minus mover"},
                              {lb_row_form_find(plus_form), plus, plus_rows, "the plus mover"}};
     *loop = NULL;
@@ -81,6 +87,7 @@ int lb_loop_from_coefficients(lb_loop **loop, const double *minus, size_t minus_
 }
 
 int lb_loop_from_snapshot(lb_loop **loop, const double *rows, size_t count, lb_report *report) {
+    LB_NEED(loop, rows);
     *loop = NULL;
     LB_OWNED lb_string_point *points = calloc(count + 1, sizeof *points);
     if (!points)
@@ -94,6 +101,7 @@ int lb_loop_from_snapshot(lb_loop **loop, const double *rows, size_t count, lb_r
 }
 
 int lb_loop_from_seed(lb_loop **loop, uint64_t seed, size_t harmonics, size_t segments, lb_report *report) {
+    LB_NEED(loop);
     *loop = NULL;
     if ((harmonics == 0) == (segments == 0))
         return LB_REFUSE(report, "a random loop has harmonics or segments, and 0 of the other");
@@ -104,19 +112,85 @@ int lb_loop_from_seed(lb_loop **loop, uint64_t seed, size_t harmonics, size_t se
 }
 
 int lb_loop_smoothed(lb_loop **loop, const lb_loop *kinked, double width, lb_report *report) {
+    LB_NEED(loop, kinked);
     lb_loop made = {0};
     const int status =
         lb_loop_copy(&made, kinked) ? lb_loop_smooth(&made, width, report) : LB_NO_MEMORY(report);
     return hand_over(status, &made, loop, report);
 }
 
-static void store_vec(double to[3], lb_vec a) {
-    for (int i = 0; i < 3; i++)
-        to[i] = lb_component(a, i);
+int lb_loop_rotated(lb_loop **loop, const lb_loop *original, const double axis[3], double angle,
+                    lb_report *report) {
+    LB_NEED(loop, original, axis);
+    lb_loop made = {0};
+    const int status = lb_loop_copy(&made, original) ? lb_loop_rotate(&made, lb_vec_at(axis), angle, report)
+                                                     : LB_NO_MEMORY(report);
+    return hand_over(status == LB_OK ? lb_loop_check(&made, report) : status, &made, loop, report);
+}
+
+int lb_loop_translated(lb_loop **loop, const lb_loop *original, const double shift[3], lb_report *report) {
+    LB_NEED(loop, original, shift);
+    lb_loop made = {0};
+    const int status =
+        lb_loop_copy(&made, original) ? lb_loop_move(&made, lb_vec_at(shift), report) : LB_NO_MEMORY(report);
+    return hand_over(status == LB_OK ? lb_loop_check(&made, report) : status, &made, loop, report);
+}
+
+int lb_loop_as_polygon(lb_loop **loop, const lb_loop *smooth, size_t segments, lb_report *report) {
+    LB_NEED(loop, smooth);
+    *loop = NULL;
+    if (segments < 3 || segments > LB_MAX_SEGMENTS)
+        return LB_REFUSE(report, "a polygon has from 3 to %d segments in each mover", LB_MAX_SEGMENTS);
+
+    lb_loop made = {0};
+    const int status =
+        lb_loop_copy(&made, smooth) ? lb_loop_to_polygon(&made, segments, report) : LB_NO_MEMORY(report);
+    return hand_over(status == LB_OK ? lb_loop_check(&made, report) : status, &made, loop, report);
+}
+
+int lb_list_mover(const lb_loop *loop, int32_t mover, const char **form, double mean[3], size_t room,
+                  double *rows, size_t *count, lb_report *report) {
+    LB_NEED(loop, form, room == 0 || rows, count);
+    if (mover != LB_MINUS && mover != LB_PLUS)
+        return LB_REFUSE(report, "the movers are 0, for minus, and 1, for plus");
+
+    const lb_mover *own = &loop->mover[mover];
+    *form = own->kind->name;
+    *count = own->count;
+    if (mean)
+        lb_vec_store(mean, own->mean);
+    for (size_t i = 0; i < lb_fewer(room, own->count); i++)
+        if (lb_mover_is_smooth(own)) {
+            rows[7 * i] = (double)(i + 1);
+            lb_vec_store(rows + 7 * i + 1, own->harmonic[i].cosine);
+            lb_vec_store(rows + 7 * i + 4, own->harmonic[i].sine);
+        } else {
+            lb_vec_store(rows + 4 * i, own->segment[i].tangent);
+            rows[4 * i + 3] = own->segment[i].length;
+        }
+    return LB_OK;
+}
+
+int lb_list_kinks(const lb_loop *loop, size_t room, lb_kink_row *rows, size_t *count, lb_report *report) {
+    LB_NEED(loop, room == 0 || rows, count);
+    LB_OWNED lb_bursts bursts = {0};
+    if (!lb_loop_is_smooth(loop))
+        LB_TRY(lb_bursts_find(loop, &bursts, report));
+
+    *count = bursts.count;
+    for (size_t i = 0; i < lb_fewer(room, bursts.count); i++) {
+        const lb_burst *kink = &bursts.item[i];
+        const lb_vec k = kink->place.direction;
+        rows[i] =
+            (lb_kink_row){kink->kinked_side, kink->z[kink->kinked_side],       kink->place.angle, lb_theta(k),
+                          lb_phi(k),         lb_arrival_time(loop, kink->z, k)};
+    }
+    return LB_OK;
 }
 
 int lb_list_shape(const lb_loop *loop, double time, size_t room, double *rows, size_t *count,
                   lb_report *report) {
+    LB_NEED(loop, room == 0 || rows, count);
     if (!isfinite(time))
         return LB_REFUSE(report, "the time is not finite");
 
@@ -126,13 +200,14 @@ int lb_list_shape(const lb_loop *loop, double time, size_t room, double *rows, s
 
     *count = points.count;
     for (size_t j = 0; j < lb_fewer(room, points.count); j++) {
-        store_vec(rows + 6 * j, points.item[j].position);
-        store_vec(rows + 6 * j + 3, points.item[j].velocity);
+        lb_vec_store(rows + 6 * j, points.item[j].position);
+        lb_vec_store(rows + 6 * j + 3, points.item[j].velocity);
     }
     return LB_OK;
 }
 
 int lb_list_cusps(const lb_loop *loop, size_t room, lb_cusp_row *rows, size_t *count, lb_report *report) {
+    LB_NEED(loop, room == 0 || rows, count);
     LB_OWNED lb_cusps cusps = {0};
     LB_TRY(lb_cusps_find(loop, &cusps, report));
 
@@ -152,19 +227,21 @@ int lb_list_cusps(const lb_loop *loop, size_t room, lb_cusp_row *rows, size_t *c
 
 int lb_list_crossings(const lb_loop *loop, double min_fraction, size_t room, lb_crossing_row *rows,
                       size_t *count, lb_report *report) {
+    LB_NEED(loop, room == 0 || rows, count);
     LB_OWNED lb_crossings crossings = {0};
     LB_TRY(lb_crossings_find(loop, lb_max(min_fraction, 0), &crossings, report));
 
     *count = crossings.count;
     for (size_t i = 0; i < lb_fewer(room, crossings.count); i++) {
         rows[i] = (lb_crossing_row){crossings.item[i].time, crossings.item[i].length_fraction};
-        store_vec(rows[i].position, crossings.item[i].position);
+        lb_vec_store(rows[i].position, crossings.item[i].position);
     }
     return LB_OK;
 }
 
 int lb_list_daughters(const lb_loop *loop, double min_fraction, size_t room, lb_daughter_row *rows,
                       size_t *count, lb_report *report) {
+    LB_NEED(loop, room == 0 || rows, count);
     LB_SCOPED(lb_fragments_free) lb_fragments fragments = {0};
     LB_TRY(lb_loop_fragment(loop, lb_max(min_fraction, 0), &fragments, report));
 
@@ -172,7 +249,7 @@ int lb_list_daughters(const lb_loop *loop, double min_fraction, size_t room, lb_
     for (size_t i = 0; i < lb_fewer(room, *count); i++) {
         lb_daughter *daughter = &fragments.daughters.item[i];
         rows[i].energy_fraction = daughter->energy_fraction;
-        store_vec(rows[i].velocity, daughter->velocity);
+        lb_vec_store(rows[i].velocity, daughter->velocity);
         if (hand_over(LB_OK, &daughter->loop, &rows[i].loop, report) == LB_OK)
             continue;
 

@@ -1,6 +1,6 @@
 # Tests, benchmarks, linters and fuzzers.
 
-.PHONY: test coverage bench lint sanitize fuzz test-install test-fresh test-slurm paper paper-check
+.PHONY: test test-slow coverage bench lint sanitize fuzz test-manual test-install test-fresh test-slurm paper paper-check pictures
 
 # The tests' own C code is spared the strict warnings.
 TEST_COMPILE = $(CC) $(LANGUAGE) -Wall $(INCLUDES) $(CPPFLAGS) $(CFLAGS)
@@ -20,22 +20,30 @@ $(BUILD)/%-wide.o: %.c $(HEADERS) | packages
 $(BUILD)/replay: tests/fuzz/targets.c tests/fuzz/replay.c $(LIBRARY)
 	$(TEST_COMPILE) $(LDFLAGS) $^ $(LIBRARIES) $(TO_TARGET)
 
-test: all $(UNITS) $(BUILD)/replay
-	$(TOOL_PATH) LOOPBEAM_BUILD="$(abspath $(BUILD))" tests/run $(SUITES)
+# A few slow tests stand apart, to keep `make test` short. A suite that is named runs whole.
+test: TAGS = $(if $(SUITES),,!slow)
+test-slow: TAGS = slow
+test test-slow: all $(UNITS) $(BUILD)/replay
+	$(TOOL_PATH) LOOPBEAM_BUILD="$(abspath $(BUILD))" TAGS='$(TAGS)' tests/run $(SUITES)
 
 # Whether the stated errors cover the truth, over far more trials than `make test` has time for.
 TRIALS ?= 1000
-coverage: $(BUILD)/unit/coverage $(BUILD)/unit/background
+coverage: $(BUILD)/unit/coverage $(BUILD)/unit/background $(BUILD)/unit/evolution
 	$< totals $(TRIALS)
 	$< smooth $$(($(TRIALS) / 4))
 	$< modes $(TRIALS)
 	$(BUILD)/unit/background $$(($(TRIALS) / 5))
+	$(BUILD)/unit/evolution $$(($(TRIALS) / 50)) 0 160
+	$(BUILD)/unit/evolution $$(($(TRIALS) / 25)) 32 96
 
 SANITIZE := -O1 -g -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all
 # The front command looks for the pipelines beside its own directory.
 sanitize:
 	@mkdir -p build/sanitize && ln -sfn ../../pipelines build/sanitize/pipelines
-	LOOPBEAM_SANITIZED=1 $(MAKE) test BUILD=build/sanitize BIN=build/sanitize/bin CFLAGS='$(SANITIZE)'
+	LOOPBEAM_SANITIZED=1 $(MAKE) test TAGS= BUILD=build/sanitize BIN=build/sanitize/bin CFLAGS='$(SANITIZE)'
+
+test-manual: all
+	@$(TOOL_PATH) tests/manual.sh $(BUILD)/manual
 
 test-install:
 	tests/install.sh
@@ -70,12 +78,12 @@ $(BUILD)/fuzzer: tests/fuzz/targets.c $(LIBRARY)
 fuzz-%: $(BUILD)/fuzzer
 	@mkdir -p $(BUILD)/corpus/$*
 	LOOPBEAM_FUZZ=$* $< -max_total_time=$(FUZZ_SECONDS) -max_len=8192 -timeout=30 -verbosity=0 -print_final_stats=1 \
-	    -artifact_prefix=tests/fuzz/cases/$*/ $(BUILD)/corpus/$* tests/fuzz/cases/$*
+	    -artifact_prefix=tests/fuzz/cases/$*/ $(BUILD)/corpus/$* tests/fuzz/cases/$* $(wildcard tests/faults/$*s)
 
 C_FILES := $(wildcard lib/*.[ch] lib/*/*.[ch] src/*.c tests/*/*.[ch] examples/*.c examples/*.cpp)
 SCRIPTS = $(shell grep -rlE '^\#!/usr/bin/env (bash|bats)|^\# shellcheck shell=' .ci src pipelines tests mk examples)
 # The folders of lib/, each of which may use only those before it.
-ROOMS := base loop force sky integral method flux strain grid band job route sum cosmos text stream fits stage cli
+ROOMS := base loop force evolve sky integral method flux strain grid band job route sum cosmos detect table text stream fits picture stage cli
 lint: | packages
 	awk -v rooms='$(ROOMS)' -f mk/rooms.awk lib/*/*.[ch]
 	clang-format --dry-run --Werror $(C_FILES)
@@ -90,3 +98,7 @@ paper paper-check: all
 	@mkdir -p $(PAPER)
 	@$(TOOL_PATH) $(MAKE) --no-print-directory $(if $(findstring jobserver,$(MAKEFLAGS)),,-j"$$(nproc)") \
 	    -C $(PAPER) -f "$(abspath pipelines/paper/Makefile)" $(if $(filter paper-check,$@),check,$(FIGURE))
+
+pictures: test-manual
+	$(MAKE) paper FIGURE='cases.png vv-spectrum.png census.png map-nub-100-auto.png'
+	$(TOOL_PATH) mk/pictures.sh $(BUILD)/manual $(PAPER)

@@ -16,31 +16,23 @@ static const lb_option OPTIONS[] = {
     {"stokes", NULL, "add the polarisation: Q, U and V", 0},
     {"flatten", "NSIDE", "average a multi-order map onto one NSIDE, keeping its sum", 0},
     {"nest", NULL, "flatten to NESTED order, not RING", 0},
+    LB_MAP_COLUMNS_OPTION,
     {NULL, NULL, NULL, 0},
 };
-
-static bool ends_with(const char *name, const char *ending) {
-    return name && strlen(name) >= strlen(ending) &&
-           !strcasecmp(name + strlen(name) - strlen(ending), ending);
-}
-
-static bool is_named_fits(const char *name) {
-    return ends_with(name, ".fits") || ends_with(name, ".fit") || ends_with(name, ".fts");
-}
 
 /* True after `> NAME.fits`, where Linux tells the name. */
 static bool redirected_to_fits(const lb_call *call) {
     char name[PATH_MAX] = "";
     const bool standard = !call->output || !strcmp(call->output, "-");
-    return standard && readlink("/proc/self/fd/1", name, sizeof name - 1) > 0 && is_named_fits(name);
+    return standard && readlink("/proc/self/fd/1", name, sizeof name - 1) > 0 && lb_is_named_fits(name);
 }
 
 static int run(const lb_call *call, lb_report *report) {
     lb_destination to = {
         .path = call->output, .text = lb_call_wants_text(call), .nested = lb_option_text(call, "nest")};
-    if (lb_option_text(call, "fits") || is_named_fits(to.path))
+    if (lb_option_text(call, "fits") || lb_is_named_fits(to.path))
         to.fits = &lb_fits_writing;
-    if (ends_with(to.path, ".gz"))
+    if (to.path && strrchr(to.path, '.') && !strcasecmp(strrchr(to.path, '.'), ".gz"))
         return LB_REFUSE(report, "it does not compress; use --fits | gzip");
     if (to.fits && to.text)
         return LB_REFUSE(report,
@@ -50,18 +42,22 @@ static int run(const lb_call *call, lb_report *report) {
     LB_TRY(lb_options_need(call, "flatten", !(to.flatten & (to.flatten - 1)), "a power of two", report));
     LB_TRY(lb_options_need(call, "nest", to.flatten, "--flatten", report));
 
-    LB_SCOPED(lb_source_close) lb_source source = {.maps = &lb_fits_reading};
+    LB_SCOPED(lb_source_close)
+    lb_source source = {.maps = &lb_fits_reading, .columns = lb_option_text(call, "columns")};
     LB_TRY(lb_source_open(&source, call->words.item, call->words.count, report));
+    LB_TRY(lb_source_expect_flux_map(&source, report));
     if (source.header.kind != LB_FLUX || to.flatten) /* merging or converting changes no value */
         lb_history_add(&source.header.history, call->command.data);
 
     if (!to.fits && redirected_to_fits(call)) {
-        if (lb_sky_is_map(source.header.sky) && !source.header.shards && !to.text)
+        if (lb_sky_is_map(source.header.request.sky) && !source.header.request.shards && !to.text)
             to.fits = &lb_fits_writing;
         else
             lb_notice(report, "warning: the output is named as FITS, but gets a stream: FITS holds only "
                               "whole maps, and is not text");
     }
+    if (to.fits && source.header.kind == LB_INTEGRALS)
+        lb_notice_coarse_pixels(&source.header, 0, report);
     return lb_stage_assemble(&source, lb_option_text(call, "stokes"), &to, call->threads, report);
 }
 

@@ -2,7 +2,8 @@
 #include <string.h>
 
 #include "base/limits.h"
-#include "cli/tool.h"
+#include "cli/physics.h"
+#include "cli/sky.h"
 #include "stage/centers.h"
 #include "stage/listing.h"
 #include "text/directions.h"
@@ -11,10 +12,8 @@
 static const lb_option OPTIONS[] = {
     {"modes", "LIST", "100, 1:50, 2:50:2, 100,500,1000, 1:1e6:log25 (25 log-spaced), or all", 0},
     {"band", NULL, "with --modes A:B, one result: the sum over those modes, on any sky", 0},
-    {"nside", "N", "a HEALPix map, in RING order", 0},
-    {"nest", NULL, "in NESTED order", 0},
-    {"dir", "THETA,PHI", "a direction; may be repeated", LB_REPEATABLE},
-    {"dirs", "FILE", "a table of directions: rows of theta and phi", LB_REPEATABLE},
+    LB_DIRECTION_OPTIONS,
+    LB_COLUMNS_OPTION,
     {"multiorder", NULL, "a multi-order HEALPix map that resolves the beam at any mode", 0},
     {"patch", "THETA,PHI,R", "a map of the disc of radius R about a direction; --nside sets its resolution",
      0},
@@ -49,48 +48,47 @@ static const lb_option OPTIONS[] = {
 static const char *const LISTINGS[LB_LISTINGS] = {"cusps",        "tangents", "list",
                                                   "phase-curves", "saddles",  "path"};
 
-static int choose_sky(const lb_call *call, lb_request *job, lb_job *h, lb_report *report) {
+static int choose_sky(const lb_call *call, lb_plan_options *job, lb_job *h, lb_buffer *inferred,
+                      lb_report *report) {
     const bool patch = lb_option_text(call, "patch");
     const bool named = lb_options_given(call, "dir dirs");
     LB_TRY(lb_options_exclusive(call, "multiorder patch nest", report));
     LB_TRY(lb_options_exclusive(call, "multiorder nside", report));
     LB_TRY(lb_options_need(call, "nside multiorder patch", !named, "no --dir or --dirs", report));
-    LB_TRY(lb_option_integer(call, "nside", 1, patch ? 1 << LB_MAX_ORDER : LB_MAX_NSIDE, &h->nside, report));
-    LB_TRY(lb_options_need(call, "nest patch", (h->nside || patch) && !(h->nside & (h->nside - 1)),
+    LB_TRY(lb_option_integer(call, "nside", 1, patch ? 1 << LB_MAX_ORDER : LB_MAX_NSIDE, &h->request.nside,
+                             report));
+    LB_TRY(lb_options_need(call, "nest patch",
+                           (h->request.nside || patch) && !(h->request.nside & (h->request.nside - 1)),
                            "an --nside that is a power of two", report));
-    h->nested = lb_option_text(call, "nest");
+    h->request.nested = lb_option_text(call, "nest");
 
     if (named)
-        h->sky = LB_SKY_NAMED;
+        h->request.sky = LB_SKY_NAMED;
     else if (patch)
-        h->sky = LB_SKY_PATCH;
-    else if (h->nside)
-        h->sky = LB_SKY_HEALPIX;
+        h->request.sky = LB_SKY_PATCH;
+    else if (h->request.nside)
+        h->request.sky = LB_SKY_HEALPIX;
     else if (lb_option_text(call, "multiorder"))
-        h->sky = LB_SKY_MULTIORDER;
+        h->request.sky = LB_SKY_MULTIORDER;
     else
-        h->sky = LB_SKY_QUADRATURE;
+        h->request.sky = LB_SKY_QUADRATURE;
 
     LB_TRY(lb_option_numbers(call, "patch", job->patch, 3, report));
-    if (patch && (lb_direction_fault(job->patch) || !(job->patch[2] > 0 && job->patch[2] <= M_PI &&
-                                                      job->patch[2] * (double)h->nside <= 4 * LB_MAX_NSIDE)))
+    if (patch &&
+        (lb_direction_fault(job->patch) || !(job->patch[2] > 0 && job->patch[2] <= M_PI &&
+                                             job->patch[2] * (double)h->request.nside <= 4 * LB_MAX_NSIDE)))
         return LB_REFUSE(report, "--patch: %s",
                          lb_direction_fault(job->patch)
                              ? lb_direction_fault(job->patch)
                              : "the radius must be in (0, pi], and at most 131072 / nside");
 
-    for (const lb_given *g = call->given.item; g && g < call->given.item + call->given.count; g++)
-        if (!strcmp(g->name, "dir"))
-            LB_TRY(lb_about_option("dir", lb_direction_parse(g->value, &job->angles, report), report));
-        else if (!strcmp(g->name, "dirs"))
-            LB_TRY(lb_directions_read(g->value, &job->angles, report));
-
-    return LB_OK;
+    LB_TRY(lb_options_need(call, "columns", lb_option_text(call, "dirs"), "--dirs", report));
+    return lb_option_directions(call, lb_option_text(call, "columns"), &job->angles, inferred, report);
 }
 
 static int choose_band(const char *modes, lb_job *job, lb_report *report) {
     double low;
-    LB_TRY(lb_about_option("modes", lb_band_parse(modes, &low, &job->band_high, report), report));
+    LB_TRY(lb_about_option("modes", lb_band_parse(modes, &low, &job->request.band_high, report), report));
     return LB_PUSH(&job->modes, low) ? LB_OK : LB_NO_MEMORY(report);
 }
 
@@ -103,36 +101,36 @@ static int choose_modes(const lb_call *call, lb_job *job, lb_report *report) {
     if (strcmp(modes, "all") != 0)
         return lb_about_option("modes", lb_modes_parse(modes, &job->modes, report), report);
 
-    job->all_modes = true;
-    if (job->sky != LB_SKY_QUADRATURE)
+    job->request.all_modes = true;
+    if (job->request.sky != LB_SKY_QUADRATURE)
         return LB_REFUSE(report,
                          "--modes all chooses its own sky, and takes no --nside, --dir, --dirs, --multiorder "
                          "or --patch; for a map of many modes, give --modes A:B --band");
     return LB_OK;
 }
 
-static int choose_work(const lb_call *call, lb_request *request, lb_job *job, lb_report *report) {
+static int choose_work(const lb_call *call, lb_plan_options *request, lb_job *job, lb_report *report) {
     const char *shard = lb_option_text(call, "shard");
     if (shard)
-        LB_TRY(lb_about_option("shard", lb_shard_parse(shard, &job->shard, &job->shards, report), report));
+        LB_TRY(lb_about_option(
+            "shard", lb_shard_parse(shard, &job->request.shard, &job->request.shards, report), report));
 
     LB_TRY(lb_options_exclusive(call, "band each-mode summed", report));
     request->each_mode = lb_option_text(call, "each-mode");
     request->summed = lb_option_text(call, "summed");
     request->total_only = lb_option_text(call, "total-only");
-    LB_TRY(lb_options_need(call, "total-only", job->all_modes, "--modes all", report));
+    LB_TRY(lb_options_need(call, "total-only", job->request.all_modes, "--modes all", report));
 
-    LB_TRY(lb_option_number(call, "effort", &job->effort, report));
-    LB_TRY(lb_options_need(call, "effort", job->effort >= 1e-3 && job->effort <= 1e6,
+    LB_TRY(lb_option_number(call, "effort", &job->request.effort, report));
+    LB_TRY(lb_options_need(call, "effort", job->request.effort >= 1e-3 && job->request.effort <= 1e6,
                            "a number from 0.001 to 1e6", report));
 
-    job->best_effort = !lb_option_text(call, "tol");
-    job->tolerance = job->all_modes ? LB_TOTAL_TOLERANCE : LB_DEFAULT_TOLERANCE;
-    LB_TRY(lb_option_number(call, "tol", &job->tolerance, report));
-    return lb_about_option("tol", lb_tolerance_check(job->tolerance, report), report);
+    job->request.best_effort = !lb_option_text(call, "tol");
+    job->request.tolerance = job->request.all_modes ? LB_TOTAL_TOLERANCE : LB_DEFAULT_TOLERANCE;
+    return lb_option_tolerance(call, &job->request.tolerance, report);
 }
 
-static void request_free(lb_request *request) {
+static void request_free(lb_plan_options *request) {
     free(request->angles.item);
 }
 
@@ -153,14 +151,24 @@ static int run(const lb_call *call, lb_report *report) {
     const bool text = explain ? lb_option_text(call, "text") != NULL : lb_call_wants_text(call);
     LB_SCOPED(lb_job_free) lb_job job = {0};
     LB_SCOPED(request_free)
-    lb_request request = {.locate = text, .real_directions = text, .threads = call->threads};
-    LB_TRY(choose_sky(call, &request, &job, report));
+    lb_plan_options request = {.locate = text, .real_directions = text, .threads = call->threads};
+    request.may_advise = !getenv("LOOPBEAM_PIPELINE"); /* a pipeline gives --total-only wherever it can */
+    LB_OWNED lb_buffer inferred = {0};
+    LB_TRY(choose_sky(call, &request, &job, &inferred, report));
     LB_TRY(choose_modes(call, &job, report));
     LB_TRY(choose_work(call, &request, &job, report));
 
     const char *path;
     LB_TRY(lb_call_input(call, &path, report));
     LB_TRY(lb_loopfile_read(path, &job.loop, &job.history, report));
+    LB_TRY(lb_aim_at_cusps(&job.loop, &request.angles, report));
+    if (stream && !request.total_only)
+        lb_notice_mesh_modes(&job.loop,
+                             job.request.all_modes ? INFINITY
+                                                   : lb_max(lb_modes_max(job.modes.item, job.modes.count),
+                                                            job.request.band_high),
+                             report);
+    lb_buffer_print(&job.history, "%s", lb_buffer_text(&inferred));
     lb_history_add(&job.history, call->command.data);
 
     if (explain)

@@ -9,6 +9,7 @@
 static const lb_option OPTIONS[] = {
     {"max-mrd", "X", "exit with status 1 if an MRD, or a relative error of I, is over X", 0},
     {"column", "NAME", "the flux to compare: power (default), ldot_x, ldot_y, ldot_z, Q, U or V", 0},
+    LB_MAP_COLUMNS_OPTION,
     LB_BARE_OPTION,
     {NULL, NULL, NULL, 0},
 };
@@ -33,8 +34,10 @@ static int run(const lb_call *call, lb_report *report) {
         return LB_REFUSE(report, "give two files, EXACT and OTHER; one may be - for standard input");
 
     LB_SCOPED(close_both) lb_source source[2] = {{.maps = &lb_fits_reading}, {.maps = &lb_fits_reading}};
-    for (int i = 0; i < 2; i++)
+    for (int i = 0; i < 2; i++) {
+        source[i].columns = lb_option_text(call, "columns");
         LB_TRY(lb_source_open(&source[i], call->words.item + i, 1, report));
+    }
 
     LB_TRY(lb_stage_compare(&job, source, &worst, report));
     lb_describe(report, "the relative difference reaches %.3g, over the limit of %g", worst, limit);

@@ -16,7 +16,7 @@ _loopbeam() {
         ;;
     esac
     if ((COMP_CWORD == 1)); then
-        choices="$(_loopbeam_listed 'Tools|Whole jobs' "$program") path --help --version"
+        choices="$(_loopbeam_listed 'Tools|Helpers|Whole jobs' "$program") path --help --version"
     elif [[ $previous == --method ]]; then
         choices=$(_loopbeam_listed Methods "$program" integrate)
     elif [[ $word == -* ]]; then

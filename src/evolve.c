@@ -1,23 +1,25 @@
 /* evolve: what does the loop's own gravity make of it? */
 #include "stage/evolve.h"
 
+#include <string.h>
+
 #include "base/limits.h"
 #include "base/number.h"
+#include "cli/physics.h"
 #include "cli/progress.h"
-#include "cli/tool.h"
+#include "evolve/trajectory.h"
 #include "text/heading.h"
 #include "text/loopfile.h"
 
 static const lb_option OPTIONS[] = {
     {"lost", "X", "evolve until this share of the length is radiated; with --history, a rising list", 0},
     {"age", "T", "or for this time, such as 3e5yr, with --gmu and --length", 0},
-    {"gmu", "GMU", "the string's tension", 0},
-    {"length", "L", "the loop's first length, such as 2pc", 0},
+    LB_SOURCE_OPTIONS,
     {"history", NULL, "print a row for each stage, in place of the loop", 0},
     {"into", "DIR", "the same, and write each stage's loop into DIR", LB_UNRECORDED},
-    {"checkpoint", "FILE",
-     "keep each stage of a history in FILE, so that the same command goes on after a kill", LB_UNRECORDED},
-    {"segments", "N", "hold each mover at N segments (default 96, or more for a loop with many kinks)", 0},
+    {"checkpoint", "FILE", "keep each step in FILE, so that the same command goes on after a kill",
+     LB_UNRECORDED},
+    {"segments", "N", "hold each mover at N segments (default: 72, or more while its kinks matter to P)", 0},
     {"keep-segments", NULL, "evolve the polygon as it is, with no splits or merges", 0},
     {"no-reconnect", NULL, "let the string pass through itself", 0},
     {"tol", "T", "the tolerance of the steps, relative to P (default 1e-3; 1e-4 with --keep-segments)", 0},
@@ -27,20 +29,13 @@ static const lb_option OPTIONS[] = {
 };
 
 static int choose_age(const lb_call *call, double *age, lb_report *report) {
-    double seconds;
-    double gmu = 0;
-    double metres;
+    double seconds = 0;
+    lb_loop_source source = {0};
     if (lb_options_given(call, "gmu length") != 2)
         return LB_REFUSE(report, "--age needs --gmu and --length");
-    if (!lb_time_is(lb_option_text(call, "age"), &seconds) || !(seconds >= 0))
-        return LB_REFUSE(report, "--age: give a time that is not negative, with its unit, such as 3e5yr");
-
-    LB_TRY(lb_option_number(call, "gmu", &gmu, report));
-    LB_TRY(
-        lb_options_need(call, "gmu", gmu > 0 && gmu <= 1e-3, "a number above 0, and at most 1e-3", report));
-    LB_TRY(
-        lb_about_option("length", lb_length_parse(lb_option_text(call, "length"), &metres, report), report));
-    *age = seconds * LB_LIGHT_SPEED * gmu / metres;
+    LB_TRY(lb_option_time(call, "age", &seconds, report));
+    LB_TRY(lb_option_source(call, &source, report));
+    *age = seconds * LB_LIGHT_SPEED * source.gmu / source.length;
     return LB_OK;
 }
 
@@ -71,10 +66,12 @@ static int choose_mesh(const lb_call *call, lb_evolve_options *options, lb_repor
                                    .no_reconnect = lb_option_text(call, "no-reconnect") != NULL,
                                    .threads = call->threads};
 
-    LB_TRY(lb_option_number(call, "tol", &options->tolerance, report));
-    return lb_option_text(call, "tol")
-               ? lb_about_option("tol", lb_tolerance_check(options->tolerance, report), report)
-               : LB_OK;
+    return lb_option_tolerance(call, &options->tolerance, report);
+}
+
+static bool names_its_own_file(const char *checkpoint, const char *output) {
+    return checkpoint && *checkpoint && strcmp(checkpoint, "-") != 0 &&
+           (!output || strcmp(checkpoint, output) != 0);
 }
 
 static void job_free(lb_evolve_job *job) {
@@ -89,7 +86,9 @@ static int run(const lb_call *call, lb_report *report) {
                          .path = call->output,
                          .bare = lb_option_text(call, "bare")};
     LB_TRY(lb_options_need(call, "into", job.directory && *job.directory, "the name of a directory", report));
-    LB_TRY(lb_options_need(call, "checkpoint", job.history, "--history or --into", report));
+    LB_TRY(lb_options_need(call, "checkpoint", !lb_option_text(call, "rates"), "--lost or --age", report));
+    LB_TRY(lb_options_need(call, "checkpoint", names_its_own_file(job.checkpoint, job.path),
+                           "the name of a file of its own", report));
     LB_TRY(choose_stages(call, &job, report));
     LB_TRY(choose_mesh(call, &job.options, report));
 

@@ -18,7 +18,14 @@ Tools, which join into pipelines:
   fragment     does the loop cut itself, and into what?
   evolve       what does its own gravity make of it?
   background   what does a universe of such loops give?
+  snr          would a detector see this loop?
+  census       how many such loops would it see?
+
+Helpers of the whole jobs:
   skygrid      a map on a flat grid, for plotting
+  curves       tables of results, made ready for plotting
+  values       the numbers that a list or a range stands for
+  gather       an ensemble's finished tasks, as its tables
 
 Whole jobs:
   beam         a loop's map
@@ -26,7 +33,7 @@ Whole jobs:
   total        their sums over all modes
   plot         a picture of a map, a loop, or a table of results
   scan         totals over a grid of parameters
-  ensemble     totals and the mean spectrum of many loops
+  ensemble     totals and spectra of many loops
   shards       a large job on many cores or machines
 
   path         print the directory of the tools, for their bare names

@@ -29,6 +29,8 @@ static const lb_option OPTIONS[] = {
     {"minus", "FILE", "the minus mover's table, for the kinds that read two", 0},
     {"plus", "FILE", "the plus mover's table", 0},
     {"plus-form", "FORM", "the plus table's form, where it is another than the minus table's", 0},
+    LB_COLUMNS_OPTION,
+    {"plus-columns", "LIST", "the same for the plus table, where it differs", 0},
     {"as", "smooth|polygon", "tangents, snapshot: what the rows are, where the data do not show it", 0},
     {"box", "L", "snapshot: the side of the periodic box that the string may cross, or its three sides X,Y,Z",
      0},
@@ -85,7 +87,7 @@ static int choose_reading(const lb_call *call, lb_reading *reading, lb_report *r
 }
 
 static int from_tables(const lb_call *call, const char *kind, lb_reading reading, lb_loop *loop,
-                       lb_report *report) {
+                       lb_buffer *history, lb_report *report) {
     const char *plus_kind = lb_option_text(call, "plus-form");
     const lb_row_form form[2] = {lb_row_form_find(kind), lb_row_form_find(plus_kind ? plus_kind : kind)};
     if (form[LB_PLUS] == LB_ROW_FORMS)
@@ -98,11 +100,15 @@ static int from_tables(const lb_call *call, const char *kind, lb_reading reading
 
     const bool has_tangents = form[LB_MINUS] == LB_ROWS_TANGENTS || form[LB_PLUS] == LB_ROWS_TANGENTS;
     LB_TRY(lb_options_need(call, "as", has_tangents, "tangents or snapshot", report));
-    const char *const path[2] = {lb_option_text(call, "minus"), lb_option_text(call, "plus")};
-    return lb_import_movers(form, path, reading, loop, report);
+    const char *columns = lb_option_text(call, "columns");
+    const char *plus_columns = lb_option_text(call, "plus-columns");
+    const lb_table_file file[2] = {
+        {lb_option_text(call, "minus"), columns, history, "--minus"},
+        {lb_option_text(call, "plus"), plus_columns ? plus_columns : columns, history, "--plus"}};
+    return lb_import_movers(form, file, reading, loop, report);
 }
 
-static int from_snapshot(const lb_call *call, const char *path, lb_reading reading, lb_loop *loop,
+static int from_snapshot(const lb_call *call, const lb_table_file *file, lb_reading reading, lb_loop *loop,
                          lb_report *report) {
     const char *box = lb_option_text(call, "box");
     const size_t sides = box && strchr(box, ',') ? 3 : 1;
@@ -112,7 +118,7 @@ static int from_snapshot(const lb_call *call, const char *path, lb_reading readi
     const lb_snapshot_hints hints = {reading, .box = {side[0], side[1 % sides], side[2 % sides]}};
     LB_TRY(lb_options_need(call, "box", hints.box.x > 0 && hints.box.y > 0 && hints.box.z > 0,
                            "positive sides", report));
-    return lb_import_snapshot(path, hints, loop, report);
+    return lb_import_snapshot(file, hints, loop, report);
 }
 
 static bool takes_file(const char *kind) {
@@ -136,7 +142,8 @@ static int check_kind(const lb_call *call, const char *kind, lb_report *report) 
     LB_TRY(lb_options_need(call, "box", !strcmp(kind, "snapshot"), "snapshot", report));
     LB_TRY(lb_options_need(call, "seed harmonics segments decades", random, "random", report));
     LB_TRY(lb_options_need(call, "as", tables || !strcmp(kind, "snapshot"), "tangents or snapshot", report));
-    return lb_options_need(call, "minus plus plus-form", tables,
+    LB_TRY(lb_options_need(call, "columns", tables || !strcmp(kind, "snapshot"), "a table", report));
+    return lb_options_need(call, "minus plus plus-form plus-columns", tables,
                            "fourier, samples, segments, vertices or tangents", report);
 }
 
@@ -156,10 +163,12 @@ static int make(const lb_call *call, lb_loop *loop, lb_buffer *history, lb_repor
 
     snprintf(loop->family, sizeof loop->family, "%s", kind);
     if (!strcmp(kind, "snapshot"))
-        return from_snapshot(call, path, reading, loop, report);
+        return from_snapshot(call,
+                             &(lb_table_file){path, lb_option_text(call, "columns"), history, "the snapshot"},
+                             reading, loop, report);
     if (!strcmp(kind, "tufts"))
         return lb_tufts_read(path, loop, report);
-    return from_tables(call, kind, reading, loop, report);
+    return from_tables(call, kind, reading, loop, history, report);
 }
 
 static int transform(const lb_call *call, lb_loop *loop, lb_report *report) {

@@ -2,11 +2,10 @@
 #include <string.h>
 
 #include "base/limits.h"
-#include "cli/tool.h"
+#include "cli/clean.h"
 #include "fits/fits.h"
-#include "stage/raster.h"
-#include "stage/tidy.h"
-#include "text/directions.h"
+#include "picture/raster.h"
+#include "sky/direction.h"
 #include "text/loopfile.h"
 
 static const lb_option OPTIONS[] = {
@@ -20,8 +19,10 @@ static const lb_option OPTIONS[] = {
     {"loop", NULL, "for --overlay: the input is a loop, and not a map", 0},
     {"recompute", NULL, "compute each sample afresh from the map's loop, if it has one and was not edited",
      0},
-    {"table", NULL, "the input is a table of results, however it was saved; print it in clean form", 0},
-    {"curve", NULL, "the same for a curve of two columns, such as a detector's sensitivity", 0},
+    {"find-beam", NULL, "note the cusp or tangent at the centre of the brightest beam, as beam-direction", 0},
+    {"table", NULL, "an older name for the tool curves", 0},
+    {"curve", NULL, "an older name for curves --plain", 0},
+    LB_MAP_COLUMNS_OPTION,
     LB_BARE_OPTION,
     {NULL, NULL, NULL, 0},
 };
@@ -47,17 +48,14 @@ static int choose_projection(const lb_call *call, lb_projection *projection, lb_
 
 static int run(const lb_call *call, lb_report *report) {
     if (lb_options_given(call, "table curve")) {
-        const char *path;
         LB_TRY(lb_options_need(call, "theta-phi zoom radius mode column width overlay loop recompute", false,
                                "a map", report));
-        LB_TRY(lb_call_input(call, &path, report));
-        if (lb_option_text(call, "curve"))
-            return lb_stage_tidy_curve(path, call->output, lb_option_text(call, "bare"), report);
-        return lb_stage_tidy(path, call->output, lb_option_text(call, "bare"), report);
+        return lb_call_print_clean(call, lb_option_text(call, "curve"), report);
     }
 
     lb_raster_job job = {.width = 720,
                          .recompute = lb_option_text(call, "recompute"),
+                         .finds_beam = lb_option_text(call, "find-beam"),
                          .threads = call->threads,
                          .path = call->output,
                          .bare = lb_option_text(call, "bare")};
@@ -74,15 +72,16 @@ static int run(const lb_call *call, lb_report *report) {
         const char *path;
         LB_TRY(lb_call_input(call, &path, report));
         LB_TRY(lb_loopfile_read(path, &loop, NULL, report));
-        return lb_stage_overlay(&job, &loop, call->command.data, report);
+        return lb_print_sky_lines(&job, &loop, call->command.data, report);
     }
-    LB_SCOPED(lb_source_close) lb_source source = {.maps = &lb_fits_reading};
+    LB_SCOPED(lb_source_close)
+    lb_source source = {.maps = &lb_fits_reading, .columns = lb_option_text(call, "columns")};
     LB_TRY(lb_source_open(&source, call->words.item, call->words.count, report));
     lb_history_add(&source.header.history, call->command.data);
     if (overlay)
-        return lb_stage_overlay(&job, lb_job_has_loop(&source.header) ? &source.header.loop : NULL,
-                                call->command.data, report);
-    return lb_stage_raster(job, &source, report);
+        return lb_print_sky_lines(&job, lb_job_has_loop(&source.header) ? &source.header.loop : NULL,
+                                  call->command.data, report);
+    return lb_print_raster(job, &source, report);
 }
 
 int main(int argc, char **argv) {

@@ -14,8 +14,10 @@ static const lb_option OPTIONS[] = {
     {"fraction", "X", "the mode by which this fraction is radiated; may be repeated", LB_REPEATABLE},
     {"bins", "N", "the sums in logarithmic bins, N to a decade", 0},
     {"up-to", "M", "the mode at which the bins end (default 1e12 for --modes all)", 0},
+    {"sizes", NULL, "print |pdot| and |Ldot|, as pdot and Ldot, in place of their components", 0},
     {"label", "TEXT", "start each row with this, so that the tables of several loops can be joined",
      LB_UNRECORDED},
+    LB_MAP_COLUMNS_OPTION,
     LB_BARE_OPTION,
     {NULL, NULL, NULL, 0},
 };
@@ -28,11 +30,13 @@ static int run(const lb_call *call, lb_report *report) {
     LB_SCOPED(job_free)
     lb_skysum_job job = {.cumulative = lb_option_text(call, "cumulative"),
                          .total = lb_option_text(call, "total"),
+                         .sizes = lb_option_text(call, "sizes"),
                          .bare = lb_option_text(call, "bare"),
                          .label = lb_option_text(call, "label"),
                          .path = call->output};
     LB_TRY(lb_options_exclusive(call, "cumulative total fraction bins", report));
     LB_TRY(lb_options_exclusive(call, "label fraction", report));
+    LB_TRY(lb_options_exclusive(call, "sizes fraction", report));
     LB_TRY(lb_option_integer(call, "bins", 1, 1000, &job.bins, report));
     LB_TRY(lb_option_number(call, "up-to", &job.up_to, report));
     LB_TRY(lb_options_need(call, "up-to",
@@ -50,7 +54,8 @@ static int run(const lb_call *call, lb_report *report) {
     }
     LB_SCOPED(lb_spectrum_free) lb_spectrum spectrum = {0};
     LB_OWNED lb_buffer history = {0};
-    LB_TRY(lb_read_sums(call->words.item, call->words.count, call->threads, &spectrum, &history, report));
+    LB_TRY(lb_read_sums(call->words.item, call->words.count, lb_option_text(call, "columns"), call->threads,
+                        &spectrum, &history, report));
 
     lb_history_add(&history, call->command.data);
     job.history = lb_buffer_text(&history);

@@ -4,13 +4,14 @@
 #include "base/limits.h"
 #include "base/modes.h"
 #include "base/number.h"
-#include "cli/tool.h"
+#include "cli/direction.h"
+#include "cli/physics.h"
 #include "stage/strain.h"
-#include "text/directions.h"
 #include "text/heading.h"
 #include "text/loopfile.h"
 
 enum { DEFAULT_SAMPLES = 1024 };
+static const double HIGHEST_MODE_BY_LAW = 1e30;
 static const int64_t MOST_SAMPLES = INT64_C(1) << 31;
 
 static const lb_option OPTIONS[] = {
@@ -31,9 +32,8 @@ static const lb_option OPTIONS[] = {
     {"modes", "LIST", "the modes of --spectrum, as for centers (default: 1 to half the samples)", 0},
     {"freq", "LIST", "or the modes nearest to these frequencies: 1e-3, or 1e-4:1:log50 (in hertz, or 1 / l)",
      0},
-    {"gmu", "GMU", "the tension; with --length and --distance it gives seconds, hertz and strain", 0},
-    {"length", "L", "the loop's length, with a unit: m, km, s, au, ly, pc, kpc, Mpc, Gpc", 0},
-    {"distance", "R", "the distance, likewise", 0},
+    LB_SOURCE_OPTIONS,
+    {"distance", "R", "its distance, likewise; the three together give seconds, hertz and strain", 0},
     {"tol", "T", "the tolerance, in G mu l / r (default 1e-9)", 0},
     {"errors", NULL, "add a column of errors", 0},
     {"bare", NULL,
@@ -46,15 +46,7 @@ static const lb_option OPTIONS[] = {
 static int choose_units(const lb_call *call, lb_strain_job *job, lb_report *report) {
     LB_TRY(lb_options_need(call, "gmu length distance", lb_options_given(call, "gmu length distance") == 3,
                            "all of --gmu, --length and --distance", report));
-    if (!lb_option_text(call, "gmu"))
-        return LB_OK;
-
-    LB_TRY(lb_option_number(call, "gmu", &job->gmu, report));
-    LB_TRY(lb_options_need(call, "gmu", job->gmu > 0 && job->gmu < 1, "a number between 0 and 1", report));
-    LB_TRY(lb_about_option("length", lb_length_parse(lb_option_text(call, "length"), &job->length, report),
-                           report));
-    return lb_about_option("distance",
-                           lb_length_parse(lb_option_text(call, "distance"), &job->distance, report), report);
+    return lb_option_source(call, &job->source, report);
 }
 
 /* Leaves *time alone if the option was not given. */
@@ -126,8 +118,8 @@ static int choose_frequencies(const char *text, lb_strain_job *job, lb_report *r
 
     for (size_t i = 0; i < job->modes.count; i++) {
         const double mode = rint(job->modes.item[i] / lowest);
-        if (!(mode >= 1 && mode <= (double)LB_MAX_MODE))
-            return LB_REFUSE(report, "%g is outside this loop's modes, from %.6g to 10^12 times that",
+        if (!(mode >= 1 && mode <= HIGHEST_MODE_BY_LAW))
+            return LB_REFUSE(report, "%g is outside this loop's modes, which start at %.6g",
                              job->modes.item[i], lowest);
         job->modes.item[i] = mode;
     }
@@ -153,19 +145,14 @@ static int choose_direction(const lb_call *call, lb_strain_job *job, int64_t *bu
     if (!direction)
         return LB_REFUSE(report, "give --dir THETA,PHI or --dir cusp:N; see --help");
 
-    const bool at_burst = !strncmp(direction, "cusp:", 5);
-    const char *angles = lb_option_text(call, "offset");
-    LB_TRY(lb_options_need(call, "offset", at_burst, "--dir cusp:N", report));
-    if (angles)
-        LB_TRY(lb_option_numbers(call, "offset", offset, strchr(angles, ',') ? 2 : 1, report));
-    if (at_burst)
-        return lb_about_option("dir", lb_integer_parse(direction + 5, 1, INT32_MAX, burst, report), report);
-
     LB_OWNED lb_doubles pair = {0};
-    LB_TRY(lb_about_option("dir", lb_direction_parse(direction, &pair, report), report));
+    LB_TRY(lb_about_option("dir", lb_direction_take(direction, &pair, report), report));
     job->theta = pair.item[0];
     job->phi = pair.item[1];
-    return LB_OK;
+    *burst = job->theta < 0 ? (int64_t)-job->theta : 0;
+    const char *angles = lb_option_text(call, "offset");
+    LB_TRY(lb_options_need(call, "offset", *burst > 0, "--dir cusp:N", report));
+    return angles ? lb_option_numbers(call, "offset", offset, strchr(angles, ',') ? 2 : 1, report) : LB_OK;
 }
 
 static void job_free(lb_strain_job *job) {
@@ -185,8 +172,7 @@ static int run(const lb_call *call, lb_report *report) {
     double offset[2] = {0, 0};
     LB_TRY(choose_direction(call, &job, &burst, offset, report));
     LB_TRY(lb_option_integer(call, "samples", 1, MOST_SAMPLES, &job.samples, report));
-    LB_TRY(lb_option_number(call, "tol", &job.tolerance, report));
-    LB_TRY(lb_about_option("tol", lb_tolerance_check(job.tolerance, report), report));
+    LB_TRY(lb_option_tolerance(call, &job.tolerance, report));
     LB_TRY(choose_units(call, &job, report));
 
     const bool spectrum = lb_option_text(call, "spectrum");
@@ -200,6 +186,7 @@ static int run(const lb_call *call, lb_report *report) {
     LB_OWNED lb_buffer history = {0};
     LB_TRY(lb_call_input(call, &path, report));
     LB_TRY(lb_loopfile_read(path, &loop, &history, report));
+    lb_notice_mesh_modes(&loop, spectrum ? lb_modes_max(job.modes.item, job.modes.count) : INFINITY, report);
     lb_history_add(&history, call->command.data);
 
     if (burst > 0)

@@ -110,8 +110,15 @@ END
 @test "stages that are alike give one spectrum's result, and the plateau has its closed form" {
     printf 'm P P_err\n1 30 1\n2 12 0.5\n' >one
     printf 'lost m P P_err\n0.4 1 30 1\n0.4 2 12 0.5\n0 1 30 1\n0 2 12 0.5\n' >alike
-    for table in one alike; do background $table --gmu 1e-7,1e-12 --freq 1e-9:1e3:log7 | get Omega_h2 Omega_h2_err >$table.omega; done
-    paste one.omega alike.omega | holds 'abs($1 / $3 - 1) < 1e-4 && abs($2 / $4 - 1) < 1e-2'
+    omega() { background --gmu 1e-7,1e-12 --freq 1e-9:1e3:log7 | get Omega_h2 Omega_h2_err; }
+    for table in one alike; do
+        omega <$table >$table.omega
+        sed 's/ [^ ]*$//' $table | omega >$table.exact
+    done
+    paste one.exact alike.exact | holds 'abs($1 / $3 - 1) < 1e-4 && abs($2 / $4 - 1) < 1e-2'
+
+    # Two stages may err in opposite ways, which one cannot.
+    paste one.omega alike.omega | holds 'abs($1 / $3 - 1) < 1e-4 && $4 > 0.99 * $2 && $4 < 1.1 * $2'
 
     # Gamma falls in a line from 100 to 40, by half the length lost. The plateau goes as (3/2) times the mean root of tau.
     printf 'lost m P\n0 1 100\n0.5 1 40\n' >falling
@@ -128,4 +135,67 @@ END
     refuses 2 "lost = 0.3: mode 1 is in two rows" "background repeated --gmu 1e-10"
     printf 'lost m P\n0 1 50\n30 1 40\n' >percent
     refuses 2 "lost = 30" "background percent --gmu 1e-10"
+}
+
+@test "metastable strings match values integrated apart from loopbeam, also where the loops have stages" {
+    grep -v '^#' "$ROOT/tests/reference/metastable.tsv" | tail -n +2 >reference
+    [[ -s reference ]]
+    while read -r model gmu root_kappa f expected; do
+        background --power-law 4/3 --model "$model" --gmu "$gmu" --metastable "$root_kappa" --freq "$f" | get Omega_h2 | holds "abs(\$1 / $expected - 1) < 3e-3"
+    done <reference
+
+    printf 'm P\n1 50\n' >one
+    printf 'lost m P\n0 1 50\n0.4 1 50\n' >alike
+    for table in one alike; do background $table --gmu 1e-7 --metastable 8 --freq 1e-9:1e-6:log4 | get Omega_h2 >$table.omega; done
+    paste one.omega alike.omega | holds 'abs($1 / $2 - 1) < 1e-3'
+}
+
+@test "superstrings scale the background, the plateau goes as the root of the loops' size, and models have their own names" {
+    omega() { background --power-law 2 --fixed-dof --gmu 1e-13 --freq 1e9 "$@" | get Omega_h2; }
+    echo "$(omega) $(omega --reconnection 0.01)" | holds 'abs($2 / $1 - 100) < 1e-6'
+    echo "$(omega --model vos) $(omega --model vos --loop-size 0.001)" | holds 'abs($2 / $1 - 0.1) < 1e-4'
+    refuses 2 "vos" "background --power-law 2 --gmu 1e-13 --loop-size 0.01"
+
+    small=(--gmu 1e-11:1e-10:log3 --freq 1e-9:1e-8:log3)
+    background --power-law 4/3 "${small[@]}" --ptarcade a
+    background --power-law 5/3 "${small[@]}" --ptarcade b
+    background --power-law 4/3 "${small[@]}" --reconnection 0.1 --ptarcade c
+    [[ $(grep -h '^name = ' {a,b,c}/loopbeam_model.py | sort -u | wc -l) == 3 ]]
+}
+
+@test "a population's background is the mean of its loops' own, with their standard error" {
+    awk 'BEGIN { print "file lost m_low m_high P P_err"
+        for (loop = 1; loop <= 40; loop++) for (stage = 0; stage < 3; stage++) for (m = 1; m <= 4; m++)
+            print "loop" loop, stage / 4, m, m, (30 + (loop * loop * 37 % 170) * exp(-stage * (1 + loop % 3) / 2)) * m^(-1 - loop % 5 / 4), 0 }' >staged
+    awk 'NR == 1 || $2 == 0 { $2 = ""; print }' staged >plain
+    grid=(--gmu "1e-10,1e-15" --freq 3e-9:3e-1:log5)
+
+    for table in staged plain; do
+        for loop in $(seq 40); do
+            awk -v name="loop$loop" 'NR == 1 || $1 == name' $table | background "${grid[@]}" 2>/dev/null | get Omega_h2
+        done | awk '{ at = (NR - 1) % 10; sum[at] += $1; squares[at] += $1^2 }
+            END { for (at = 0; at < 10; at++) printf "%.9g %.9g\n", sum[at] / 40, sqrt((squares[at] - sum[at]^2 / 40) / 39 / 40) }' >expected
+        background $table "${grid[@]}" | get Omega_h2 Omega_h2_sigma Omega_h2_err | paste - expected |
+            holds 'abs($1 / $4 - 1) < 5e-3 && abs($2 / $5 - 1) < 0.05 && $3 >= 3 * $2'
+    done
+}
+
+@test "the spread between stages is in the error" {
+    # Gamma falls quickly at first. Two stages draw it as a line.
+    life() { awk -v stages="$1" 'BEGIN { print "lost m P"; for (i = 0; i <= stages; i++) print 0.6 * i / stages, 1, 45 + 100 * exp(-4.8 * i / stages) }'; }
+    omega() { life "$1" | background --gmu 1e-10 --freq 1e-8:1e-2:log4 | get Omega_h2 Omega_h2_err; }
+    paste <(omega 2) <(omega 24) | holds 'abs($1 - $3) > 2e-3 * $3 && abs($1 - $3) <= $2'
+}
+
+@test "an error of the first stage's Gamma reaches the loops of later stages, whose age it sets" {
+    life() { printf 'lost m_low m_high P P_err\n'; printf '%s 1 1 %s %s\n%s 2 inf 0 0\n' 0 "$1" "$2" 0 0.1 50 0 0.1 0.7 50 0 0.7; }
+    omega() { life "$@" | background --gmu 1e-10 --freq 1e-10:1e-2:log5 | get Omega_h2 Omega_h2_err; }
+    omega 20 4 >stated
+    omega 16 0 | paste stated - | holds 'abs($1 - $3) <= $2 && $2 < 2 * abs($1 - $3)'
+}
+
+@test "a population's error is three standard errors, and little more if its spectra are exact" {
+    awk 'BEGIN { print "file m_low m_high P P_err"; for (n = 1; n <= 12; n++) printf "%d 1 1 %d 0\n%d 2 inf 0 0\n", n, 40 + n * n, n }' |
+        background --gmu 1e-10 --freq 1e-8:1e-2:log4 | get Omega_h2 Omega_h2_sigma Omega_h2_err |
+        holds '$2 > 0.03 * $1 && $3 >= 3 * $2 && $3 < 3 * $2 + 0.02 * $1'
 }

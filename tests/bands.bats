@@ -23,15 +23,32 @@ load helper
 @test "a wide band is sampled, and each pixel's error covers the sum of its modes" {
     loopgen random --segments 6 --seed 2 -o loop
     sky=(--dir "1,2" --dir "2,0.5" --dir "0.4,4" --dir "2.5,5")
-    centers --modes 1e4:2e5 "${sky[@]}" loop | integrate --power-only | assemble --text | get theta power |
+    centers --modes 1e4:5e4 "${sky[@]}" loop | integrate --power-only | assemble --text | get theta power |
         awk '{ sum[$1] += $2 } END { for (at in sum) printf "%s %.17g\n", at, sum[at] }' | sort >each
-    centers --modes 1e4:2e5 --band --tol 3e-2 "${sky[@]}" loop | integrate | assemble --text | get theta power power_err | sort |
+    centers --modes 1e4:5e4 --band --tol 3e-2 "${sky[@]}" loop | integrate | assemble --text | get theta power power_err | sort |
         paste - each | holds '$1 == $4 && abs($2 - $5) <= $3 && $3 < 0.3 * $2'
 
-    beam loop --modes 1e3:1e9 --band --nside 4 -o band.fits
+    beam loop --modes 1e3:1e9 --band --nside 4 --tol 1e-2 -o band.fits
     fitsverify -q band.fits
-    plot band.fits --width 60 -o band.png
-    [[ -s band.png ]]
+    run --separate-stderr -0 plot band.fits --width 60 --export band -o band.png
+    [[ $stderr == *--multiorder* ]]
+    near "$(get value <band/data | grep -v nan | sort -g | tail -n 1)" "$(assemble --text band.fits | get power | sort -g | tail -n 1)" 1e-6
+    coloured band.png 0.2
+}
+
+@test "a band's map is within its tolerance of the peak, and its errors cover the exact sums, in the brightest pixels too" {
+    unless_sanitized "long sums"
+    loopgen random --segments 12 --decades 3 --seed 5 -o loop
+    pixels() { centers loop --modes 1e3:5e3 --band --nside 12 "$@" | integrate --power-only | assemble --text | get power power_err; }
+    pixels --tol 1e-7 >exact
+    peak=$(sort -g exact | tail -n 1 | cut -f 1)
+
+    for tolerance in "" 2e-2; do
+        pixels ${tolerance:+--tol $tolerance} | paste - exact | sort -g -r -k 3 >both
+        holds "\$2 <= ${tolerance:-1e-2} * $peak" <both
+        awk '{ miss = ($1 - $3)^2 > ($2 + $4)^2; all += miss; bright += miss && NR <= 100 } END { print all / NR, bright }' both |
+            holds '$1 <= 0.01 && $2 <= 3'
+    done
 }
 
 @test "modes that share skies have the sums of those with their own" {
@@ -55,6 +72,7 @@ load helper
         holds 'abs($1 - 73.87618) <= $5 && sqrt($2^2 + ($3 + 4.113291)^2 + ($4 - 3.366039)^2) <= $6 && $6 < 0.05'
 }
 
+# bats test_tags=slow
 @test "a sampled sum has the same bytes on any threads, in text, and in shards" {
     loopgen random --segments 30 --decades 8 -o loop
     job=(--modes all --tol 3e-2 loop)

@@ -10,11 +10,16 @@ covered() { holds "abs(\$1 - $2) <= \$2 + ${3:-0}" <<<"$1"; }
 @test "errors of totals cover the truth on seeded loops" { "$LOOPBEAM_BUILD/unit/coverage" totals 40; }
 @test "so do those of a smooth loop's integral, also where the tangent curves nearly touch" {
     unless_sanitized "long sums"
-    "$LOOPBEAM_BUILD/unit/coverage" smooth 24
+    "$LOOPBEAM_BUILD/unit/coverage" smooth 32
+}
+@test "so do those of an evolved loop, and they are not far too wide" {
+    unless_sanitized "long evolutions"
+    "$LOOPBEAM_BUILD/unit/evolution" 6 24 60
 }
 @test "errors of single modes cover the truth on every sky" { "$LOOPBEAM_BUILD/unit/coverage" modes 60; }
 
 @test "skies that alias a mode's fringes say so in their errors" {
+    unless_sanitized "long sums"
     covered "$(loopgen aco | sums --modes 98 --nside 32 | get P P_err)" 0.00816898079 1e-11
     covered "$(loopgen aco | sums --modes 202 --multiorder | get Ldot_z Ldot_err)" 1.92673022e-4 1e-12
     loopgen turok --alpha 0.6 --phi 0.3 -o loop

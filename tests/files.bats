@@ -53,8 +53,8 @@ directions() { centers --modes 1 --dirs "$FILES/$1" --text vv.loop | get theta p
 @test "plot reads a table however it was saved" {
     for table in spectrum_decimal_commas.tsv spectrum_pandas.csv spectrum_utf16.txt; do
         near "$(skygrid --table "$FILES/$table" | get m P | head -n 2)" "1 4.8641441644 2 7.534406326" 1e-9
-        plot "$FILES/$table" -o "$table.png"
-        [[ -s $table.png ]]
+        plot "$FILES/$table" --export picture -o "$table.png"
+        near "$(drawn picture 1 | head -n 2)" "1 4.8641441644 2 7.534406326" 1e-9
     done
 }
 
@@ -86,15 +86,18 @@ END
     [[ $(assemble --text large.fits | grep -c '^# loop: ') -gt 8000 ]]
 }
 
+# bats test_tags=slow
 @test "under a memory cap every tool ends in a result or a message" {
     unless_sanitized "the sanitizers need more address space"
     loopgen random --segments 3000 -o large.loop
+    loopgen random --segments 700 -o medium.loop
     centers --modes 50 --nside 64 odd.loop | tee sky | integrate | tee integrals | assemble -o map.fits
 
     jobs=("loopgen random --segments 300000" "loopgen random --harmonics 100" "centers --modes 1e6 --multiorder odd.loop"
         "centers --modes all --tol 0.1 large.loop" "integrate sky" "assemble --fits integrals" "skysum map.fits"
         "compare map.fits map.fits" "skygrid map.fits" "waveform --dir 1,1 --samples 300000 large.loop"
-        "fragment large.loop" "background --power-law 4/3 --gmu 1e-10")
+        "fragment medium.loop" "background --power-law 4/3 --gmu 1e-10" "evolve odd.loop --segments 16 --lost 0.02"
+        "snr odd.loop --detector lisa --gmu 1e-12 --length 1pc --distance 1kpc --dir 1,1")
     for job in "${jobs[@]}"; do
         for cap in 12000 20000 45000 70000; do
             status=0

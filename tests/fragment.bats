@@ -52,10 +52,16 @@ load helper
         awk '{ s += $1; q += $1^2 } END { print sqrt((q - s^2 / 3) / 2) }')
     near "$(get P_scatter <mean.tsv | head -n 1)" "$scatter" 0.05
 
-    plot each.tsv -o histogram.png
-    plot mean.tsv -o mean.svg
-    plot "loop 1" -o string.png
-    [[ -s histogram.png && -s mean.svg && -s string.png ]]
+    plot each.tsv --export histogram -o histogram.png
+    [[ $(drawn histogram 1 | awk 'NR % 2 == 0 { loops += $2 } END { print loops }') == "$(get P <each.tsv | wc -l)" ]]
+    plot mean.tsv --export mean -o mean.svg
+    near "$(drawn mean 1 | head -n 1)" "1 $(get P <mean.tsv | head -n 1)" 1e-9
+
+    # Each string ends where it starts.
+    plot "loop 1" --export string -o string.png
+    for time in 1 2 3 4; do [[ $(drawn string $time | head -n 1) == "$(drawn string $time | tail -n 1)" ]]; done
+    coloured histogram.png 0.002
+    coloured string.png 0.005
 }
 
 @test "an ensemble resumes with what is missing, and takes loopgen's changes" {

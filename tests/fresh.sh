@@ -29,7 +29,7 @@ inside() { # root, commands
 # The archive from which this machine's apt would take make.
 # shellcheck disable=SC1091
 suite=$(source /etc/os-release && echo "$VERSION_CODENAME")
-find_archive() { apt-cache madison make | awk -v suite="$suite/main" '$6 == suite { print $5; exit }'; }
+find_archive() { apt-cache madison make | awk -v suite="$suite/main" '$6 == suite && !found++ { print $5 }'; }
 [[ -n $(find_archive) ]] || quietly apt-get update
 archive=$(find_archive)
 [[ -n $archive ]] || { echo "fresh.sh: apt has no source for Debian $suite" >&2 && exit 1; }

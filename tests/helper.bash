@@ -20,6 +20,9 @@ unless_sanitized() { [[ -z ${LOOPBEAM_SANITIZED-} ]] || skip "$1"; }
 # The named columns of a table on standard input, without their names.
 get() { pick "$@" | tail -n +2; }
 
+# drawn DIRECTORY N: the x and y of the N-th curve that plot --export has left there.
+drawn() { awk -F '\t' -v wanted="$2" '/^"/ { curve++; next } NF && curve == wanted { print $1, $2 }' "$1/data"; }
+
 # holds 'AWK CONDITION': succeeds if there are rows on standard input and it holds in each.
 holds() {
     awk "function abs(x) { return x < 0 ? -x : x } function max(a, b) { return a > b ? a : b }
@@ -50,4 +53,10 @@ same() {
 refuses() {
     run --separate-stderr bash -o pipefail -c "$3"
     [[ $status == "$1" && $stderr =~ $2 && -z $output ]] || { echo "$3: status $status: $stderr" && return 1; }
+}
+
+# coloured PICTURE SHARE: at least this share of the PNG's pixels have a colour, so more is drawn than axes and text.
+coloured() {
+    "$PYTHON" -c 'import sys, numpy, matplotlib.image
+print((numpy.ptp(matplotlib.image.imread(sys.argv[1])[..., :3], axis=2) > 0.2).mean())' "$1" | holds "\$1 >= $2"
 }

@@ -100,6 +100,7 @@ END
     [[ $(script -qec "centers --modes 1 --nside 8 vv.loop | integrate >out" /dev/null) == *"integrate: "*"% after"* ]]
 }
 
+# bats test_tags=slow
 @test "odd file names work everywhere" {
     for name in 'a b' 'c[1](x)+2' "it's \"q\"" '!bang' '-dash' '$(touch hit) `touch hit` {}'; do
         loopgen vv --alpha 1/2 --phi pi/4 -o "$name.loop"
@@ -124,9 +125,9 @@ END
     printf '0 0 1 1\n0 0 -1 1\n' >"$text"$'\nEND é'
     beam segments --minus "$text"$'\nEND é' --plus "$text"$'\nEND é' --modes 2 --nside 2 -o map.fits
     fitsverify -q map.fits
-    skysum map.fits | grep -qF '`touch hit`'
+    skysum map.fits | grep -F '`touch hit`'
     plot --width 40 map.fits -o map.png
-    printf 'a\tb\t%s\n' "$text" | awk -f "$ROOT/pipelines/paper/page.awk" - /dev/null | grep -qF '&lt;b&gt;&amp;'
+    printf 'a\tb\t%s\n' "$text" | awk -f "$ROOT/pipelines/paper/page.awk" - /dev/null | grep -F '&lt;b&gt;&amp;'
     [[ ! -e hit && -z $(find "$ROOT/pipelines" -name hit) ]]
 }
 

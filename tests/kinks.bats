@@ -162,7 +162,7 @@ line 1: theta is 'nan'|nan nan\n1 2\n
 line 2 has a comma.*line 1 a point|0.5;1\n1,250;2\n
 line 1: a comma there may mark decimals or thousands|1,250\t2\n
 line 2: theta is outside|1 1\n90 45\n
-line 2 holds a spreadsheet's error|1,1\n#N/A,1\n
+line 2: theta is '#N/A'|1,1\n#N/A,1\n
 no rows|theta phi\n
 END
 }

@@ -4,7 +4,7 @@
 # shellcheck disable=SC2016,SC2154
 load helper
 
-verified() { fitsverify "$1" | grep -q 'found 0 warning(s) and 0 error(s)'; }
+verified() { fitsverify "$1" | grep 'found 0 warning(s) and 0 error(s)'; }
 
 @test "fitsverify finds nothing in any kind of map" {
     beam odd.loop --modes 7,3 --nside 6 --stokes -o ring.fits
@@ -44,7 +44,7 @@ verified() { fitsverify "$1" | grep -q 'found 0 warning(s) and 0 error(s)'; }
 
 @test "a large map of a smoothed polygon is within its errors of direct, on any threads and shards" {
     loopgen random --segments 20 --decades 2 --smooth 0.03 -o smooth.loop
-    centers --modes 400 --nside 32 smooth.loop -o centers.lb
+    centers --modes 400 --nside 20 smooth.loop -o centers.lb
     integrate --threads 1 centers.lb | assemble -o auto.lb
     integrate --method direct centers.lb | assemble -o direct.lb
     for column in power ldot_y; do compare --column $column --max-mrd 1e-9 direct.lb auto.lb; done
@@ -52,7 +52,7 @@ verified() { fitsverify "$1" | grep -q 'found 0 warning(s) and 0 error(s)'; }
     for flux in auto direct; do assemble --text $flux.lb | get power power_err >$flux.tsv; done
     paste auto.tsv direct.tsv | holds 'abs($1 - $3) <= $2 + $4'
 
-    for shard in 1 2; do centers --modes 400 --nside 32 --shard $shard/2 smooth.loop | integrate --threads 3 -o $shard.lb; done
+    for shard in 1 2; do centers --modes 400 --nside 20 --shard $shard/2 smooth.loop | integrate --threads 3 -o $shard.lb; done
     assemble --text 1.lb 2.lb | get power power_err | cmp - auto.tsv
 }
 

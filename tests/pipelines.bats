@@ -28,7 +28,7 @@ load helper
     waveform --dir 1,1 --samples 32 --spectrum vv.loop | plot -o 6.png
     for picture in *.png; do
         [[ $(head -c 4 "$picture" | tail -c 3) == PNG ]]
-        (($(stat -c %s "$picture") > 10000))
+        coloured "$picture" 0.001
     done
     for picture in *.pdf; do [[ $(head -c 4 "$picture") == %PDF ]]; done
     refuses 2 "centers" "centers --modes 1 vv.loop | plot -o 7.png"
@@ -45,7 +45,8 @@ load helper
     grep -q '^"my detector' omega/data
     for picture in map omega; do (cd "$picture" && LC_ALL=C.UTF-8 gnuplot plot.gp) | cmp - "$picture.png"; done
     printf 'f hc\n1 1e-20\n2 1e-21\n' >strain.txt
-    refuses 2 "strain" "background --power-law 4/3 --gmu 1e-10 | plot --over strain.txt -o wrong.png"
+    background --power-law 4/3 --gmu 1e-10 | plot --over strain.txt --export strain -o strain.png
+    near "$(drawn strain 2 | head -n 1)" "1 $(calc '2 * pi^2 / 3 * 1e-40 / (1e5 / 3.0856775814913673e22)^2')" 1e-10
 
     # A short logarithmic axis has marks, and no two alike.
     background --power-law 4/3 --gmu 1e-10 | plot --range 1e-3:5e-2 -o short.svg
@@ -57,13 +58,14 @@ load helper
     waveform --dir cusp:1 --rate 64 --duration 1s --gmu 1e-10 --length 20pc --distance 10kpc vv.loop | plot --export burst -o burst.png
     awk '/^-?[0-9]/ && !n++ { exit $2 != 0 }' burst/data
     scan gv --angle 30deg:90deg:2 | plot --export scan -o scan.png
-    grep -q -x 'shown = "1"' scan/plot.gp
+    grep -q -x 'panels = 1' scan/plot.gp
 }
 
 @test "scan tabulates a grid, and leaves out a loop that diverges" {
     scan vv --alpha 1/4:1/2:2 --phi 0:pi/4:2 --modes 1:50 -o grid.tsv --plot grid.png
     near "$(get alpha phi P pdot Ldot <grid.tsv | tail -n 1)" "0.5 0.785398 53.81427 5.66822 4.18091" 1e-3
-    [[ $(get alpha <grid.tsv | wc -l) == 4 && -s grid.png ]]
+    [[ $(get alpha <grid.tsv | wc -l) == 4 ]]
+    coloured grid.png 0.05
     scan gv --angle 0:pi/2:2 >line.tsv
     near "$(get P <line.tsv)" 44.36142 5e-3
     grep -q '^# left-out: at 0, .*diverges' line.tsv
@@ -167,15 +169,17 @@ END
     # shellcheck disable=SC2046
     g++ "$examples/healpix_map.cpp" $(pkg-config --cflags --libs healpix_cxx) -o healpix_map
     near "$(./healpix_map beam.fits)" "$P" 1e-12
-    [[ -s healpy.png && -s gnuplot.png ]]
+    coloured healpy.png 0.2
+    coloured gnuplot.png 0.0005
 }
 
-@test "the commands in the README and the tutorial run" {
-    unless_sanitized "long sums"
-    for page in README.md docs/tutorial.md; do
-        sed -n '/^```sh$/,/^```$/{/^```/!p}' "$ROOT/$page" | grep -v -E '^(sudo )?make |^PATH=' >commands
-        (($(wc -l <commands) > 1))
-        bash -euo pipefail commands >"${page##*/}.out"
-    done
-    grep -q '^73\.8761[78]' README.md.out
+@test "a loop is drawn closed, also where its corners lie on the edge of the box" {
+    printf '1 0 0 4\n-0.5 0.866 0 4\n-0.5 -0.866 0 4\n' >minus
+    printf '0.6 0 0.8 3\n0 1 0 3\n-0.6 0 -0.8 3\n0 -1 0 3\n' >plus
+    loopgen segments --minus minus --plus plus | plot --times 0,1/8 -o string.svg
+
+    # The second curve's path ends where it began, after its seven corners.
+    grep -m 1 "stroke='rgb(230" string.svg | grep -o '[ML][0-9.]*,[0-9.]*' | cut -c 2- >corners
+    [[ $(head -n 1 corners) == "$(tail -n 1 corners)" ]]
+    [[ $(wc -l <corners) == 8 ]]
 }

@@ -20,9 +20,10 @@ load helper
     loopgen random --seed 2 --segments 12 | centers --modes all --tol 1e-2 | integrate | assemble -o flux.lb
     near "$(skysum --total flux.lb | get P)" 146.09904643662 1e-7
     skysum --bins 1 flux.lb | get P P_err | awk '{ P += $1; error += $2 } END { print P, error }' | holds 'abs($1 - 146.099046) <= $2'
-    skysum --fraction 0.5 flux.lb | grep -q '^[0-9P]'
+    skysum --fraction 0.5 flux.lb | grep '^[0-9P]'
 }
 
+# bats test_tags=slow
 @test "a stream that a script has cut gives the sum of what is left" {
     unless_sanitized "a long stream of text"
     loopgen random --seed 2 --segments 12 | centers --modes all --tol 1e-2 | integrate | assemble --text >flux.tsv

@@ -9,11 +9,13 @@ keeps() { # release
     awk -f "$ROOT/tests/releases/compare.awk" "$ROOT/tests/releases/$1.results" results
 }
 
+# bats test_tags=slow
 @test "the commands of 21220e5 give its columns, statuses and values" {
     unless_sanitized "long streams of text"
     keeps 21220e5
 }
 
+# bats test_tags=slow
 @test "the commands of 3a5fd5b do too, and a changed value, name or status would show" {
     unless_sanitized "long sums"
     keeps 3a5fd5b
@@ -21,6 +23,11 @@ keeps() { # release
         sed "$change" results >changed
         run ! awk -f "$ROOT/tests/releases/compare.awk" "$ROOT/tests/releases/3a5fd5b.results" changed
     done
+}
+
+@test "the commands of 40ac937 do too" {
+    unless_sanitized "long evolutions"
+    keeps 40ac937
 }
 
 @test "stored plans and sums of 3a5fd5b, of bands and in the time domain, give what it gave" {
@@ -44,4 +51,18 @@ keeps() { # release
     [[ $(spectrum vv.loop --modes 1:5 --explain) == "route: mode-skies"* ]]
     [[ $(beam vv.loop --modes 5 --explain) == "route: given-sky"* ]]
     [[ $(ensemble vv.loop --explain) == *"route: "*"cost: "* ]]
+}
+
+@test "a program that was built against the header of 40ac937 runs with this shared library" {
+    unless_sanitized "the program is not sanitized"
+    old=$ROOT/tests/releases/40ac937
+    cc -I "$old" "$old/program.c" -L "$LOOPBEAM_BUILD" -lloopbeam -lchealpix -lm -o program
+    LD_LIBRARY_PATH=$LOOPBEAM_BUILD ./program
+
+    # Each struct and each prototype of that header stands word for word in this one.
+    declarations() { cc -E -P "$1" | tr -s ' \n' '  ' | sed -E 's/(\} lb_[a-z_]+|\)); ?/&\n/g' | sed -E 's/^.*(typedef struct \{)/\1/; s/ $//' | grep lb_ | sort; }
+    declarations "$old/loopbeam.h" >before
+    declarations "$ROOT/lib/loopbeam.h" >now
+    (($(wc -l <before) > 40))
+    [[ -z $(comm -23 before now | tee /dev/stderr) ]]
 }

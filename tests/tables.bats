@@ -65,13 +65,13 @@ line 3: the cell for P is empty|background table --gmu 1e-10|m,P\n1,5\n2,\n
 line 3 has 1 fields.*empty|background table --gmu 1e-10|m P\n1 5\n2\n
 line 1 has 3 fields.*m P P_err|background table --gmu 1e-10|1 14.2 0.1\n2 5.5 0.1\n
 another quantity than P|background table --gmu 1e-10|m,P/Gamma\n1,0.7\n2,0.3\n
-two columns are named P|background table --gmu 1e-10|m,P,P\n1,7,3\n
+2 ways.*--columns 'm=1,P=2' or --columns 'm=1,P=3'|background table --gmu 1e-10|m,P,P\n1,7,3\n
 4 fields where 3.*which are x y z|loopgen vertices --minus table --plus table|0.5 0 0 1\n1 0 0 1\n0 1 0 0\n
-unit 'mas'|centers --modes 1 --dirs table vv.loop|theta phi\nmas mas\n1 2\n
-only one angle has a unit|centers --modes 1 --dirs table vv.loop|theta (deg),phi\n1,2\n
+unit 'furlong'|centers --modes 1 --dirs table vv.loop|theta phi\nfurlong furlong\n1 2\n
+only one of theta and phi has a unit|centers --modes 1 --dirs table vv.loop|theta (deg),phi\n1,2\n
 out of its place|centers --modes 1 --dirs table vv.loop|# phi other\n1 2\n
 line 3 starts another table|centers --modes 1 --dirs table vv.loop|# theta phi\n1 2\n# phi theta\n1 2\n
-different units|loopgen vertices --minus table --plus table|x (m),y (km),z (m)\n0,0,0\n1,0,0\n0,1,0\n
+unit '.s.'|loopgen vertices --minus table --plus table|x (m),y (s),z (m)\n0,0,0\n1,0,0\n0,1,0\n
 packed by bzip2|centers --modes 1 --dirs table vv.loop|BZh91AY
 END
 }
@@ -86,7 +86,7 @@ END
 }
 
 @test "rows that are not one string at one time are refused, smooth or kinked" {
-    refuses 2 "from row 32 to row 33" "loopgen snapshot '$FILES/snapshot_two_loops.txt'"
+    refuses 2 "row 33, on line 34, starts another loop" "loopgen snapshot '$FILES/snapshot_two_loops.txt'"
 
     loopgen random --segments 20 --decades 3 -o kinked.loop
     for loop in odd.loop kinked.loop; do

@@ -101,3 +101,13 @@ load helper
     [[ $stderr == *"was not reached"* ]]
     refuses 3 "out of reach" "centers --modes 1 --tol 1e-16 vv.loop"
 }
+
+@test "the plain pipe names --total-only where the spectrum is far slower than the total" {
+    unless_sanitized "long plans"
+    loopgen random --harmonics 6 -o slow.loop
+    centers --modes all slow.loop 2>notices >/dev/null
+    [[ $(grep -c -e --total-only notices) == 1 ]]
+
+    { centers --modes all vv.loop && centers --modes all --total-only slow.loop; } 2>notices >/dev/null
+    [[ ! -s notices ]]
+}

@@ -17,6 +17,7 @@ load helper
 @test "cusps, centres and bounds match brute force" { "$LOOPBEAM_BUILD/unit/geometry"; }
 @test "the closed form keeps its invariants, and matches closed forms and sampling" { "$LOOPBEAM_BUILD/unit/force"; }
 @test "a smooth loop's integral matches its spectrum, and known laws" { "$LOOPBEAM_BUILD/unit/light_cone"; }
+@test "a merge, a drift and a gap each reach an evolved loop's errors, and fade" { "$LOOPBEAM_BUILD/unit/mesh_errors"; }
 @test "the library shares FFTW with its host, and finds a CPU quota" { "$LOOPBEAM_BUILD/unit/host"; }
 
 @test "every stream cut at any length, or damaged in any byte, is caught" {
@@ -37,6 +38,11 @@ load helper
 
     "$PYTHON" "$ROOT/examples/notebook.py" "$LOOPBEAM_BUILD/libloopbeam.so" |
         holds 'abs($1 - 64 * log(2)) <= $2 && $2 < 0.05 && abs($3 - 25.487929) < 0.02'
+}
+
+@test "every function of the library refuses NULL for what it needs, and takes a NULL report" {
+    unless_sanitized "Python cannot load a sanitized library"
+    cc -E -P "$ROOT/lib/loopbeam.h" | "$PYTHON" "$ROOT/tests/null_arguments.py" "$LOOPBEAM_BUILD/libloopbeam.so"
 }
 
 @test "the fuzzers' seeds and findings pass" {

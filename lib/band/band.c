@@ -2,6 +2,12 @@
 
 #include "base/random.h"
 
+/* Modes in one direction's comb. More average the fringes, and cost less than more directions, but see the
+ * same beam. On loops from simulations and random smooth ones, the time for a given error is least about
+ * here. */
+static const double SMOOTH_TEETH = 8;
+static const double KINKED_TEETH = 24;
+
 double lb_log_edge(double index, double in_a_decade) {
     const double decades = index / in_a_decade;
     const double edge = pow(10, decades);
@@ -95,7 +101,7 @@ int lb_bands_check(const lb_bands *bands, double lattice, lb_report *report) {
 }
 
 double lb_band_best_teeth(const lb_loop *loop) {
-    return lb_loop_is_polygon(loop) ? LB_KINKED_TEETH : LB_SMOOTH_TEETH;
+    return lb_loop_is_polygon(loop) ? KINKED_TEETH : SMOOTH_TEETH;
 }
 
 /* A loop that nearly repeats itself p times is bright in every p-th mode only. A stride that shares a factor

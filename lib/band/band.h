@@ -4,8 +4,16 @@
 #define LB_BAND_H
 
 #include "band/teeth.h"
-#include "base/precision.h"
+#include "base/estimate.h"
 #include "sky/density.h"
+
+/* Rows with real directions cost a hundred times as much as summed ones. So beside an exact total they are
+ * sampled only to this tolerance, which is about a million rows. */
+#define LB_ROW_TOLERANCE 4e-3
+
+/* An exact band's rings are made for this share of the tolerance. Their number grows only as its logarithm.
+ */
+#define LB_BAND_RINGS_SHARE 0.03
 
 /* Bands and narrow bins in a decade of m. Below LB_FIRST_WIDE_BIN each mode is a bin of its own. 120 has many
  * divisors, so the usual logarithmic bins cut through none. */
@@ -21,6 +29,7 @@ typedef struct {
     size_t directions; /* of each replicate; 0 where the rings or a map's pixels give them */
     bool by_mode;      /* each mode is a bin */
     double seconds;    /* the nominal cost of the whole band */
+    double stretch; /* if it is not 0, the band stands for modes this many times higher; see loop/scaling.h */
 } lb_band;
 typedef LB_LIST(lb_band) lb_bands;
 
@@ -43,8 +52,8 @@ double lb_lattice_count(double low, double high, double lattice);
 
 /* Appends the bands from low to high that hold a mode of the lattice, with every mode a tooth. */
 bool lb_bands_cut(lb_bands *bands, double low, double high, double lattice) LB_MUST_USE;
-/* The same below LB_FIRST_WIDE_BIN, for exact bands. They are narrow, since a band's rings must resolve the
- * fringes of its last mode. */
+/* As lb_bands_cut, below LB_FIRST_WIDE_BIN, for exact bands. They are narrow, since a band's rings must
+ * resolve the fringes of its last mode. */
 bool lb_bands_cut_narrow(lb_bands *bands, double low, double high, double lattice) LB_MUST_USE;
 /* The place of the band that holds this mode, or SIZE_MAX. */
 size_t lb_bands_find(const lb_bands *bands, double mode);
@@ -79,10 +88,10 @@ typedef struct {
 void lb_band_make_exact(lb_band *band, double lattice, double seconds);
 /* About how many directions the band needs to be exact to the tolerance. */
 double lb_band_exact_directions(const lb_band *band, const lb_shape *shape, double tolerance);
-/* The nominal cost of that, given the cost of one ray that has every mode. */
+/* The nominal cost of an exact band, given the cost of one ray that has every mode. */
 double lb_band_exact_seconds(const lb_band *band, const lb_shape *shape, double tolerance,
                              double ray_seconds);
-/* Finds the cost of one ray from a few. False: out of memory. */
+/* Finds the nominal cost of one ray, as the mean over a few trial rays. False: out of memory. */
 bool lb_band_price_ray(lb_comb_engine *engine, const lb_band *band, double *seconds) LB_MUST_USE;
 
 /* Does nothing if the sky is already laid out for such a band. False: out of memory. */

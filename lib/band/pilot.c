@@ -2,13 +2,18 @@
 
 #include "base/estimate.h"
 #include "base/limits.h"
-#include "base/precision.h"
 #include "base/threads.h"
 #include "flux/flux.h"
 
+/* A sum goes past LB_MAX_MODE, a decade at a time, while the last decade holds more than this many
+ * tolerances. The tail's error is a twentieth of that decade once the spectrum has reached its law, and all
+ * of it before. */
+static const double TAIL_IN_TOLERANCES = 0.15;
+
 /* Directions in each replicate of the first pilot: two calls of the kernel. */
 static const double FIRST_PILOT = 16;
-/* A vector's error is this share of that of a number with the same summed variance; see estimate.c. */
+/* A vector's stated error is this share of the error of a scalar whose variance is the sum of the
+ * components'; see estimate.c. */
 static const double VECTOR_SHARE = 0.9;
 
 /* Up to here a smooth mover's table of points stays small, and a direction's rounding is far below the beam's
@@ -118,8 +123,8 @@ static double relative_variance(const lb_band_pilot *pilot) {
     return pilot->own_variance / (lb_square(pilot->power) + DBL_MIN);
 }
 
-/* A pilot that was lucky would starve its band. So a band that scatters less than both its neighbours, for
- * its power, is taken to be like the quieter of them. */
+/* A pilot may scatter too little by chance, and its band would then get too few directions. So a band's
+ * relative variance is raised to the lesser of its two neighbours'. */
 static void discount_luck(lb_pilots *p) {
     for (size_t b = 0; b < p->pilot.count; b++) {
         lb_band_pilot *pilot = &p->pilot.item[b];
@@ -190,8 +195,7 @@ int lb_pilots_start(lb_pilots *p, lb_report *report) {
         double last_decade = 0;
         for (size_t b = p->pilot.count - LB_BANDS_IN_A_DECADE; b < p->pilot.count; b++)
             last_decade += p->pilot.item[b].power;
-        if (last_decade <
-            LB_TAIL_IN_TOLERANCES * lb_max(request->tolerance, p->sampling->tolerance) * p->power)
+        if (last_decade < TAIL_IN_TOLERANCES * lb_max(request->tolerance, p->sampling->tolerance) * p->power)
             break;
 
         LB_TRY(add_bands(p, end, lb_just_below(10 * end), report));

@@ -9,7 +9,7 @@ typedef struct {
     double directions; /* of its last pilot */
     double wanted;     /* of its next, or 0 */
     double power, variance, seconds;
-    double own_variance; /* before its neighbours are heard */
+    double own_variance; /* as its own pilot measured it, before discount_luck raises it */
     double exact_seconds;
     lb_rates share[LB_REPLICATES];
     lb_comb_cost share_cost[LB_REPLICATES];

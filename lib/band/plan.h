@@ -1,4 +1,4 @@
-/* A sum in bands: what is asked of it, and the bands and skies that it comes to. */
+/* A sampled sum: its request, and the bands and skies that are planned for it. */
 #ifndef LB_BAND_PLAN_H
 #define LB_BAND_PLAN_H
 

@@ -3,9 +3,36 @@
 #include "band/pilot.h"
 #include "base/estimate.h"
 #include "base/limits.h"
-#include "base/precision.h"
 #include "base/solve.h"
 #include "base/threads.h"
+
+/* The fewest directions in a replicate, and the fewest times that it meets each mode that is listed by
+ * itself. With fewer, its distribution is too skewed for Student's factor. */
+static const double FEWEST_DIRECTIONS = 48;
+static const double FEWEST_FOR_A_MODE = 6;
+
+/* A pilot grows until it is this share of the sum. A larger one costs time. A smaller one misses the
+ * lattice's gain over plain sampling, and so makes the sum larger than it need be. */
+static const double PILOT_SHARE = 0.07;
+
+/* The scatter is planned to take SHARE of the tolerance; the rest is for the integrals, the rings and the
+ * tail. The pilot's variance may be low by chance, and LUCK of its standard deviations are allowed for. With
+ * less, sums overshoot their tolerance more often. */
+static const double PLANNED_SHARE = 0.95;
+static const double PILOT_LUCK = 0.8;
+
+/* Faint bands add nothing to the total's error, but their bins are wanted too. Each is planned to this
+ * relative error, which makes a decade's under 2%, or under 5% in a sum to a given loose tolerance. None
+ * takes more than TIME_SHARE of the time allowed for that. */
+static const double BAND_ERROR = 0.012;
+static const double LOOSEST_BAND_ERROR = 0.04;
+static const double BAND_TIME_SHARE = 0.02;
+
+/* The tolerance of the integrals in a sum with no --tol. Sampling does not get below it in a few seconds. */
+static const double BEST_EFFORT_INTEGRALS = 2e-5;
+
+/* A sum with no --tol may take this multiple of its time, if it then reaches LB_QUIET_TOLERANCE. */
+static const double OVERTIME = 3;
 
 /* A pilot grows by this factor at most in one round, since its own estimate is rough. */
 static const double PILOT_GROWTH = 8;
@@ -21,21 +48,21 @@ static double fewest_directions(const lb_pilots *p, size_t b) {
     const lb_band *band = &p->sampling->bands.item[b];
     const lb_band_pilot *pilot = &p->pilot.item[b];
 
-    double fewest = LB_FEWEST_DIRECTIONS;
+    double fewest = FEWEST_DIRECTIONS;
     if (band->by_mode)
-        fewest = lb_max(fewest, LB_FEWEST_FOR_A_MODE * band->stride / request->shape->lattice);
+        fewest = lb_max(fewest, FEWEST_FOR_A_MODE * band->stride / request->shape->lattice);
     if (!(pilot->power > FAINTEST_BAND * p->power))
         return fewest;
 
-    double band_error = LB_BAND_ERROR;
+    double band_error = BAND_ERROR;
     if (request->insist)
-        band_error = lb_clamp(LB_LOOSEST_BAND_ERROR * request->tolerance / LB_QUIET_TOLERANCE, LB_BAND_ERROR,
-                              LB_LOOSEST_BAND_ERROR);
+        band_error = lb_clamp(LOOSEST_BAND_ERROR * request->tolerance / LB_QUIET_TOLERANCE, BAND_ERROR,
+                              LOOSEST_BAND_ERROR);
     if (band->low >= (double)LB_MAX_MODE) /* it is only part of the open last bin */
-        band_error = LB_LOOSEST_BAND_ERROR;
+        band_error = LOOSEST_BAND_ERROR;
 
     const double for_bins = pilot->variance / lb_square(band_error * pilot->power / LB_STANDARD_DEVIATIONS);
-    const double affordable = lb_min(MOST_FOR_BINS, LB_BAND_TIME_SHARE * request->seconds / pilot->seconds);
+    const double affordable = lb_min(MOST_FOR_BINS, BAND_TIME_SHARE * request->seconds / pilot->seconds);
     return lb_max(fewest, lb_min(for_bins, affordable));
 }
 
@@ -75,8 +102,8 @@ static double error_at(const lb_pilots *p, double level) {
 
     /* An estimate with n degrees of freedom has a relative variance of 2 / n. */
     const double freedom = (LB_REPLICATES - 1) * lb_max(variance * variance / squares, 1);
-    const double unlucky = variance * (1 + LB_PILOT_LUCK * sqrt(4 / freedom));
-    return lb_student_factor(freedom) * sqrt(unlucky) / LB_PLANNED_SHARE;
+    const double unlucky = variance * (1 + PILOT_LUCK * sqrt(4 / freedom));
+    return lb_student_factor(freedom) * sqrt(unlucky) / PLANNED_SHARE;
 }
 
 static bool meets_tolerance(void *context, double level) {
@@ -89,7 +116,8 @@ static bool within_time(void *context, double level) {
     return seconds_at(p, level) <= p->goal;
 }
 
-/* The levels span a single direction to more than any tolerance needs, and are found to 1%. */
+/* A level is the logarithm of a factor on every band's number of directions. The search for it starts from
+ * this range, which runs from one direction to more than any tolerance needs, and ends within 1%. */
 static const double LOWEST_LEVEL = -10;
 static const double HIGHEST_LEVEL = 80;
 static const double LEVEL_WIDTH = 0.01;
@@ -111,14 +139,14 @@ static double choose_level(lb_pilots *p) {
 
     double affordable = level_for_seconds(p, request->seconds);
     const double quiet = level_for_tolerance(p, LB_QUIET_TOLERANCE);
-    if (!request->insist && seconds_at(p, quiet) <= LB_OVERTIME * request->seconds)
+    if (!request->insist && seconds_at(p, quiet) <= OVERTIME * request->seconds)
         affordable = lb_max(affordable, quiet);
     return lb_min(needed, affordable);
 }
 
 /* Says whether any band wants a larger pilot. */
 static bool enlarge_pilots(lb_pilots *p, double level) {
-    /* A sum that will be refused gets a pilot of about this many seconds, so that the refusal is quick. */
+    /* A sum that will be refused gets a pilot of about this many seconds, which keeps the refusal quick. */
     static const double SECONDS_BEFORE_REFUSAL = 10;
     if (p->request->insist && p->sampling->seconds_needed > p->request->seconds)
         level = lb_min(level, level_for_seconds(p, SECONDS_BEFORE_REFUSAL));
@@ -131,8 +159,8 @@ static bool enlarge_pilots(lb_pilots *p, double level) {
             directions = pilot->exact_seconds / pilot->seconds / 2;
 
         /* A pilot that would not even double is not worth repeating. */
-        if (LB_PILOT_SHARE * directions > 2 * pilot->directions) {
-            const double wanted = lb_min(LB_PILOT_SHARE * directions, PILOT_GROWTH * pilot->directions);
+        if (PILOT_SHARE * directions > 2 * pilot->directions) {
+            const double wanted = lb_min(PILOT_SHARE * directions, PILOT_GROWTH * pilot->directions);
             pilot->wanted = ceil(wanted / LB_LANES) * LB_LANES;
             any = true;
         }
@@ -202,7 +230,8 @@ int lb_sampling_try_exact(lb_sampling *sampling, const lb_sampling_request *requ
         lb_band *band = &sampling->bands.item[b];
         lb_band_make_exact(band, shape->lattice, 0);
 
-        /* The directions alone may show that it is hopeless, before any comb is run. */
+        /* The number of directions alone may show that an exact band costs too much, before any comb is run.
+         */
         double ray_seconds = LB_LEAST_TOOTH_SECONDS * lb_band_mode_count(band, shape->lattice);
         if (lb_band_exact_seconds(band, shape, request->tolerance, ray_seconds) <= request->seconds &&
             !lb_band_price_ray(&engine, band, &ray_seconds))
@@ -221,7 +250,7 @@ int lb_sampling_try_exact(lb_sampling *sampling, const lb_sampling_request *requ
 int lb_sampling_plan(lb_sampling *sampling, const lb_sampling_request *request, lb_report *report) {
     sampling->tolerance = request->tolerance;
     if (!request->insist)
-        sampling->tolerance = lb_max(request->tolerance, LB_BEST_EFFORT_INTEGRALS);
+        sampling->tolerance = lb_max(request->tolerance, BEST_EFFORT_INTEGRALS);
 
     LB_SCOPED(lb_pilots_free) lb_pilots p = {.request = request, .sampling = sampling};
 

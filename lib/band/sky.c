@@ -9,7 +9,8 @@
  * share a mode's tables. It is a little more than the narrow bins of a band. */
 static const double MODES_IN_A_REPLICATE = 64;
 
-/* They lie about the axis of the longest chord, so that each ring need only resolve the chords across it. */
+/* The rings lie about the axis of the longest chord, so that each ring need only resolve the chords across
+ * it. */
 static lb_rings exact_rings(const lb_band *band, const lb_shape *shape, double tolerance) {
     const double accuracy = -log(LB_BAND_RINGS_SHARE * tolerance);
     return (lb_rings){.degree = {lb_rings_enough(shape->chords.longest, band->high, accuracy),

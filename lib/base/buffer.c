@@ -111,3 +111,13 @@ char *lb_trim(char *text) {
         text[--size] = 0;
     return text;
 }
+
+bool lb_take_bytes(const char **next, const char *end, void *into, size_t size) {
+    if (size > (size_t)(end - *next))
+        return false;
+
+    if (size > 0)
+        memcpy(into, *next, size);
+    *next += size;
+    return true;
+}

@@ -42,6 +42,9 @@ void lb_buffer_numbers(lb_buffer *buffer, const double *values, size_t count, ch
 void lb_buffer_word(lb_buffer *buffer, const char *word);
 const char *lb_buffer_text(const lb_buffer *buffer);
 
+/* Copies `size` bytes from *next, and moves it on. False if fewer lie before `end`. */
+bool lb_take_bytes(const char **next, const char *end, void *into, size_t size) LB_MUST_USE;
+
 /* Cuts the text at the next `separator` and returns the part before it; NULL once it is used up. */
 char *lb_cut(char **text, char separator);
 char *lb_trim(char *text);

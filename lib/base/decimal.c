@@ -17,8 +17,8 @@ enum { FEWEST_DIGITS = 15, MOST_DIGITS = 17 };
 enum { EXACT_POWER = 27 };
 static const double SMALLEST = 1e-37;
 static const double LARGEST = 1e16;
-/* Those roundings move the 17th digit by less than this. */
-static const long double MARGIN = 0.015L;
+/* The roundings of long double move the 17th digit by less than this. */
+static const double MARGIN = 0.015;
 
 static size_t print_by_trial(double value, char *text) {
     for (int digits = FEWEST_DIGITS; digits <= MOST_DIGITS; digits++) {
@@ -54,18 +54,23 @@ static bool find_digits(double size, int *exponent, uint64_t *digits, int *preci
     if (mantissa == 0.5 || scaled < 1e16L + 100 || scaled > 1e17L - 100)
         return false;
 
-    const uint64_t whole = (uint64_t)(int64_t)scaled;
-    const long double half_step = scaled * 0x1p-54L / mantissa; /* to the next double */
+    /* Doubles are far quicker, and two of them hold the scaled value exactly. */
+    const double rounded = (double)scaled;
+    const double excess = (double)(scaled - rounded);
+    const double fraction = excess - floor(excess);
+    const uint64_t whole = (uint64_t)((int64_t)rounded + (int64_t)floor(excess));
+
+    const double half_step = rounded * 0x1p-54 / mantissa; /* to the next double */
     uint64_t unit = 100;
     for (*precision = FEWEST_DIGITS; *precision <= MOST_DIGITS; ++*precision, unit /= 10) {
-        const long double rest = (long double)(whole % unit) + (scaled - (long double)whole);
-        const bool up = 2 * rest > (long double)unit;
-        const long double miss = up ? (long double)unit - rest : rest;
+        const double rest = (double)(whole % unit) + fraction;
+        const bool up = 2 * rest > (double)unit;
+        const double miss = up ? (double)unit - rest : rest;
         if (miss > half_step + MARGIN)
             continue;
 
         *digits = (whole / unit + up) * unit;
-        return miss < half_step - MARGIN && 2 * miss < (long double)unit - 2 * MARGIN;
+        return miss < half_step - MARGIN && 2 * miss < (double)unit - 2 * MARGIN;
     }
     return false;
 }

@@ -3,10 +3,19 @@
 #ifndef LB_ESTIMATE_H
 #define LB_ESTIMATE_H
 
-#include "base/precision.h"
 #include "base/rates.h"
 
-/* What takes its place when the variance is known to so many degrees of freedom. */
+/* Independent copies of a sample, whose scatter gives its error. With fewer, Student's factor and the luck of
+ * the pilot cost more than the finer lattice of each copy gains. Streams hold up to this many. */
+enum { LB_REPLICATES = 16 };
+
+/* The stated error, in standard deviations when those are well known. It covers 99.5% of a normal
+ * distribution, which leaves room for skewed samples within the 99% that we promise. The time goes as its
+ * square. */
+#define LB_STANDARD_DEVIATIONS 2.8
+
+/* Student's factor, which replaces LB_STANDARD_DEVIATIONS when the variance has `freedom` degrees of freedom.
+ */
 double lb_student_factor(double freedom);
 
 /* Start from {0}. */

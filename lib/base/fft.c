@@ -10,8 +10,8 @@ __attribute__((constructor)) static void share_planner_with_host(void) {
     fftw_make_planner_thread_safe();
 }
 
-/* That call does nothing in a program that has loaded FFTW's OpenMP variant first, so our own threads also
- * take turns by this lock. */
+/* fftw_make_planner_thread_safe does nothing in a program that has loaded FFTW's OpenMP variant first, so our
+ * own threads also take turns by this lock. */
 static pthread_mutex_t planner_lock = PTHREAD_MUTEX_INITIALIZER;
 
 /* FFTW aborts if it runs out of memory, so we first see that there is room for a plan: its tables are about

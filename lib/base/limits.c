@@ -10,3 +10,9 @@ int lb_tolerance_check(double tolerance, lb_report *report) {
 
     return LB_OK;
 }
+
+int lb_nside_check(int64_t nside, bool nested, lb_report *report) {
+    if (nside < 1 || nside > LB_MAX_NSIDE || (nested && (nside & (nside - 1))))
+        return LB_REFUSE(report, "nside lies from 1 to %d, and NESTED needs a power of two", LB_MAX_NSIDE);
+    return LB_OK;
+}

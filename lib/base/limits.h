@@ -2,6 +2,7 @@
 #ifndef LB_LIMITS_H
 #define LB_LIMITS_H
 
+#include <stdbool.h>
 #include <stdint.h>
 
 #include "base/report.h"
@@ -27,9 +28,10 @@
 #define LB_TOTAL_TOLERANCE 1e-6
 #define LB_DEFAULT_TOLERANCE 1e-9
 
-/* A sum for which no tolerance was given is a quiet success at this error. */
+/* A sum for which no tolerance was given warns only if its error is above this. */
 #define LB_QUIET_TOLERANCE 1e-3
 
 int lb_tolerance_check(double tolerance, lb_report *report) LB_MUST_USE;
+int lb_nside_check(int64_t nside, bool nested, lb_report *report) LB_MUST_USE;
 
 #endif

@@ -23,11 +23,5 @@ int lb_numbers_parse(const char *text, double *values, size_t count, lb_report *
 /* Appends a list: numbers and ranges between commas. FROM:TO:N is N even steps with both ends, and
  * FROM:TO:logN the same in the logarithm. */
 int lb_list_parse(const char *text, lb_doubles *values, lb_report *report) LB_MUST_USE;
-/* A time with a unit (ns, us, ms, s, min, h, d, yr, kyr, Myr), in seconds. False if it has none. */
-bool lb_time_is(const char *text, double *seconds);
-/* A positive length with a unit (m, km, au, ly, pc, kpc, Mpc, Gpc; s for light seconds), in metres. */
-int lb_length_parse(const char *text, double *metres, lb_report *report) LB_MUST_USE;
-
-#define LB_LIGHT_SPEED 299792458.0
 
 #endif

@@ -8,6 +8,10 @@
 
 #include "base/vec.h"
 
+#ifdef __AVX512F__
+#include <immintrin.h>
+#endif
+
 #ifndef LB_WIDTH
 #define LB_WIDTH 2
 #define LB_PATH portable
@@ -53,6 +57,8 @@ LB_INLINE lb_pack lb_pack_select(lb_bits mask, lb_pack yes, lb_pack no) {
 LB_INLINE lb_pack lb_pack_min(lb_pack a, lb_pack b) {
 #if LB_WIDTH == 4 && defined(__AVX2__)
     return __builtin_ia32_minpd256(a, b);
+#elif LB_WIDTH == 8 && defined(__AVX512F__)
+    return _mm512_min_pd(a, b);
 #else
     return lb_pack_select((lb_bits)(a < b), a, b);
 #endif
@@ -61,6 +67,8 @@ LB_INLINE lb_pack lb_pack_min(lb_pack a, lb_pack b) {
 LB_INLINE lb_pack lb_pack_max(lb_pack a, lb_pack b) {
 #if LB_WIDTH == 4 && defined(__AVX2__)
     return __builtin_ia32_maxpd256(a, b);
+#elif LB_WIDTH == 8 && defined(__AVX512F__)
+    return _mm512_max_pd(a, b);
 #else
     return lb_pack_select((lb_bits)(a > b), a, b);
 #endif
@@ -69,6 +77,8 @@ LB_INLINE lb_pack lb_pack_max(lb_pack a, lb_pack b) {
 LB_INLINE bool lb_pack_any(lb_bits mask) {
 #if LB_WIDTH == 4 && defined(__AVX2__)
     return __builtin_ia32_movmskpd256((lb_pack)mask) != 0;
+#elif LB_WIDTH == 8 && defined(__AVX512F__)
+    return _mm512_test_epi64_mask((__m512i)mask, (__m512i)mask) != 0;
 #else
     uint64_t any = 0;
     for (int lane = 0; lane < LB_WIDTH; lane++)
@@ -133,7 +143,7 @@ LB_INLINE lb_pack3 lb_pack3_step(lb_pack3 a, double factor, lb_pack3 b) {
     return (lb_pack3){a.x + factor * b.x, a.y + factor * b.y, a.z + factor * b.z};
 }
 
-/* The same, with a factor for each lane. */
+/* a + factor b, with a factor for each lane. */
 LB_INLINE lb_pack3 lb_pack3_add(lb_pack3 a, lb_pack factor, lb_pack3 b) {
     return (lb_pack3){a.x + factor * b.x, a.y + factor * b.y, a.z + factor * b.z};
 }

@@ -64,7 +64,7 @@ static inline double lb_rates_worst_error(const lb_rates *rates, double lever) {
     return lb_max(lb_max(rates->power_err, rates->pdot_err), rates->ldot_err / lever);
 }
 
-/* The same measure of the distance between two results. */
+/* The distance between two results, measured as lb_rates_worst_error measures an error. */
 static inline double lb_rates_worst_distance(const lb_rates *a, const lb_rates *b, double lever) {
     const lb_rates apart = {.power_err = lb_rates_distance(a, b, LB_QUANTITY_POWER),
                             .pdot_err = lb_rates_distance(a, b, LB_QUANTITY_PDOT),

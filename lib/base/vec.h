@@ -18,6 +18,11 @@ typedef struct {
 static inline lb_vec lb_vec_at(const double *three) {
     return (lb_vec){three[0], three[1], three[2]};
 }
+static inline void lb_vec_store(double *three, lb_vec a) {
+    three[0] = a.x;
+    three[1] = a.y;
+    three[2] = a.z;
+}
 static inline lb_vec lb_add(lb_vec a, lb_vec b) {
     return (lb_vec){a.x + b.x, a.y + b.y, a.z + b.z};
 }

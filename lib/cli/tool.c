@@ -136,7 +136,22 @@ static int run(const lb_tool *tool, int argc, char **argv, lb_report *report) {
 
 static void end_quietly(int signal_number) {
     (void)signal_number;
+    lb_remove_temporary_files(); /* NOLINT(bugprone-signal-handler,cert-sig30-c): it only calls unlink */
     _exit(LB_OK);
+}
+
+static void end_tidily(int signal_number) {
+    lb_remove_temporary_files(); /* NOLINT(bugprone-signal-handler,cert-sig30-c): it only calls unlink */
+    signal(signal_number, SIG_DFL);
+    raise(signal_number);
+}
+
+/* Slurm ends a job with SIGTERM. A signal that is ignored, as under nohup, stays so. */
+static void catch_endings(void) {
+    static const int endings[] = {SIGTERM, SIGINT, SIGHUP, SIGXCPU};
+    for (size_t i = 0; i < LB_COUNT(endings); i++)
+        if (signal(endings[i], end_tidily) == SIG_IGN)
+            signal(endings[i], SIG_IGN);
 }
 
 int lb_tool_main(const lb_tool *tool, int argc, char **argv) {
@@ -144,14 +159,18 @@ int lb_tool_main(const lb_tool *tool, int argc, char **argv) {
      * `| head` work under pipefail, and leaves that failure as the pipeline's status. */
     signal(SIGPIPE, end_quietly);
     signal(SIGXFSZ, SIG_IGN); /* so that a full quota is an error that we report */
+    catch_endings();
     gsl_set_error_handler_off();
-    lb_report report = {.notice = print_notice, .context = tool->name};
+
+    /* A pipeline's helper speaks in the pipeline's name. */
+    const char *name = getenv("LOOPBEAM_SPEAK_AS") ? getenv("LOOPBEAM_SPEAK_AS") : tool->name;
+    lb_report report = {.notice = print_notice, .context = name};
     const int status = run(tool, argc, argv, &report);
 
     /* Our pipelines set this for all but their first stage, so that only the stage that failed speaks. */
     const bool told_upstream =
         getenv("LOOPBEAM_DOWNSTREAM") && strstr(report.message, "an earlier stage fail");
     if (status != LB_OK && *report.message && !told_upstream)
-        print_notice(tool->name, report.message);
+        print_notice(name, report.message);
     return status;
 }

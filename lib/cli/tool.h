@@ -19,6 +19,13 @@ typedef struct {
 #define LB_BARE_OPTION                                                                                       \
     { "bare", NULL, "put the columns' names in a comment, for numpy.loadtxt, gwpy and PyCBC", LB_UNRECORDED }
 
+/* For every tool that reads a user's table or map. */
+#define LB_COLUMNS_OPTION                                                                                    \
+    { "columns", "LIST", "which column is which, by name or number, with any unit: theta=2,phi=LON[deg]", 0 }
+
+#define LB_MAP_COLUMNS_OPTION                                                                                \
+    { "columns", "LIST", "which column of another program's map is which: power=SIGNAL[deg-2],pixel=1", 0 }
+
 typedef struct lb_call lb_call;
 
 typedef struct {
@@ -47,7 +54,7 @@ int lb_tool_main(const lb_tool *tool, int argc, char **argv);
 
 /* The option's value, "" for a switch, or NULL if it was not given. */
 const char *lb_option_text(const lb_call *call, const char *name);
-/* These leave *value alone if the option was not given. */
+/* These readers of options leave *value alone if the option was not given. */
 int lb_option_number(const lb_call *call, const char *name, double *value, lb_report *report) LB_MUST_USE;
 int lb_option_numbers(const lb_call *call, const char *name, double *values, size_t count,
                       lb_report *report) LB_MUST_USE;

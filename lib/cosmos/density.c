@@ -15,8 +15,8 @@ typedef struct lb_birth_row {
 } birth_row;
 
 /* A loop that ages has no fixed rate of shrinking, so its label is its first length alone. */
-static double shrinking_of(const lb_loop_census *census) {
-    return census->life->stages == 1 ? census->life->emitter->power.total * census->gmu : 0;
+static double shrinking_of(const lb_loop_density *loops) {
+    return loops->life->stages == 1 ? loops->life->gamma[0] * loops->gmu : 0;
 }
 
 static birth_row row_of(const lb_births *births, const lb_epoch *epoch, double shrinking, double *label) {
@@ -31,45 +31,54 @@ static birth_row between(const birth_row *a, const birth_row *b, double share) {
                        a->growth + share * (b->growth - a->growth)};
 }
 
-bool lb_census_init(lb_loop_census *census, const lb_epochs *history, const lb_births *births,
-                    const lb_life *life, double gmu) {
-    *census = (lb_loop_census){.life = life, .gmu = gmu};
-    const double shrinking = shrinking_of(census);
+bool lb_loop_density_init(lb_loop_density *loops, const lb_network *network, const lb_life *life, double gmu,
+                          double breaking_rate) {
+    const lb_epochs *history = &network->history;
+    const lb_births *births = network->births;
     const size_t last = history->count - 1;
+    *loops = (lb_loop_density){
+        .life = life, .gmu = gmu, .breaking_rate = breaking_rate, .last_place = (double)last};
+    if (breaking_rate * lb_square(history->epoch[last].time) > 1)
+        loops->last_place = lb_place_of_time(history, 1 / sqrt(breaking_rate));
 
+    const lb_moment end = lb_moment_at(history, loops->last_place);
+    loops->last_time = end.time;
+    loops->last_length = 2 * end.scale * exp(-lb_network_threshold(network, loops->last_place));
+
+    const double shrinking = shrinking_of(loops);
     double label[2];
     birth_row row[2] = {row_of(births, history->epoch, shrinking, &label[0]),
                         row_of(&births[last], &history->epoch[last], shrinking, &label[1])};
-    census->first = label[0];
-    census->count = 2 + (size_t)((label[1] - label[0]) / BIRTH_STEP);
-    census->row = calloc(census->count, sizeof *census->row);
-    if (!census->row)
+    loops->first = label[0];
+    loops->count = 2 + (size_t)((label[1] - label[0]) / BIRTH_STEP);
+    loops->row = calloc(loops->count, sizeof *loops->row);
+    if (!loops->row)
         return false;
 
     size_t later = 1;
     row[1] = row_of(&births[later], &history->epoch[later], shrinking, &label[1]);
-    for (size_t j = 0; j < census->count; j++) {
-        const double wanted = census->first + BIRTH_STEP * (double)j;
+    for (size_t j = 0; j < loops->count; j++) {
+        const double wanted = loops->first + BIRTH_STEP * (double)j;
         while (label[1] < wanted && later < last) {
             label[0] = label[1];
             row[0] = row[1];
             later++;
             row[1] = row_of(&births[later], &history->epoch[later], shrinking, &label[1]);
         }
-        census->row[j] = between(&row[0], &row[1], (wanted - label[0]) / (label[1] - label[0]));
+        loops->row[j] = between(&row[0], &row[1], (wanted - label[0]) / (label[1] - label[0]));
     }
     return true;
 }
 
-static inline birth_row birth_at(const lb_loop_census *census, double label) {
-    const double place = lb_clamp((log(label) - census->first) / BIRTH_STEP, 0, (double)census->count);
-    const size_t j = lb_fewer((size_t)(int64_t)place, census->count - 2);
-    return between(&census->row[j], &census->row[j + 1], place - (double)(int64_t)j);
+static inline birth_row birth_at(const lb_loop_density *loops, double label) {
+    const double place = lb_clamp((log(label) - loops->first) / BIRTH_STEP, 0, (double)loops->count);
+    const size_t j = lb_fewer((size_t)(int64_t)place, loops->count - 2);
+    return between(&loops->row[j], &loops->row[j + 1], place - (double)(int64_t)j);
 }
 
 /* The length at birth L solves L tau(1 - l / L) + G mu t_birth(L) = G mu t. The left side rises almost in a
  * line. *length_over_time carries the last solution, as a start for the next. */
-static void add_aging(const lb_loop_census *census, const lb_emission *node, double length,
+static void add_aging(const lb_loop_density *loops, const lb_emission *node, double length,
                       double *length_over_time, double *by_stage) {
     double at_birth = lb_max(*length_over_time * node->time, length);
     birth_row birth;
@@ -77,12 +86,12 @@ static void add_aging(const lb_loop_census *census, const lb_emission *node, dou
     double slope;
 
     for (int i = 0;; i++) {
-        birth = birth_at(census, at_birth);
-        moment = lb_life_at(census->life, 1 - length / at_birth);
-        slope = moment.age + length / (at_birth * moment.gamma) + census->gmu / birth.growth;
+        birth = birth_at(loops, at_birth);
+        moment = lb_life_at(loops->life, 1 - length / at_birth);
+        slope = moment.age + length / (at_birth * moment.gamma) + loops->gmu / birth.growth;
 
         const double excess =
-            at_birth * (moment.age + census->gmu * birth.time_per_length) - census->gmu * node->time;
+            at_birth * (moment.age + loops->gmu * birth.time_per_length) - loops->gmu * node->time;
         const double next = lb_max(at_birth - excess / slope, lb_max(length, at_birth / 16));
         if (fabs(next - at_birth) < BIRTH_LENGTH_STEP * at_birth || i == MOST_NEWTON_STEPS)
             break;
@@ -90,24 +99,46 @@ static void add_aging(const lb_loop_census *census, const lb_emission *node, dou
     }
     *length_over_time = at_birth / node->time;
 
-    const double density = node->weight * exp(birth.log_density) / (moment.gamma * slope);
+    double density = node->weight * exp(birth.log_density) / (moment.gamma * slope);
+    if (loops->breaking_rate > 0) {
+        const double exposure =
+            lb_square(at_birth) / loops->gmu * lb_life_exposure(loops->life, 1 - length / at_birth);
+        density *= exp(-loops->breaking_rate * exposure);
+    }
     by_stage[moment.stage] += (1 - moment.share) * density;
     if (moment.share > 0)
         by_stage[moment.stage + 1] += moment.share * density;
 }
 
-void lb_census_add(const lb_loop_census *census, const lb_emission *nodes, size_t count, double frequency,
-                   double *by_stage) {
-    const double shrinking = shrinking_of(census);
+bool lb_loops_remain(const lb_loop_density *loops, double length, double time) {
+    if (time <= loops->last_time)
+        return true;
+    const double lost = 1 - length / loops->last_length;
+    return lost > 0 &&
+           loops->last_length * lb_life_at(loops->life, lost).age >= loops->gmu * (time - loops->last_time);
+}
+
+double lb_loop_density_at(const lb_loop_density *loops, double length, double time) {
+    const double shrinking = shrinking_of(loops);
+    const double label = length + shrinking * time;
+    const birth_row birth = birth_at(loops, label);
+    if (loops->breaking_rate == 0)
+        return exp(birth.log_density);
+
+    const double age = time - label / (1 / birth.time_per_length + shrinking);
+    return exp(birth.log_density - loops->breaking_rate * age * (length + shrinking * age / 2));
+}
+
+void lb_loop_density_add(const lb_loop_density *loops, const lb_emission *nodes, size_t count,
+                         double frequency, double *by_stage) {
     double length_over_time = 0;
     double sum = 0;
-
     for (const lb_emission *node = nodes; node < nodes + count; node++) {
         const double length = 2 * node->scale / frequency;
-        if (census->life->stages == 1)
-            sum += node->weight * exp(birth_at(census, length + shrinking * node->time).log_density);
+        if (loops->life->stages == 1)
+            sum += node->weight * lb_loop_density_at(loops, length, node->time);
         else
-            add_aging(census, node, length, &length_over_time, by_stage);
+            add_aging(loops, node, length, &length_over_time, by_stage);
     }
     by_stage[0] += sum;
 }

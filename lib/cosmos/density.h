@@ -1,9 +1,10 @@
-/* How many loops there are of each length, and how old they are. docs/background.md gives the formulas. */
+/* n(l, t): how many loops there are of each length, and how old they are. docs/background.md gives the
+ * formulas. */
 #ifndef LB_COSMOS_DENSITY_H
 #define LB_COSMOS_DENSITY_H
 
 #include "cosmos/life.h"
-#include "cosmos/production.h"
+#include "cosmos/network.h"
 
 /* A node of the integral over ln a. */
 typedef struct {
@@ -18,16 +19,25 @@ typedef struct {
     double first;
 
     const lb_life *life;
-    double gmu;
-} lb_loop_census;
+    double gmu, breaking_rate;
 
-/* `births` has an entry for each epoch. False: out of memory. */
-bool lb_census_init(lb_loop_census *census, const lb_epochs *history, const lb_births *births,
-                    const lb_life *life, double gmu) LB_MUST_USE;
+    /* When the last loops are born, and how long they are. That is today, unless the strings break before. */
+    double last_place, last_time, last_length;
+} lb_loop_density;
+
+/* False: out of memory. */
+bool lb_loop_density_init(lb_loop_density *loops, const lb_network *network, const lb_life *life, double gmu,
+                          double breaking_rate) LB_MUST_USE;
+
+/* False if loops this long at this time would have to be born after the last ones. */
+bool lb_loops_remain(const lb_loop_density *loops, double length, double time);
+
+/* a^3 n(l, t), for loops that do not age. The caller sees to it that there are some of this length. */
+double lb_loop_density_at(const lb_loop_density *loops, double length, double time);
 
 /* Adds each node's weight times the comoving density of the loops whose first mode is at this frequency
  * today, to the sums of the stages that they are between. */
-void lb_census_add(const lb_loop_census *census, const lb_emission *nodes, size_t count, double frequency,
-                   double *by_stage);
+void lb_loop_density_add(const lb_loop_density *loops, const lb_emission *nodes, size_t count,
+                         double frequency, double *by_stage);
 
 #endif

@@ -4,6 +4,7 @@
 #include <gsl/gsl_odeiv2.h>
 #include <gsl/gsl_spline.h>
 
+#include "base/solve.h"
 #include "base/vec.h"
 
 /* PTArcade's values, which follow Planck 2018. The temperature is 2.7255 K. */
@@ -144,4 +145,37 @@ int lb_epochs_compute(lb_epochs *history, const lb_universe *universe, lb_report
 void lb_epochs_free(lb_epochs *history) {
     free(history->epoch);
     *history = (lb_epochs){0};
+}
+
+lb_moment lb_moment_at(const lb_epochs *history, double place) {
+    const size_t before = lb_fewer((size_t)place, history->count - 2);
+    const lb_epoch *epoch = &history->epoch[before];
+    const double share = place - (double)before;
+    return (lb_moment){exp(epoch->log_scale + share * history->step),
+                       epoch->hubble * pow(epoch[1].hubble / epoch->hubble, share),
+                       epoch->time * pow(epoch[1].time / epoch->time, share)};
+}
+
+double lb_place_of_time(const lb_epochs *history, double time) {
+    const size_t below = lb_count_below(&history->epoch->time, sizeof(lb_epoch), history->count - 1, time);
+    const lb_epoch *before = &history->epoch[below > 0 ? below - 1 : 0];
+    return (double)(before - history->epoch) + log(time / before->time) / log(before[1].time / before->time);
+}
+
+double lb_place_of_redshift(const lb_epochs *history, double redshift) {
+    return lb_max((double)(history->count - 1) - log1p(redshift) / history->step, 0);
+}
+
+/* The horizon over the scale factor is the conformal time. From the next epoch back to the redshift, the
+ * distance is summed afresh, so that a small one keeps its digits. */
+double lb_comoving_distance(const lb_epochs *history, double redshift) {
+    const lb_epoch *today = &history->epoch[history->count - 1];
+    const double log_scale = -log1p(redshift);
+    const size_t whole_steps = lb_fewer((size_t)(-log_scale / history->step), history->count - 1);
+    const lb_epoch *next = today - whole_steps;
+
+    const double rest = next->log_scale - log_scale;
+    const lb_moment middle =
+        lb_moment_at(history, lb_max((double)(next - history->epoch) - rest / history->step / 2, 0));
+    return today->horizon - next->horizon * exp(-next->log_scale) + rest / (middle.scale * middle.hubble);
 }

@@ -5,7 +5,7 @@
 
 #include <stdbool.h>
 
-#include "base/report.h"
+#include "base/units.h"
 
 /* At a temperature in GeV: the degrees of freedom of the energy density and of the entropy. */
 typedef struct {
@@ -36,7 +36,20 @@ lb_universe lb_universe_complete(const lb_universe *given);
 int lb_epochs_compute(lb_epochs *history, const lb_universe *universe, lb_report *report) LB_MUST_USE;
 void lb_epochs_free(lb_epochs *history);
 
+/* A moment between the epochs. */
+typedef struct {
+    double scale, hubble, time;
+} lb_moment;
+
+/* Epochs are numbered by a real place, and lines are laid between their logarithms. */
+lb_moment lb_moment_at(const lb_epochs *history, double place);
+double lb_place_of_time(const lb_epochs *history, double time);
+double lb_place_of_redshift(const lb_epochs *history, double redshift);
+
+/* The comoving distance to a redshift, in seconds. */
+double lb_comoving_distance(const lb_epochs *history, double redshift);
+
 /* H0 for h = 1, in hertz: 100 km / s / Mpc. */
-#define LB_HUBBLE_UNIT (1e5 / 3.0856775814913673e22)
+#define LB_HUBBLE_UNIT (1e5 / (1e6 * LB_PARSEC))
 
 #endif

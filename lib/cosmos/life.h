@@ -7,22 +7,34 @@
 
 enum { LB_MOST_STAGES = 64 };
 
+/* A row of a table of spectra. */
+typedef struct {
+    lb_power_bin bin;
+    double lost;
+    double mesh_err;  /* the part of the bin's error that an evolution's mesh made */
+    double gamma_err; /* of the sum of this stage's bins; NaN if it is not known apart from theirs */
+} lb_staged_bin;
+
 /* Start from {0}. */
 typedef struct {
     size_t stages;
     double lost[LB_MOST_STAGES]; /* it rises from 0 */
-    double age[LB_MOST_STAGES];  /* tau, the integral of d chi / Gamma */
-    lb_emitter *emitter;
+    double gamma[LB_MOST_STAGES], gamma_err[LB_MOST_STAGES];
+    double age[LB_MOST_STAGES];      /* tau, the integral of d chi / Gamma */
+    double exposure[LB_MOST_STAGES]; /* the integral of (1 - chi) d chi / Gamma, which is that of l dt */
+    lb_emitter *emitter;             /* NULL if only the loop's length is of interest */
 } lb_life;
 
 void lb_life_free(lb_life *life);
 
 int lb_life_of_power_law(lb_life *life, double exponent, double gamma, lb_report *report) LB_MUST_USE;
 
-/* Bin i belongs to the stage lost[i], and they may come in any order. With NULL for `lost` there is one
- * stage. */
-int lb_life_of_bins(lb_life *life, const double *lost, const lb_power_bin *bins, size_t count, double stride,
+/* The rows may come in any order. See lb_emitter_of_bins for the rest. */
+int lb_life_of_bins(lb_life *life, const lb_staged_bin *rows, size_t count, double stride, bool with_errors,
                     lb_report *report) LB_MUST_USE;
+
+/* Sets the ages and exposures from the stages' Gamma. */
+void lb_life_set_ages(lb_life *life);
 
 /* A moment of the life: between `stage` and the next, of which it has this `share`. */
 typedef struct {
@@ -31,5 +43,6 @@ typedef struct {
 } lb_life_moment;
 
 lb_life_moment lb_life_at(const lb_life *life, double lost);
+double lb_life_exposure(const lb_life *life, double lost);
 
 #endif

@@ -12,7 +12,9 @@ typedef struct {
 
 typedef struct {
     const char *name;
-    lb_births (*at)(const lb_epoch *epoch);
+    lb_births (*at)(const lb_epoch *epoch,
+                    double size); /* loops are born `size` times the age; 0 for the model's own */
+    bool takes_size;
 } lb_loop_model;
 
 /* A name of NULL gives the default. */

@@ -8,19 +8,6 @@
 
 #include "cosmos/density.h"
 
-/* What does not depend on the tension. Start from {0}. */
-typedef struct {
-    lb_epochs history;
-    lb_births *births;     /* in each epoch */
-    double *log_threshold; /* and ln (2a / L), the frequency today of the largest loop then */
-    size_t lowest;         /* the epoch at which that is least, which is today unless the vacuum rules */
-    lb_emission *emission; /* panel after panel, from the first epoch */
-    size_t panels;
-} lb_network;
-
-int lb_network_init(lb_network *network, const lb_universe *universe, lb_report *report) LB_MUST_USE;
-void lb_network_free(lb_network *network);
-
 /* Start from {0}. */
 typedef struct {
     double log_threshold; /* of the frequency, below which C is 0 */
@@ -33,7 +20,7 @@ typedef struct {
 
 /* False: out of memory. */
 bool lb_response_init(lb_response *response, const lb_network *network, const lb_life *life, double gmu,
-                      double highest_frequency) LB_MUST_USE;
+                      double breaking_rate, double highest_frequency) LB_MUST_USE;
 void lb_response_free(lb_response *response);
 
 /* Sets by_stage[s * stride] to stage s's part of C. `place` speeds up a run of nearby calls. */

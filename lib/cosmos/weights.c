@@ -1,5 +1,6 @@
 #include "cosmos/weights.h"
 
+#include "base/gauss.h"
 #include "base/vec.h"
 
 /* Shares a mode among the four nodes about it, as Lagrange's cubic through them would weigh it. */
@@ -22,7 +23,6 @@ static double density_of(const lb_power_law *l, double log_mode) {
 }
 
 double lb_law_sum(const lb_power_law *l, double factor, lb_mode_weights *weights) {
-    static const double OFFSET[2] = {0.21132486540518713, 0.78867513459481287}; /* of Gauss's two points */
     static const double GRID_END = LB_MODE_NODES * LB_MODE_STEP;
     double sum = 0;
 
@@ -41,10 +41,13 @@ double lb_law_sum(const lb_power_law *l, double factor, lb_mode_weights *weights
     const double width =
         isfinite(l->high) ? log1p((l->high - mode + 1) / (mode - 0.5)) : lb_max(GRID_END - from, 0);
     const int panels = (int)ceil(width / LB_MODE_STEP);
+    double node[2];
+    double share[2];
+    lb_gauss_rule(2, node, share);
     for (int i = 0; i < 2 * panels; i++) {
         const int panel = i / 2;
-        const double log_mode = from + width * (panel + OFFSET[i % 2]) / panels;
-        const double power = density_of(l, log_mode) * width / (2 * panels);
+        const double log_mode = from + width * (panel + node[i % 2]) / panels;
+        const double power = density_of(l, log_mode) * width * share[i % 2] / panels;
         if (weights)
             deposit(weights, log_mode, factor * power);
         sum += power;

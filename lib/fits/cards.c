@@ -24,6 +24,11 @@ const lb_fits_column lb_fits_columns[LB_FITS_COLUMNS] = {
     {LB_LDOT_ERR, "LDOT_ERR", "error of the vector LDOT"},
 };
 
+const lb_fits_column lb_fits_snr_columns[2] = {
+    {LB_POWER, "SNR", "signal-to-noise ratio, seen from this direction"},
+    {LB_POWER_ERR, "SNR_ERR", "error of SNR"},
+};
+
 /* cfitsio's calls do nothing once `status` is set, so it is checked at the end. */
 typedef struct {
     fitsfile *file;
@@ -222,17 +227,19 @@ static void create_table(draft *d, const lb_fits_writer *writer) {
     char *unit[MOST] = {""};
     const char *meaning[MOST] = {"4 nside^2 + NESTED pixel, ascending"};
 
-    int count = lb_sky_has_uniq(writer->header->sky);
+    int count = lb_sky_has_uniq(writer->header->request.sky);
     for (size_t i = 0; i < writer->columns; i++, count++) {
         name[count] = (char *)writer->column[i]->name;
         form[count] = "D";
-        unit[count] = "sr-1";
+        unit[count] = writer->header->holds_snr ? "" : "sr-1";
         meaning[count] = writer->column[i]->meaning;
     }
 
     char text[FLEN_VALUE];
-    if (writer->header->band_high != 0)
-        snprintf(text, sizeof text, "MODES_%.0f_%.0f", writer->mode, writer->header->band_high);
+    if (writer->header->holds_snr)
+        snprintf(text, sizeof text, "SNR");
+    else if (lb_job_is_band(writer->header))
+        snprintf(text, sizeof text, "MODES_%.0f_%.0f", writer->mode, writer->header->request.band_high);
     else
         snprintf(text, sizeof text, "MODE_%.0f", writer->mode);
     fits_create_tbl(d->file, BINARY_TBL, 0, count, name, form, unit, text, &d->status);
@@ -245,42 +252,45 @@ static void create_table(draft *d, const lb_fits_writer *writer) {
 
 int lb_fits_map_header(const lb_fits_writer *writer, lb_buffer *cards, lb_report *report) {
     const lb_job *h = writer->header;
-    const bool uniq = lb_sky_has_uniq(h->sky);
+    const bool uniq = lb_sky_has_uniq(h->request.sky);
     draft d = {0};
     begin(&d);
     create_table(&d, writer);
     text_key(&d, "PIXTYPE", "HEALPIX", NULL);
 
-    const char *ordering = h->nested ? "NESTED" : "RING";
+    const char *ordering = h->request.nested ? "NESTED" : "RING";
     text_key(&d, "ORDERING", uniq ? "NUNIQ" : ordering, NULL);
     text_key(&d, "INDXSCHM", uniq ? "EXPLICIT" : "IMPLICIT", NULL);
-    text_key(&d, "OBJECT", h->sky == LB_SKY_PATCH ? "PARTIAL" : "FULLSKY", NULL);
+    text_key(&d, "OBJECT", h->request.sky == LB_SKY_PATCH ? "PARTIAL" : "FULLSKY", NULL);
     if (uniq) {
         integer_key(&d, "MOCORDER", 31 - __builtin_clz(writer->orders | 1), "order of the finest cells");
     } else {
-        integer_key(&d, "NSIDE", h->nside, NULL);
+        integer_key(&d, "NSIDE", h->request.nside, NULL);
         integer_key(&d, "FIRSTPIX", 0, NULL);
-        integer_key(&d, "LASTPIX", lb_healpix_count(h->nside) - 1, NULL);
+        integer_key(&d, "LASTPIX", lb_healpix_count(h->request.nside) - 1, NULL);
     }
 
     text_key(&d, "COORDSYS", "C", "nominal: the axes are the loop's own");
     if (!h->modes_unknown)
         integer_key(&d, "MODE", (int64_t)writer->mode, "harmonic m; the frequency is 2m / l");
-    if (h->band_high != 0)
-        integer_key(&d, "MODEHIGH", (int64_t)h->band_high, "the map sums the modes from MODE to this");
+    if (lb_job_is_band(h))
+        integer_key(&d, "MODEHIGH", (int64_t)h->request.band_high,
+                    "the map sums the modes from MODE to this");
 
-    text_key(&d, "METHOD", lb_method_of(h->method)->name, "of integration");
-    real_key(&d, "TOL", h->tolerance, "tolerance asked for");
-    real_key(&d, "P_ERR", writer->power_err, "sky integral of the error of POWER");
-    if (h->moments)
+    text_key(&d, "METHOD", lb_method_of(h->request.method)->name, "of integration");
+    real_key(&d, "TOL", h->request.tolerance, "tolerance asked for");
+    if (!h->holds_snr)
+        real_key(&d, "P_ERR", writer->power_err, "sky integral of the error of POWER");
+    if (h->request.moments)
         real_key(&d, "LDOT_ERR", writer->ldot_err, "sky integral of the error of LDOT");
     if (lb_layout_has(&writer->layout, LB_SKY_ERR))
         real_key(&d, "SKY_ERR", writer->sky_err, "relative error of the sum over pixels");
 
     text_key(&d, "PIXVALUE", h->averaged ? "MEAN" : "CENTER", "value at the pixel's centre, or mean over it");
-    comment(&d, "Units: loop length l = 1; power in G mu^2, angular momentum rate in");
-    comment(&d, "G mu^2 l. theta and phi are on the loop's own axes, not the sky's.");
-    if (h->stokes) {
+    if (!h->holds_snr)
+        comment(&d, "Units: l = 1; power in G mu^2, angular momentum rate in G mu^2 l.");
+    comment(&d, "theta and phi are on the loop's own axes, not the sky's.");
+    if (h->request.stokes) {
         comment(&d, "With u = e_phi and v = -e_theta: Q > 0 for h+ = (h_uu - h_vv) / 2,");
         comment(&d, "U > 0 for h+ = hx = h_uv, V > 0 for a pattern that turns from u to v.");
     }

@@ -7,6 +7,7 @@
 #include "route/choice.h"
 #include "sky/healpix.h"
 #include "text/loopfile.h"
+#include "text/user_table.h"
 
 static int column_number(fitsfile *file, const char *name) {
     int status = 0;
@@ -29,12 +30,12 @@ static int64_t column_length(fitsfile *file, int number) {
     return repeat * rows;
 }
 
-static int find_columns(fitsfile *file, lb_fits_map *m, lb_report *report) {
-    m->index_number = column_number(file, m->sky == LB_SKY_HEALPIX ? "PIXEL" : "UNIQ");
+static int find_columns(fitsfile *file, const char *columns, lb_fits_map *m, lb_report *report) {
+    LB_TRY(lb_fits_choose_columns(file, columns, &m->choice, report));
+    m->index_number = m->choice.pixel;
     for (size_t i = 0; i < LB_FITS_COLUMNS; i++)
         m->number[i] = column_number(file, lb_fits_columns[i].name);
-    if (m->number[0] == 0) /* another program's map: its first column of values is the power */
-        m->number[0] = m->index_number == 1 ? 2 : 1;
+    m->number[0] = m->choice.power;
 
     m->pixels = column_length(file, m->number[0]);
     bool good = m->pixels > 0 && (m->index_number || m->sky == LB_SKY_HEALPIX);
@@ -64,7 +65,7 @@ static int find_nside(fitsfile *file, lb_fits_map *m, lb_report *report) {
     return LB_OK;
 }
 
-int lb_fits_describe_map(fitsfile *file, lb_fits_map *m, lb_report *report) {
+int lb_fits_describe_map(fitsfile *file, const char *columns, lb_fits_map *m, lb_report *report) {
     *m = (lb_fits_map){.sky = LB_SKY_HEALPIX,
                        .nested = lb_fits_key_starts(file, "ORDERING", "NEST"),
                        .averaged = lb_fits_key_starts(file, "PIXVALUE", "MEAN")};
@@ -73,7 +74,7 @@ int lb_fits_describe_map(fitsfile *file, lb_fits_map *m, lb_report *report) {
     else if (!m->nested && !lb_fits_key_starts(file, "ORDERING", "RING"))
         return LB_REFUSE(report, "the map's ORDERING is missing, or is not RING, NESTED or NUNIQ");
 
-    LB_TRY(find_columns(file, m, report));
+    LB_TRY(find_columns(file, columns, m, report));
     if (m->sky == LB_SKY_HEALPIX)
         LB_TRY(find_nside(file, m, report));
 
@@ -172,35 +173,40 @@ static bool has_three(const lb_fits_map *m, int first) {
 }
 
 static void adopt_first_map(fitsfile *file, const lb_fits_map *m, lb_job *job) {
-    job->sky = m->sky;
-    job->nside = m->nside;
-    job->nested = m->nested;
+    job->request.sky = m->sky;
+    job->request.nside = m->nside;
+    job->request.nested = m->nested;
     job->averaged = m->averaged;
-    job->moments = has_three(m, LB_FITS_LDOT);
-    job->stokes = has_three(m, LB_FITS_STOKES);
+    job->holds_snr = lb_fits_key_starts(file, "EXTNAME", "SNR") && lb_fits_key_starts(file, "PIXVALUE", "");
+    job->request.moments = has_three(m, LB_FITS_LDOT);
+    job->request.stokes = has_three(m, LB_FITS_STOKES);
     job->modes_unknown = m->mode == 0;
-    job->band_high = (double)m->last_mode;
+    job->request.band_high = (double)m->last_mode;
 
     char method[FLEN_VALUE];
     lb_report ignored = {0};
     if (!lb_fits_key(file, TSTRING, "METHOD", method) ||
-        lb_method_find(method, &job->method, &ignored) != LB_OK)
-        job->method = LB_AUTO;
-    if (!lb_fits_key(file, TDOUBLE, "TOL", &job->tolerance) ||
-        lb_tolerance_check(job->tolerance, &ignored) != LB_OK)
-        job->tolerance = LB_DEFAULT_TOLERANCE;
+        lb_method_find(method, &job->request.method, &ignored) != LB_OK)
+        job->request.method = LB_AUTO;
+    if (!lb_fits_key(file, TDOUBLE, "TOL", &job->request.tolerance) ||
+        lb_tolerance_check(job->request.tolerance, &ignored) != LB_OK)
+        job->request.tolerance = LB_DEFAULT_TOLERANCE;
 }
 
-static int add_map(fitsfile *file, int unit, lb_job *job, lb_fits_units *units, lb_report *report) {
+static int add_map(fitsfile *file, int unit, lb_reader *reader, lb_fits_units *units, lb_report *report) {
+    lb_job *job = &reader->header;
     lb_fits_map m;
-    LB_TRY(lb_fits_describe_map(file, &m, report));
-    if (units->count == 0)
+    LB_TRY(lb_fits_describe_map(file, reader->columns, &m, report));
+    if (units->count == 0) {
         adopt_first_map(file, &m, job);
+        lb_say_inferred(reader->input.name, "the map", m.choice.inferred, &job->history, report);
+    }
 
-    const bool same_pixels = job->sky == m.sky && job->nside == m.nside && job->nested == m.nested;
-    const bool same_columns =
-        job->moments == has_three(&m, LB_FITS_LDOT) && job->stokes == has_three(&m, LB_FITS_STOKES);
-    const bool band_among_others = units->count > 0 && (m.last_mode != 0 || job->band_high != 0);
+    const bool same_pixels =
+        job->request.sky == m.sky && job->request.nside == m.nside && job->request.nested == m.nested;
+    const bool same_columns = job->request.moments == has_three(&m, LB_FITS_LDOT) &&
+                              job->request.stokes == has_three(&m, LB_FITS_STOKES);
+    const bool band_among_others = units->count > 0 && (m.last_mode != 0 || lb_job_is_band(job));
     if (!same_pixels || !same_columns || band_among_others || job->modes_unknown != (m.mode == 0))
         return LB_REFUSE(report, "extension %d has other pixels or columns than the first map", unit - 1);
 
@@ -226,10 +232,10 @@ static int check_maps(lb_job *job, size_t found, int64_t stated, lb_report *repo
     return LB_OK;
 }
 
-int lb_fits_describe_file(fitsfile *file, const char *name, lb_job *job, lb_fits_units *units,
-                          lb_report *report) {
+int lb_fits_describe_file(fitsfile *file, lb_reader *reader, lb_fits_units *units, lb_report *report) {
+    lb_job *job = &reader->header;
     job->kind = LB_FLUX;
-    job->goal = LB_OF_PEAK_DARK;
+    job->planned.goal = LB_OF_PEAK_DARK;
     int64_t maps = 0;
     const bool loop_follows = lb_fits_key_starts(file, "LOOPHDU", "LOOP");
     LB_TRY(verify_unit(file, &job->edited, report));
@@ -241,7 +247,7 @@ int lb_fits_describe_file(fitsfile *file, const char *name, lb_job *job, lb_fits
         LB_TRY(verify_unit(file, &job->edited, report));
         if (type == BINARY_TBL &&
             (lb_fits_key_starts(file, "PIXTYPE", "HEALPIX") || lb_fits_key_starts(file, "ORDERING", "")))
-            LB_TRY(add_map(file, unit, job, units, report));
+            LB_TRY(add_map(file, unit, reader, units, report));
         if (type == IMAGE_HDU && loop_follows && lb_fits_key_starts(file, "EXTNAME", "LOOP"))
             LB_TRY(read_loop_extension(file, job, report));
     }
@@ -252,7 +258,7 @@ int lb_fits_describe_file(fitsfile *file, const char *name, lb_job *job, lb_fits
         lb_notice(report,
                   "warning: %.200s does not match its checksums: it was changed after it was written, or "
                   "else it is damaged",
-                  name);
+                  reader->input.name);
     LB_TRY(lb_route_read(job, &(lb_entries){0}, report));
     return check_maps(job, units->count, maps, report);
 }

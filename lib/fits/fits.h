@@ -13,9 +13,11 @@ typedef struct {
 /* Places in lb_fits_columns, after the power. Only a band's map has the errors. */
 enum { LB_FITS_LDOT = 1, LB_FITS_STOKES = 4, LB_FITS_ERRORS = 7, LB_FITS_COLUMNS = 9 };
 extern const lb_fits_column lb_fits_columns[LB_FITS_COLUMNS];
+extern const lb_fits_column lb_fits_snr_columns[2];
 
-/* FITS comes in records of this size. A loop of up to so many bytes is a keyword, which cfitsio takes a time
- * that goes as its square to write; a longer one is an extension after the maps. */
+/* FITS comes in records of 2880 bytes. A loop of up to LB_FITS_LONGEST_KEYWORD bytes is stored as a keyword,
+ * and a longer one as an extension after the maps, since cfitsio's time to write a keyword goes as the square
+ * of its length. */
 enum { LB_FITS_RECORD = 2880, LB_FITS_LONGEST_KEYWORD = 1 << 18 };
 
 /* Start from {0}. */
@@ -34,7 +36,7 @@ typedef struct {
     int64_t start, rows, next; /* `next` is the pixel due, at the finest order for a multi-order map */
     uint64_t sum;
 
-    /* Its multi-order cells, which wait to be sorted. */
+    /* The map's multi-order cells, which wait to be sorted. */
     uint32_t orders; /* a bit for each that they have */
     lb_buffer cells;
     int waiting_cells;

@@ -11,9 +11,9 @@ enum { ROWS = 1024 };
 /* HEALPix's mark for a pixel with no value, which a float32 column holds to seven digits. */
 static const double UNSEEN = -1.6375e30;
 
-/* A multi-order cell, by the first of its pixels at the finest order. */
+/* A pixel or a multi-order cell, by the pixels that it spans at the finest order. */
 typedef struct {
-    double first;
+    double first, end;
     int64_t row;
 } cell;
 
@@ -34,7 +34,7 @@ static int start_reading(lb_reader *reader, lb_report *report) {
         return LB_NO_MEMORY(report);
 
     LB_TRY(lb_fits_open(&reader->input, &s->file, &s->copy, report));
-    LB_TRY(lb_fits_describe_file(s->file, reader->input.name, &reader->header, &s->units, report));
+    LB_TRY(lb_fits_describe_file(s->file, reader, &s->units, report));
     reader->layout = lb_job_layout(&reader->header);
     return LB_OK;
 }
@@ -69,7 +69,7 @@ static int read_run(const state *s, int number, int64_t first, size_t count, dou
     return LB_OK;
 }
 
-/* The next so many values of a column. */
+/* The next `count` values of a column. */
 static int read_numbers(const state *s, int number, size_t count, double *values, lb_report *report) {
     if (s->cells.count == 0)
         return read_run(s, number, s->done, count, values, report);
@@ -89,30 +89,43 @@ static int check_pixel(const lb_job *job, double pixel, lb_report *report) {
                                                : LB_REFUSE(report, "the map has a pixel number out of range");
 }
 
+/* Lists the pixels or cells that a map names, and refuses any that it has twice. Only cells are then read in
+ * the order of the list. */
 static int order_cells(const lb_job *job, state *s, lb_report *report) {
-    double end_of_last = 0;
+    const bool multiorder = lb_sky_has_uniq(s->map.sky);
     for (int64_t first = 0; first < s->map.pixels; first += ROWS) {
         const size_t count = lb_fewer((size_t)(s->map.pixels - first), ROWS);
-        double uniq[ROWS];
-        LB_TRY(read_run(s, s->map.index_number, first, count, uniq, report));
+        double index[ROWS];
+        LB_TRY(read_run(s, s->map.index_number, first, count, index, report));
 
         for (size_t i = 0; i < count; i++) {
-            LB_TRY(check_pixel(job, uniq[i], report));
-            const int finer = 2 * (LB_MAX_ORDER - lb_uniq_order((int64_t)uniq[i]));
-            if (!LB_PUSH(&s->cells,
-                         ((cell){(double)(lb_uniq_pixel((int64_t)uniq[i]) << finer), first + (int64_t)i})))
+            LB_TRY(check_pixel(job, index[i], report));
+            const int64_t number = (int64_t)index[i];
+            const int finer = multiorder ? 2 * (LB_MAX_ORDER - lb_uniq_order(number)) : 0;
+            const int64_t start = multiorder ? lb_uniq_pixel(number) << finer : number;
+            if (!LB_PUSH(&s->cells, ((cell){(double)start, (double)(start + (INT64_C(1) << finer)),
+                                            first + (int64_t)i})))
                 return LB_NO_MEMORY(report);
         }
     }
 
     if (s->cells.item)
         qsort(s->cells.item, s->cells.count, sizeof(cell), lb_ascending);
-    for (size_t i = 0; i < s->cells.count; i++) {
-        if (s->cells.item[i].first < end_of_last)
-            return LB_REFUSE(report, "the map has cells that overlap");
-        end_of_last = s->cells.item[i].first + 1;
-    }
+    for (size_t i = 1; i < s->cells.count; i++)
+        if (s->cells.item[i].first < s->cells.item[i - 1].end)
+            return multiorder ? LB_REFUSE(report, "the map has cells that overlap")
+                              : LB_REFUSE(report, "the map has pixel %.0f twice", s->cells.item[i].first);
+    s->cells.count = multiorder ? s->cells.count : 0;
     return LB_OK;
+}
+
+static void convert_power(const lb_fits_choice *choice, lb_block *block) {
+    for (size_t row = 0; row < block->rows; row++) {
+        double *power = &block->column[LB_POWER][row];
+        if (choice->log_base > 0)
+            *power = pow(choice->log_base, *power);
+        *power *= choice->per_pixel ? 1 / block->column[LB_WEIGHT][row] : choice->factor;
+    }
 }
 
 static int read_rows(lb_reader *reader, state *s, lb_block *block, lb_report *report) {
@@ -131,7 +144,7 @@ static int read_rows(lb_reader *reader, state *s, lb_block *block, lb_report *re
         column[LB_SKY_ERR][row] = m->sky_err;
         column[LB_FLAG][row] = LB_FLAG_OK;
         column[LB_POWER_ERR][row] = m->power_err / (4 * M_PI);
-        if (reader->header.moments)
+        if (reader->header.request.moments)
             column[LB_LDOT_ERR][row] = m->ldot_err / (4 * M_PI);
     }
 
@@ -145,6 +158,7 @@ static int read_rows(lb_reader *reader, state *s, lb_block *block, lb_report *re
         LB_TRY(check_pixel(&reader->header, column[LB_PIXEL][row], report));
 
     lb_block_locate(block, &reader->header);
+    convert_power(&m->choice, block);
     s->done += (int64_t)rows;
     return LB_OK;
 }
@@ -154,9 +168,9 @@ static int begin_map(lb_reader *reader, state *s, lb_report *report) {
     if (fits_movabs_hdu(s->file, s->units.item[s->current], NULL, &status))
         return lb_fits_problem(status, report);
 
-    LB_TRY(lb_fits_describe_map(s->file, &s->map, report));
+    LB_TRY(lb_fits_describe_map(s->file, reader->columns, &s->map, report));
     s->cells.count = 0;
-    return lb_sky_has_uniq(s->map.sky) ? order_cells(&reader->header, s, report) : LB_OK;
+    return s->map.index_number ? order_cells(&reader->header, s, report) : LB_OK;
 }
 
 static int next_block(lb_reader *reader, lb_block *block, lb_report *report) {

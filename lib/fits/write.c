@@ -21,7 +21,7 @@ static int pad_and_flush(lb_fits_writer *w, lb_report *report) {
 }
 
 static int open_file(lb_fits_writer *w, const char *path, const lb_job *header, lb_report *report) {
-    if (!lb_sky_is_map(header->sky))
+    if (!lb_sky_is_map(header->request.sky))
         return LB_REFUSE(report, "FITS holds HEALPix maps; give centers --nside, --multiorder or --patch");
 
     *w = (lb_fits_writer){.header = header,
@@ -32,9 +32,11 @@ static int open_file(lb_fits_writer *w, const char *path, const lb_job *header, 
     if (!w->written || w->loop.failed)
         return LB_NO_MEMORY(report);
 
-    for (size_t i = 0; i < LB_FITS_COLUMNS; i++)
+    for (size_t i = 0; i < LB_COUNT(lb_fits_snr_columns) && header->holds_snr; i++)
+        w->column[w->columns++] = &lb_fits_snr_columns[i];
+    for (size_t i = 0; i < LB_FITS_COLUMNS && !header->holds_snr; i++)
         if (lb_layout_has(&w->layout, lb_fits_columns[i].column) &&
-            (i < LB_FITS_ERRORS || header->band_high != 0))
+            (i < LB_FITS_ERRORS || lb_job_is_band(header)))
             w->column[w->columns++] = &lb_fits_columns[i];
 
     LB_TRY(lb_output_open(&w->output, path, true, report));
@@ -85,11 +87,12 @@ static int copy_cells_of_order(lb_fits_writer *w, int order, lb_report *report) 
 
 static int end_map(lb_fits_writer *w, lb_report *report) {
     const lb_job *job = w->header;
-    const int64_t nside = job->sky == LB_SKY_HEALPIX ? job->nside : INT64_C(1) << LB_MAX_ORDER;
-    if (job->sky != LB_SKY_PATCH && w->next != lb_healpix_count(nside))
+    const int64_t nside =
+        job->request.sky == LB_SKY_HEALPIX ? job->request.nside : INT64_C(1) << LB_MAX_ORDER;
+    if (job->request.sky != LB_SKY_PATCH && w->next != lb_healpix_count(nside))
         return incomplete(w, report);
 
-    if (lb_sky_has_uniq(job->sky))
+    if (lb_sky_has_uniq(job->request.sky))
         LB_TRY(hold_cells(w, report));
     for (int order = 0; order <= LB_MAX_ORDER; order++)
         if (w->orders >> order & 1)
@@ -126,7 +129,7 @@ static int begin_map(lb_fits_writer *w, double mode, lb_report *report) {
 
 /* False if the pixel is not the one that is due. */
 static bool advance(lb_fits_writer *w, int64_t pixel) {
-    if (w->header->sky == LB_SKY_HEALPIX)
+    if (w->header->request.sky == LB_SKY_HEALPIX)
         return pixel == w->next++;
 
     const int order = lb_uniq_order(pixel);
@@ -135,7 +138,7 @@ static bool advance(lb_fits_writer *w, int64_t pixel) {
     const int64_t due = w->next;
     w->orders |= UINT32_C(1) << order;
     w->next = first + (INT64_C(1) << finer);
-    return first == due || (w->header->sky == LB_SKY_PATCH && first > due);
+    return first == due || (w->header->request.sky == LB_SKY_PATCH && first > due);
 }
 
 /* Writes the word, and adds it to the checksum. */
@@ -148,8 +151,8 @@ static char *put_word(char *to, uint64_t bits, uint64_t *sum) {
 
 /* Takes the rows from *from on that are of the map in hand. */
 static int put_rows(lb_fits_writer *w, const lb_block *block, lb_cursor *from, lb_report *report) {
-    const bool uniq = lb_sky_has_uniq(w->header->sky);
-    const bool moments = w->header->moments;
+    const bool uniq = lb_sky_has_uniq(w->header->request.sky);
+    const bool moments = w->header->request.moments;
     lb_buffer *bytes = uniq ? &w->cells : &w->bytes;
     if (!lb_grow(&bytes->data, &bytes->capacity, bytes->size + WORD * (w->columns + 1) * block->rows + 1, 1))
         return LB_NO_MEMORY(report);

@@ -18,17 +18,18 @@ static const double RAY_SECONDS = 220e-9, RAY_TOOTH_SECONDS = LB_LEAST_TOOTH_SEC
 static const double SINGLE_PRECISION_TOLERANCE = 1e-5;
 static const double SINGLE_PRECISION_MODE = 10;
 
-/* The rounding of the series' constants biases every term alike. This is eight times what it does to P. */
+/* The rounding of the series' constants biases every term alike. This bound is eight times the measured
+ * effect on P. */
 static const double BIAS_ROUNDINGS = 16;
 
-/* Rays share a call while they are within this share of the lines' reach of the first. More fills the lanes,
- * but brings in points that are dead for most of them. */
+/* Rays share a call of the kernel while their distance from the first ray is within this share of the lines'
+ * reach. A larger share fills more lanes, but brings in points that are dead for most rays. */
 static const double GROUP_WIDTH = 1;
 /* Points are selected for a disc this much wider, in reaches, so that the next few groups can use them. */
 static const double SELECTION_MARGIN = 0.5;
 
-/* It has three more sums, with their coefficients and their own step from tooth to tooth. The shares of the
- * two are fitted, like the costs above. */
+/* Ldot needs three more sums, with their coefficients and their own step from tooth to tooth. The shares of
+ * the two are fitted, like the costs above. */
 double lb_comb_ldot_cost(const lb_comb *comb) {
     if (!comb->ldot_spacing)
         return 1;
@@ -55,7 +56,8 @@ static double relief_of_lines(const lb_comb *comb, double tolerance) {
 
 static bool prepare_lines(lb_comb_engine *engine, const lb_comb *comb) {
     const double spared_accuracy = relief_of_lines(comb, engine->tolerance);
-    if (engine->low == comb->low && engine->high == comb->high && engine->spared_accuracy == spared_accuracy)
+    if (engine->low == comb->low && engine->high == comb->high &&
+        engine->spared_accuracy == spared_accuracy && engine->line_tolerance == engine->tolerance)
         return true;
 
     engine->high = 0;
@@ -73,6 +75,7 @@ static bool prepare_lines(lb_comb_engine *engine, const lb_comb *comb) {
 
     engine->low = comb->low;
     engine->high = comb->high;
+    engine->line_tolerance = engine->tolerance;
     engine->spared_accuracy = spared_accuracy;
     return true;
 }
@@ -265,8 +268,8 @@ bool lb_comb_run(lb_comb_engine *engine, const lb_comb *comb, const lb_ray *rays
         engine->selected[side] = (lb_disc){{0, 0, 0}, 0};
     }
 
-    /* In each round of groups, one that is drawn at random has Ldot. Fixed turns would resonate with a
-     * lattice. */
+    /* In each round of groups of rays, one group is drawn at random to get Ldot. Taking them in turn would
+     * resonate with the lattice of directions. */
     uint64_t state = lb_random_branch(0, count ? rays->phi : 0);
     size_t group = 0;
     size_t chosen = 0;

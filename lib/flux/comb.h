@@ -19,7 +19,7 @@ typedef struct {
 typedef struct {
     double low, high, stride;
     size_t ldot_spacing; /* Ldot is found at every tooth (1), one in LB_TEETH_AT_ONCE, or none (0) */
-    size_t ldot_turns;   /* and for one group of rays in so many */
+    size_t ldot_turns;   /* and for one group of rays in every ldot_turns */
     bool sampled;        /* the rays are a random sample of the sky, and only their sum is wanted */
 } lb_comb;
 
@@ -35,11 +35,12 @@ typedef struct {
     const double *ldot;
     size_t ldot_offset;
     double summed_power;
-    /* Its errors from the integrals: a bound, and the typical size of a further part with a random sign. */
+    /* The errors of summed_power that come from the integrals: a bound, and the typical size of a further
+     * part with a random sign. */
     double summed_power_err, summed_power_noise;
 } lb_teeth;
 
-/* It is called from the innermost loop, and may not fail. */
+/* The receiver is called from the innermost loop, and may not fail. */
 typedef LB_RECEIVER(lb_teeth) lb_teeth_receiver;
 
 /* Nominal seconds, Ldot aside, and the part of them that grows with the number of teeth. */
@@ -48,7 +49,7 @@ typedef struct {
     double teeth, rays; /* how many were taken, with those that only fill a call of the kernel */
 } lb_comb_cost;
 
-/* What one such ray would cost with so many teeth. */
+/* The nominal cost of one ray with this number of teeth. */
 double lb_comb_ray_seconds(const lb_comb_cost *cost, double teeth);
 
 /* One thread's tables. Its results depend on the arguments of a call alone. Start from {0}, with the first
@@ -58,7 +59,9 @@ typedef struct {
     lb_simd simd;
     double tolerance;       /* of the power, against that of the beam */
     double low, high;       /* the modes that the lines serve */
-    double spared_accuracy; /* e-foldings less than the tolerance asks, where a sample's errors average out */
+    double line_tolerance;  /* and the tolerance */
+    double spared_accuracy; /* the lines are made this many e-foldings less accurate than the tolerance asks,
+                               where a sample's errors average out */
     lb_line line[2];
     /* The disc of sky that each line has selected its points for. */
     lb_disc selected[2];

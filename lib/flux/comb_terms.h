@@ -33,7 +33,7 @@ typedef struct {
     lb_wave of[2];
 } helical;
 
-/* The same for a vector of sources. A kink's second helicity is the conjugate of its first, and is not
+/* Both helicities of a vector of sources. A kink's second helicity is the conjugate of its first, and is not
  * stored. */
 typedef struct {
     terms re, im;

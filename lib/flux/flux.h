@@ -9,7 +9,7 @@
 /* dL/dt dOmega of one mode; `minus` and `plus` are laid out as lb_integral.value. */
 lb_vec lb_flux_ldot(const double complex *minus, const double complex *plus, lb_vec k, double mode);
 
-/* The last step of that, for the sum over all modes; pack_torque.h has the formula. */
+/* The last step of lb_flux_ldot, for the sum over all modes; pack_torque.h has the formula. */
 lb_vec lb_flux_torque(double complex along_e, double complex along_conj_e, double helicity,
                       const lb_frame *frame);
 

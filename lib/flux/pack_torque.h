@@ -12,8 +12,8 @@
 #include "base/pack_complex.h"
 #include "integral/kernels.h"
 
-/* What that needs of one mover and helicity: I.e, M.e.e, and M.e.conj(e) - 2i I.k / rate, with
- * rate = 2 pi m. */
+/* What Ldot needs of one mover and helicity: I.e, M.e.e, and M.e.conj(e) - 2i I.k / rate, with rate = 2 pi m.
+ */
 typedef struct {
     lb_wave current, moment, mixed;
 } lb_pack_amplitudes;

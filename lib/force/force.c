@@ -3,11 +3,12 @@
 #include "base/random.h"
 #include "base/threads.h"
 #include "force/jumps.h"
+#include "force/linking.h"
 #include "force/vertices.h"
 #include "loop/segments.h"
 
-/* A mover's vertices are cut into at least so many parts, to keep a few threads evenly busy, and into more if
- * a part would cross more cells than this, which take about a tenth of a second. */
+/* A mover's vertices are cut into at least FEWEST_PARTS parts, to keep a few threads evenly busy, and into
+ * more if a part would cross more cells than this, which take about a tenth of a second. */
 enum { FEWEST_PARTS = 8 };
 static const double CELLS_IN_A_PART = 4e6;
 
@@ -84,7 +85,8 @@ static lb_four_vector act(const lb_generator *generator, const lb_spinor *a) {
 
 typedef struct {
     lb_segment_generator *on[2];
-    bool marginal;
+    bool marginal, miscounted;
+    double shared_rounding;
 } part;
 
 typedef struct {
@@ -117,12 +119,31 @@ static int compute_crossings(const parts *p, size_t item, lb_report *report) {
     if (!make_room(p->polygon, own, LB_MINUS) || !make_room(p->polygon, own, LB_PLUS))
         return LB_NO_MEMORY(report);
 
-    LB_TRY(lb_add_crossing_force(p->polygon, own->on, &own->marginal, report));
+    lb_crossing_tally tally;
+    int64_t expected;
+    LB_TRY(lb_add_crossing_force(p->polygon, own->on, &tally, report));
+    if (!lb_signed_crossings(p->polygon, &expected))
+        return LB_NO_MEMORY(report);
+    own->marginal = tally.marginal;
+    own->miscounted = tally.signed_count != expected;
+    own->shared_rounding = tally.rounding;
+
     if (p->first == 1 || p->count == 1) {
         free(own->on[!p->first]);
         own->on[!p->first] = NULL;
     }
     return LB_OK;
+}
+
+/* A wrong branch in the walk of one mover shows in its distance from the other's result, unless the movers
+ * mirror each other, as those of a loop at rest do. Their segments then have the same lengths. */
+static bool movers_may_mirror(const lb_loop *polygon) {
+    static const double ALIKE = 1e-3;
+    double squares[2] = {0, 0};
+    for (int side = 0; side < 2; side++)
+        for (size_t i = 0; i < polygon->mover[side].count; i++)
+            squares[side] += lb_square(polygon->mover[side].segment[i].length);
+    return fabs(squares[LB_MINUS] - squares[LB_PLUS]) < ALIKE * squares[LB_PLUS];
 }
 
 static int compute_part(void *context, size_t item, int thread, lb_report *report) {
@@ -144,7 +165,9 @@ static int compute_part(void *context, size_t item, int thread, lb_report *repor
     if (!make_room(p->polygon, own, side))
         return LB_NO_MEMORY(report);
     const lb_vertex_task task = {p->polygon, side, first, end - first, p->with_moments, p->simd};
-    return lb_add_vertex_force(&task, own->on[side], &own->marginal, report);
+    LB_TRY(lb_add_vertex_force(&task, own->on[side], &own->marginal, report));
+    own->marginal = own->marginal && movers_may_mirror(p->polygon);
+    return LB_OK;
 }
 
 static lb_segment_force force_on_segment(const parts *p, int side, size_t i) {
@@ -170,8 +193,11 @@ int lb_force_of_parts(const lb_loop *polygon, const lb_force_settings *settings,
     LB_TRY(lb_parallel_for(count, settings->threads, compute_part, &p, report));
 
     lb_force_free(force);
-    for (size_t n = 0; n < count && !planar; n++)
+    for (size_t n = 0; n < count && !planar; n++) {
         force->marginal = force->marginal || p.part[n].marginal;
+        force->miscounted = force->miscounted || p.part[n].miscounted;
+        force->shared_rounding += p.part[n].shared_rounding;
+    }
 
     for (int side = 0; side < 2; side++) {
         force->on[side] = calloc(polygon->mover[side].count, sizeof *force->on[side]);

@@ -15,6 +15,15 @@ typedef struct {
     lb_vec x;
 } lb_four_vector;
 
+/* a + factor b */
+static inline lb_four_vector lb_four_step(lb_four_vector a, double factor, lb_four_vector b) {
+    return (lb_four_vector){a.t + factor * b.t, lb_step(a.x, factor, b.x)};
+}
+
+static inline lb_four_vector lb_four_scale(double factor, lb_four_vector a) {
+    return (lb_four_vector){factor * a.t, lb_scale(factor, a.x)};
+}
+
 /* The vector as it is seen from a frame that moves at -velocity. */
 static inline lb_four_vector lb_boosted(lb_four_vector a, lb_vec velocity) {
     const double gamma = 1 / sqrt(1 - lb_dot(velocity, velocity));
@@ -35,6 +44,11 @@ typedef struct {
 
     /* The string touches itself so exactly that rounding may have chosen the side on which it passes. */
     bool marginal;
+
+    /* The crossings that were found fail the check of linking.h, so the force is wrong. */
+    bool miscounted;
+
+    double shared_rounding; /* an error of P that the movers' difference does not show */
 } lb_force;
 
 void lb_force_free(lb_force *force);

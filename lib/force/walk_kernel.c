@@ -2,8 +2,8 @@
 
 #include "force/pack_log.h"
 
-/* Cells are taken so many at a time: first the curve, then each logarithm along it. That keeps each loop's
- * values in registers, and the cells in the nearest cache. */
+/* Cells are taken in batches of this size: first the curve, then each logarithm along it. That keeps each
+ * loop's values in registers, and the cells in the nearest cache. */
 enum { CELLS = 8 * LB_CHAINS };
 
 /* For each segment: the three differences of logarithms, plain and then as moments, each real and imaginary.
@@ -19,7 +19,8 @@ typedef struct {
     complex_pack down;
 } spinor_pack;
 
-/* The curves as far as they have come. The observer's segment rises, and the other's falls. */
+/* The state of the walk along each vertex's curve. The number of the observer's segment rises, and that of
+ * the other mover's falls. */
 typedef struct {
     complex_pack up, down; /* lambda, with the vertex at lambda lambda* from the observer */
     lb_pack rescale;       /* what lambda was last multiplied by to make it so */
@@ -35,7 +36,7 @@ typedef struct {
     lb_bits segment, ends_segment;
 } cell;
 
-/* One logarithm as far as it has come, and its integrals since the start of the observer's segment. */
+/* One logarithm at the walk's present place, and its integrals since the start of the observer's segment. */
 typedef struct {
     complex_pack bracket, log, plain, moment;
     spinor_pack segment;

@@ -31,7 +31,8 @@ typedef struct {
     bool marginal;
 } lb_vertex_row;
 
-/* Its memory is so many doubles for each segment of the observer's mover, aligned to 64 bytes. */
+/* The kernel's work space, in doubles for each segment of the observer's mover. It must be aligned to 64
+ * bytes. */
 enum { LB_WALK_WORK = 2 * 12 * 8 };
 
 typedef struct {

@@ -123,12 +123,13 @@ static bool make_lines(bounder *b, const lb_curve *curve, double accuracy, line 
         if (!make_line(b, curve, HEIGHTS[i] * top, &lines[i]))
             return false;
 
-    /* Each point's exponent is linear in k. A mover enters twice, and is brightest on its lower lines. */
+    /* The exponent of each point's term is linear in k. Each mover appears twice in the flux, and its terms
+     * are largest on the lowest lines. */
     b->curvature += 2 * rate * (HEIGHTS[1] * top * cosh(b->shift) + curve->mover.radius * sinh(b->shift));
     return true;
 }
 
-/* The sum over LB_LANES complex directions of a bound on the flux's size. */
+/* The sum, over LB_LANES complex directions, of a bound on |dP/dOmega| there. */
 static double flux_off_sky(const bounder *b, const lb_lanes *re, const lb_lanes *im) {
     double product[LB_LANES];
     for (int lane = 0; lane < LB_LANES; lane++)

@@ -8,7 +8,7 @@
 #include "loop/shape.h"
 #include "sky/rings.h"
 
-/* Whether the bound costs far less than the sum. */
+/* True if finding the bound costs far less than the sum itself. */
 bool lb_rings_can_be_bounded(const lb_shape *shape, double mode);
 
 /* Rings whose error in P and pdot is below `allowed`, where `accuracy` is about the log of P over that. Their
@@ -16,7 +16,7 @@ bool lb_rings_can_be_bounded(const lb_shape *shape, double mode);
 bool lb_rings_bound(const lb_shape *shape, const lb_kernels *kernels, double mode, double allowed,
                     double accuracy, lb_rings *rings) LB_MUST_USE;
 
-/* The same rings, with a bound that is larger by so many e-foldings. */
+/* Coarser rings, whose bound on the error is larger by the given number of e-foldings. */
 lb_rings lb_rings_loosen(const lb_rings *rings, const lb_shape *shape, double mode, double e_foldings);
 
 #endif

@@ -36,7 +36,8 @@ typedef struct {
 typedef struct {
     const lb_reach *reach;
     double step, accuracy, least_depth;
-    double area, equal_area; /* of the lit sky, and what it counts as with equal rings */
+    double area, equal_area; /* the area of the lit sky; and its cost, as an area, if all rings have equal
+                                numbers of points */
     lb_centers centers;
     LB_LIST(fringe) fringes;
 } scan;
@@ -91,7 +92,8 @@ static int visit(void *context, const lb_node *node, lb_report *report) {
     s->area += node->weight;
     s->equal_area += node->weight / sin(node->theta);
 
-    /* The simpler mover goes first, and may show that every fringe here is too faint. */
+    /* The simpler mover is searched first, since its depth alone may show that every fringe here is too
+     * faint. */
     const lb_curve *curve = s->reach->shape->curve;
     for (int turn = 0, side = curve[1].mover.count < curve[0].mover.count; turn < 2; turn++, side = !side) {
         if (!lb_centers_find(&curve[side].mover, frame.k, &s->centers))
@@ -135,7 +137,9 @@ static lb_rings resolve_along(const scan *s, lb_rings grid, int fine) {
     grid.equal = fine == 0;
     for (const fringe *f = s->fringes.item; f < s->fringes.item + s->fringes.count; f++) {
         grid.degree[fine] = lb_max(grid.degree[fine], f->wave[fine] + f->band);
-        if (f->wave[fine] < f->band + f->blur) /* it runs along the fine axis, which cannot cancel it */
+        if (f->wave[fine] <
+            f->band +
+                f->blur) /* this fringe runs along the axis of the turned copies, so they cannot cancel it */
             grid.degree[!fine] = lb_max(grid.degree[!fine], f->wave[!fine] + f->band);
     }
 

@@ -13,7 +13,8 @@
  * estimate, to be checked by trial. */
 int lb_fringes_widen(const lb_reach *reach, lb_rings *grid, lb_report *report) LB_MUST_USE;
 
-/* Its nominal cost, if rings have so many lit nodes over the product of their degrees. */
+/* The nominal cost of the search. `lit_nodes` is the rings' number of lit nodes over the product of their
+ * degrees. */
 double lb_fringes_seconds(const lb_reach *reach, double lit_nodes);
 
 #endif

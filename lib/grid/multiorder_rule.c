@@ -1,5 +1,4 @@
 /* A rule of HEALPix cells, which are small where the beam is narrow. */
-#include "base/precision.h"
 #include "flux/flux.h"
 #include "grid/rule.h"
 #include "sky/healpix.h"

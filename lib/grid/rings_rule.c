@@ -1,17 +1,47 @@
 /* A rule of Gauss-Legendre rings. They resolve every fringe, or follow a bound, or are refined until trials
  * agree, whichever is the cheapest. */
-#include "base/precision.h"
 #include "base/random.h"
 #include "flux/flux.h"
 #include "grid/bounded_rings.h"
 #include "grid/fringes.h"
 #include "grid/rule.h"
 
-/* Of a long sum, relative to its power. */
+/* Rings that resolve every fringe are designed for exp(-MARGIN) of the tolerance, and state SHARE of it,
+ * which also covers the dark sky that they leave out. A larger margin adds a few rings. */
+static const double EXACT_RINGS_MARGIN = 2;
+static const double EXACT_RINGS_SHARE = 0.125;
+
+/* Bounded rings state RINGS_SHARE of the tolerance, of which the bound itself gets BOUND_SHARE. The bound
+ * lies SLACK e-foldings or more above the true error on the loops of tests/unit/rings.c, and a sum that only
+ * guides a plan spends that. Smaller shares add rings. */
+static const double BOUNDED_RINGS_SHARE = 0.35;
+static const double BOUND_SHARE = 0.2;
+static const double SLACK_OF_THE_BOUND = 4;
+
+/* Coarser rings are tried in turn, each turned at random and REFINEMENT times finer than the last. They pass
+ * if the last trial is within 1 / LAST_CHANGE of the tolerance from the one before, and 1 / EARLIER_CHANGE
+ * from the one before that. Where fringes alias, trials are independent noise, and pass by luck in under 1%
+ * of the cases that matter. Smaller factors pass sooner and lie more often. They then state SHARE of the
+ * tolerance. */
+static const double RINGS_REFINEMENT = 1.1;
+static const double LATE_RINGS_REFINEMENT = 1.25;
+static const double LAST_CHANGE_FACTOR = 10;
+static const double EARLIER_CHANGE_FACTOR = 3;
+static const double TRIED_RINGS_SHARE = 0.6;
+
+/* The fitted rings' first degree is BEAM_DEGREE accuracy^(2/3) over the beam's width, since the transform of
+ * an Airy function falls as the exponential of a cube. Below FIRST_BEAMED_MODE there is no beam, and it is
+ * DEGREE_FOR_A_MODE times the mode. All are fitted on the paper's loops: too low costs further trials, and
+ * too high wastes nodes. */
+static const double BEAM_DEGREE = 2;
+static const double FIRST_BEAMED_MODE = 32;
+static const double DEGREE_FOR_A_MODE = 2.2;
+
+/* The rounding error of a long sum, relative to its power. */
 static const double ROUNDING = 1e-14;
 
-/* A bound is relative to a rough sum, on rings of ROUGH_DEGREE, or ROUGH_DEGREE_FOR_A_BEAM over the beam's
- * width. */
+/* The bound on the error is compared with a rough sum, which is taken on rings of ROUGH_DEGREE, or
+ * ROUGH_DEGREE_FOR_A_BEAM over the beam's width. */
 static const double ROUGH_DEGREE = 12;
 static const double ROUGH_DEGREE_FOR_A_BEAM = 5;
 
@@ -67,7 +97,7 @@ static double rings_seconds(const rings_search *search, const lb_rings *rings) {
     return nodes * lb_trial_node_seconds(search->rule->reach.shape->loop);
 }
 
-/* Rings whose error is known without trials, and the share of the tolerance that they state. */
+/* Rings whose error is known from a bound, with no trials; and that error, as a share of the tolerance. */
 typedef struct {
     lb_rings rings;
     double share;
@@ -83,7 +113,7 @@ static int bound_rings(lb_trial *trial, lb_mode_request request, rings_search *s
     LB_TRY(lb_rule_try(trial, search->rule, report));
 
     const double allowed =
-        LB_BOUND_SHARE * request.tolerance * (search->rule->trial.power - search->rule->trial.power_err);
+        BOUND_SHARE * request.tolerance * (search->rule->trial.power - search->rule->trial.power_err);
     if (!(allowed > 0))
         return LB_OK;
 
@@ -93,7 +123,7 @@ static int bound_rings(lb_trial *trial, lb_mode_request request, rings_search *s
         return LB_NO_MEMORY(report);
 
     if (rings_seconds(search, &bounded) < rings_seconds(search, &proven->rings))
-        *proven = (proven_rings){bounded, LB_BOUNDED_RINGS_SHARE};
+        *proven = (proven_rings){bounded, BOUNDED_RINGS_SHARE};
     proven->rough_power = search->rule->trial.power;
     return LB_OK;
 }
@@ -103,7 +133,7 @@ static int adopt_proven_rings(lb_trial *trial, lb_mode_request request, const pr
     *search->rings = proven->rings;
     if (request.wanted == LB_PLANNING_SUM && proven->rings.latitudes > 0)
         *search->rings =
-            lb_rings_loosen(&proven->rings, search->rule->reach.shape, request.mode, LB_SLACK_OF_THE_BOUND);
+            lb_rings_loosen(&proven->rings, search->rule->reach.shape, request.mode, SLACK_OF_THE_BOUND);
 
     search->rule->trial = (lb_rates){.power = proven->rough_power};
     if (request.wanted >= LB_PLANNING_SUM || (request.wanted == LB_ROUGH_SUM && proven->rough_power == 0))
@@ -118,15 +148,15 @@ static int adopt_proven_rings(lb_trial *trial, lb_mode_request request, const pr
  * costs over `seconds`. */
 static int guess_rings(const rings_search *search, double seconds, lb_rings *rings, lb_report *report) {
     const double own_mode = search->rule->reach.mode / search->rule->reach.shape->lattice;
-    const double beam = LB_BEAM_DEGREE * pow(rings->accuracy, 2. / 3) / search->rule->reach.width;
+    const double beam = BEAM_DEGREE * pow(rings->accuracy, 2. / 3) / search->rule->reach.width;
 
     double degree = beam;
-    if (own_mode < LB_FIRST_BEAMED_MODE)
-        degree = lb_min(LB_DEGREE_FOR_A_MODE * own_mode + rings->accuracy + 2, 2 * beam);
+    if (own_mode < FIRST_BEAMED_MODE)
+        degree = lb_min(DEGREE_FOR_A_MODE * own_mode + rings->accuracy + 2, 2 * beam);
     rings->degree[0] = degree;
     rings->degree[1] = degree;
 
-    if (own_mode < LB_FIRST_BEAMED_MODE || rings_seconds(search, rings) > seconds)
+    if (own_mode < FIRST_BEAMED_MODE || rings_seconds(search, rings) > seconds)
         return LB_OK;
     if (lb_fringes_seconds(&search->rule->reach, search->lit_nodes) < lb_square(WORTH_OF_TRIALS) * seconds)
         return lb_fringes_widen(&search->rule->reach, rings, report);
@@ -158,13 +188,12 @@ static int refine_rings(lb_trial *trial, lb_mode_request request, double limit, 
         const lb_rates *last = &search->rule->trial;
         const double allowed = lb_max(request.tolerance * lb_max(last->power, faint), last->power_err / 2);
         const bool settled =
-            pass >= 1 && LB_LAST_CHANGE_FACTOR * lb_rates_worst_distance(last, &earlier[1], lever) <= allowed;
+            pass >= 1 && LAST_CHANGE_FACTOR * lb_rates_worst_distance(last, &earlier[1], lever) <= allowed;
         const bool confirmed =
-            pass >= 2 &&
-            LB_EARLIER_CHANGE_FACTOR * lb_rates_worst_distance(last, &earlier[0], lever) <= allowed;
+            pass >= 2 && EARLIER_CHANGE_FACTOR * lb_rates_worst_distance(last, &earlier[0], lever) <= allowed;
         *agreed = settled && (confirmed || request.in_a_fit);
         if (*agreed) {
-            const double error = LB_TRIED_RINGS_SHARE * allowed + ROUNDING * last->power;
+            const double error = TRIED_RINGS_SHARE * allowed + ROUNDING * last->power;
             lb_rule_set_errors(search->rule,
                                &(lb_rates){.power_err = error, .pdot_err = error, .ldot_err = lever * error});
             if (request.in_a_fit)
@@ -176,7 +205,7 @@ static int refine_rings(lb_trial *trial, lb_mode_request request, double limit, 
         earlier[0] = earlier[1];
         earlier[1] = *last;
         for (int axis = 0; axis < 2; axis++)
-            degree[axis] = (pass < 4 ? LB_RINGS_REFINEMENT : LB_LATE_RINGS_REFINEMENT) * degree[axis] + 2;
+            degree[axis] = (pass < 4 ? RINGS_REFINEMENT : LATE_RINGS_REFINEMENT) * degree[axis] + 2;
     }
     return LB_OK;
 }
@@ -200,9 +229,9 @@ static int adapt(lb_trial *trial, lb_mode_request request, lb_rule *rule, bool *
     rings_search search = {rule, rule->state};
     LB_TRY(measure_lit_sky(&search, report));
 
-    const double accuracy = LB_EXACT_RINGS_MARGIN - log(request.tolerance);
+    const double accuracy = EXACT_RINGS_MARGIN - log(request.tolerance);
     const double enough = lb_rings_enough(shape->chords.longest, request.mode, accuracy);
-    proven_rings proven = {{{enough, enough}, accuracy}, LB_EXACT_RINGS_SHARE};
+    proven_rings proven = {{{enough, enough}, accuracy}, EXACT_RINGS_SHARE};
     if (lb_rings_can_be_bounded(shape, request.mode))
         LB_TRY(bound_rings(trial, request, &search, &proven, report));
 

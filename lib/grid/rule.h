@@ -5,7 +5,13 @@
 
 #include "grid/trial.h"
 
-/* What the caller needs in lb_rule.trial, even from a rule that is known to be enough. */
+/* A multi-order map has FINENESS cells to the beam's scale, which makes a good picture. That is doubled, up
+ * to MOST_CELLS, until its sum is good to TOLERANCE. Each doubling makes the file four times as large. */
+#define LB_MULTIORDER_FINENESS 8.0
+#define LB_MULTIORDER_MOST_CELLS 250000.0
+#define LB_MULTIORDER_TOLERANCE 3e-4
+
+/* Which sum the caller needs in lb_rule.trial. A rule that is proved by a bound would otherwise make none. */
 typedef enum {
     LB_NO_SUM,
     LB_ROUGH_SUM,    /* to a few tens of per cent */
@@ -18,7 +24,7 @@ typedef struct {
     double tolerance; /* relative to the power */
     double seconds;   /* nominal, of one core, before the rule settles for less */
     lb_wanted_sum wanted;
-    bool in_a_fit; /* where a rule that misses is of no use, so nothing is spent on sampling */
+    bool in_a_fit; /* the mode is for a fit, which cannot use a rule that misses; so sampling is not tried */
 } lb_mode_request;
 
 typedef struct lb_rule lb_rule;
@@ -60,8 +66,8 @@ static inline int lb_rule_visit(const lb_rule *rule, const lb_node_receiver *rec
     return rule->kind->visit(rule, receiver);
 }
 
-/* For the kinds. The first sums the mode on the rule as it stands. The second records the sky's errors, which
- * `error` holds, and adds them to the trial's. */
+/* Helpers for each kind of rule. The first function sums the mode on the rule as it stands. The second
+ * records the sky's errors, which `error` holds, and adds them to the trial's. */
 int lb_rule_try(lb_trial *trial, lb_rule *rule, lb_report *report) LB_MUST_USE;
 void lb_rule_set_errors(lb_rule *rule, const lb_rates *error);
 

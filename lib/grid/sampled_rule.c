@@ -4,6 +4,10 @@
 #include "grid/rule.h"
 #include "sky/samples.h"
 
+/* The share of the tolerance that a sampled sky plans for, which leaves room for an unlucky pilot. The time
+ * goes as its inverse square. */
+static const double SAMPLED_SKY_SHARE = 0.6;
+
 /* Directions in each replicate of the first pilot. */
 enum { PILOT_DIRECTIONS = 64 };
 
@@ -76,7 +80,7 @@ static int adapt(lb_trial *trial, lb_mode_request request, lb_rule *rule, bool *
             s->directions *= 4;
         LB_TRY(try_replicates(trial, rule, seed, &scatter, report));
 
-        const double allowed = LB_SAMPLED_SKY_SHARE * request.tolerance * rule->trial.power + DBL_MIN;
+        const double allowed = SAMPLED_SKY_SHARE * request.tolerance * rule->trial.power + DBL_MIN;
         const double excess = lb_rates_worst_error(&scatter, lb_lever_arm(shape->loop)) / allowed;
         directions = (double)s->directions * excess * excess;
         if (!(directions <= affordable))

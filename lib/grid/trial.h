@@ -25,7 +25,7 @@ int lb_trials_init(lb_trials *trials, const lb_shape *shape, const lb_settings *
                    lb_report *report) LB_MUST_USE;
 void lb_trials_free(lb_trials *trials);
 
-/* In place of a thread's number: share the work among all threads. */
+/* A value to pass in place of a thread's number, which means: share the work among all threads. */
 #define LB_ALL_THREADS (-1)
 
 /* Directions gather in a batch, which is evaluated in parts of a fixed size, so that the sum does not depend

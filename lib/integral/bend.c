@@ -27,12 +27,13 @@ static const double SAMPLES_IN_A_HEIGHT = 4;
 enum { MOST_SAMPLES = 4096 };
 
 /* The upper alias is bounded on one of these lines, as shares of the ceiling. A rough look picks the line,
- * and a close one gives the bound. They take so many samples in the period of the top harmonic, and MARGIN
- * covers the maxima between those. */
+ * and a close one gives the bound. The constants below give their numbers of samples in the period of the top
+ * harmonic, and MARGIN covers the maxima between those. */
 static const double UPPER_LINES[] = {1, 0.9, 0.8};
 enum { ROUGH_SAMPLES = 2, CLOSE_SAMPLES = 16 };
 static const double MARGIN = 1.05;
-/* The line itself lies at most this far up to that one, where its growth is an eighth as large. */
+/* The line of integration lies at most this share of the way up to the line of the alias's bound. Its growth
+ * is then an eighth as large. */
 static const double HIGHEST_SHARE = 0.5;
 
 void lb_bend_free(lb_bend *bend) {
@@ -88,7 +89,8 @@ static int highest_safe_rung(const lb_curve *curve, double growth) {
     return rung;
 }
 
-/* Sets ceiling[j] to the height above z = j / size at which that first happens. */
+/* Sets ceiling[j] to the height above z = j / size at which Im a first exceeds the height by the allowed
+ * growth. */
 static bool find_ceiling(const lb_curve *curve, double growth, size_t size, double *ceiling) {
     const lb_mover *mover = &curve->mover;
     LB_OWNED lb_vec *tangent = malloc(size * sizeof *tangent);
@@ -214,8 +216,8 @@ static double live_points(const designer *d, double height, double points) {
     return points * lb_min(1, d->accuracy / (2 * d->rate * height));
 }
 
-/* The best line below one on which the integrand is at most exp(size). On the real axis it is at most dz/dw.
- */
+/* The best line of integration below a bounding line on which the integrand is at most exp(size). On the real
+ * axis it is at most dz/dw. */
 static double design_below(const designer *d, double upper, double size, lb_design *design) {
     double steepest = 1;
     for (size_t n = 1; n <= d->bend.shift.count; n++)

@@ -56,7 +56,7 @@ bool lb_exact_mode(lb_exact *exact, double mode, const lb_vec *k, size_t count, 
 /* A grid of many low modes of a smooth loop; nothing is left dark. */
 bool lb_exact_dense(lb_exact *exact, const lb_grid *grid) LB_MUST_USE;
 
-/* The same in two steps: all modes up to `top` in one direction, and then any one of them. */
+/* A dense list in two steps: all modes up to `top` in one direction, and then any one of them. */
 bool lb_exact_sweep(lb_exact *exact, double top, lb_vec k) LB_MUST_USE;
 void lb_exact_swept(const lb_exact *exact, double mode, lb_result *out);
 

@@ -96,8 +96,8 @@ typedef struct {
     double height[LB_LANES], fall[LB_LANES], tilt[LB_LANES], reach[LB_LANES];
 } lb_cones;
 
-/* Over some directions: on the live waves' parts across k, and on the sizes of the other waves in their sets.
- */
+/* Bounds over some directions: on the live waves' parts across k, and on the sizes of the other waves in
+ * their sets. */
 typedef struct {
     double across, dropped;
 } lb_wave_bounds;
@@ -143,7 +143,7 @@ typedef struct {
      * sum of the weights' squares.
      */
     void (*waves)(const lb_plane_wave *const *live, size_t count, int values, const lb_packs *packs);
-    /* The same for waves on the real axis, whose weights have size 1 and whose values are real. */
+    /* The sum of waves on the real axis, whose weights have size 1 and whose values are real. */
     void (*real_waves)(const lb_plane_wave *const *live, size_t count, int values, const lb_packs *packs);
     /* Bounds on the sum of |a' - k| times the weight's size, for k = re + i im in sum[0] and re - i im in
      * sum[1]. */

@@ -15,8 +15,8 @@ static const double GROWTH_SHARE = 0.8;
 /* Stretches overshoot by this many points. Finer ends cost more in the search than they save. */
 static const double OVERSHOOT = 8;
 
-/* The search for live points first tries the middle one of each so many. With more, the ends take longer to
- * trim. */
+/* The search for live points first tries the middle point of each group of this size. With more, the ends
+ * take longer to trim. */
 enum { PROBE_STRIDE = 5 };
 
 enum { MAX_CHUNKS = 4096 }; /* some 20 MB a table */
@@ -247,8 +247,8 @@ void lb_line_sum(const lb_line *line, const lb_lanes *k, lb_lane_integrals *out)
             brightest[lane] = lb_max(brightest[lane], part.across[lane]);
     }
 
-    /* Aliases and dropped points; rounding, with that of the phases along a span; and the rounding of
-     * k and the tangents, which moves the direction by a share of the beam's width. */
+    /* The error has three parts: aliases and dropped points; rounding, with that of the phases along a span;
+     * and the rounding of k and the tangents, which moves the direction by a share of the beam's width. */
     const double phase_error = lb_phase_error(mover, table->mode);
     const double rounding = 8 * DBL_EPSILON * (1 + table->stretch) + lb_speed_error(mover);
     const double aim = 3 * (DBL_EPSILON + lb_speed_error(mover)) / table->design.height;

@@ -6,7 +6,8 @@
 
 _Static_assert((int)LB_WAVES_AT_ONCE == (int)LB_CHAINS, "each wave in hand has a chain of its own");
 
-/* So many waves and their weights stay in the first-level cache, from one pack of directions to the next. */
+/* This many waves and their weights stay in the first-level cache, from one pack of directions to the next.
+ */
 enum { BATCH = 64 };
 
 size_t LB_ON_PATH(lb_live_waves)(const lb_cones *cones, const uint32_t *sets, size_t count, lb_vec k,

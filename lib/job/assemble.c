@@ -60,14 +60,14 @@ static void assemble_modes(const lb_job *job, lb_simd simd, lb_block *block) {
         lb_kernels_for(simd)->directions(rows.theta, rows.phi, &k);
         kernels->power(&from, &k, rows.mode, block->column[LB_POWER] + from.first);
 
-        if (job->moments) {
+        if (job->request.moments) {
             double ldot[3][LB_LANES];
             kernels->ldot(&from, &k, rows.mode, ldot);
             for (int i = 0; i < 3; i++)
                 memcpy(block->column[LB_LDOT + i] + from.first, ldot[i], sizeof ldot[i]);
         }
 
-        for (int lane = 0; job->stokes && lane < rows.count; lane++)
+        for (int lane = 0; job->request.stokes && lane < rows.count; lane++)
             add_stokes(&from, &rows, lane, block);
     }
 }
@@ -75,8 +75,8 @@ static void assemble_modes(const lb_job *job, lb_simd simd, lb_block *block) {
 /* Rows that stand for many modes bring their flux with them. */
 static void copy_sums(const lb_job *job, lb_block *block) {
     for (lb_cursor at = {0}; at.lit < block->lit; at = lb_block_next(block, at)) {
-        const bool summed = job->rows.many_modes || block->column[LB_M][at.row] == LB_ALL_MODES;
-        for (int i = 0; summed && block->is_lit[at.row] && i < (job->moments ? 4 : 1); i++)
+        const bool summed = !lb_rows_have_integrals(job) || block->column[LB_M][at.row] == LB_ALL_MODES;
+        for (int i = 0; summed && block->is_lit[at.row] && i < (job->request.moments ? 4 : 1); i++)
             block->column[LB_POWER + i][at.lit] = block->column[LB_SUM + i][at.lit];
     }
 }
@@ -95,7 +95,7 @@ static int check_finite(const lb_job *job, const lb_block *block, lb_report *rep
     double *const *column = block->column;
     size_t fault = 0;
     while (fault < block->lit && isfinite(column[LB_POWER][fault]) &&
-           (!job->moments || isfinite(column[LB_LDOT][fault])))
+           (!job->request.moments || isfinite(column[LB_LDOT][fault])))
         fault++;
     if (fault == block->lit)
         return LB_OK;
@@ -112,11 +112,11 @@ int lb_assemble(const lb_job *job, const lb_layout *layout, lb_simd simd, lb_blo
     if (!lb_block_reserve(block, layout, block->rows))
         return LB_NO_MEMORY(report);
 
-    if (!job->rows.many_modes)
+    if (lb_rows_have_integrals(job))
         assemble_modes(job, simd, block);
-    if (job->rows.many_modes || job->rows.all_mode_rows)
+    if (!lb_rows_have_integrals(job) || job->planned.rows.all_mode_rows)
         copy_sums(job, block);
-    if (job->rows.band_columns && !job->rows.many_directions)
+    if (job->planned.rows.band_columns && lb_rows_have_directions(job))
         fill_momentum(block);
     return check_finite(job, block, report);
 }

@@ -45,10 +45,11 @@ static inline int lb_value_column(int side, int i) {
 typedef struct {
     uint64_t id; /* rises along the unsplit stream */
     size_t rows, lit;
-    size_t directions; /* as planned, the rows are some modes, each in the same so many directions */
+    size_t
+        directions; /* the number of directions; as planned, the rows are some modes, each in all of these */
     uint8_t *is_lit;
     double *column[LB_COLUMNS]; /* a value column holds the lit rows only */
-    double fill[LB_COLUMNS];    /* and this stands for it in the others */
+    double fill[LB_COLUMNS];    /* the value that a dark row has in that column */
     size_t capacity;
 } lb_block;
 

@@ -23,16 +23,16 @@ bool lb_builder_wants(lb_builder *builder, double cost) {
     static const uint64_t GOLDEN_RATIO = UINT64_C(0x9e3779b97f4a7c15);
     const lb_job *job = builder->job;
     const uint64_t fraction = builder->offered++ * GOLDEN_RATIO >> 32;
-    if (!job->shards || builder->keep_all)
+    if (!job->request.shards || builder->keep_all)
         return true;
 
-    int64_t owner = (int64_t)(fraction * (uint64_t)job->shards >> 32);
-    for (int64_t shard = 0; cost > 0 && shard < job->shards; shard++)
+    int64_t owner = (int64_t)(fraction * (uint64_t)job->request.shards >> 32);
+    for (int64_t shard = 0; cost > 0 && shard < job->request.shards; shard++)
         if (builder->load[shard] < builder->load[owner])
             owner = shard;
 
     builder->load[owner] += cost;
-    return owner + 1 == job->shard;
+    return owner + 1 == job->request.shard;
 }
 
 int lb_builder_put(lb_builder *builder, size_t directions, lb_report *report) {
@@ -86,7 +86,7 @@ lb_node_receiver lb_builder_begin_mode(lb_builder *builder, size_t place, double
 }
 
 int lb_builder_end_mode(lb_builder *builder, lb_report *report) {
-    if (builder->nodes == 0) /* the whole sky is dark, and one row says so */
+    if (builder->nodes == 0) /* if the whole sky is dark, one dark row stands for it */
         LB_TRY(take_node(builder, &(lb_node){M_PI_2, 0, 0, 0}, report));
     return flush(builder, report);
 }

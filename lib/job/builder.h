@@ -17,7 +17,7 @@ typedef struct {
     bool keep_all;    /* the caller has shared the work out by itself */
     double load[LB_MAX_SHARDS];
 
-    /* The mode whose sky is coming node by node. */
+    /* The mode whose directions are being added one by one. */
     double mode, sky_err[LB_QUANTITIES];
     uint64_t nodes;
 } lb_builder;
@@ -34,7 +34,7 @@ int lb_builder_put(lb_builder *builder, size_t directions, lb_report *report) LB
 /* Block numbers rise along the stream. Each mode or band has a range of its own, by its place in the job. */
 uint64_t lb_first_block_id(size_t place);
 
-/* For a sky that comes node by node. */
+/* Starts a mode whose directions will be added one by one. */
 lb_node_receiver lb_builder_begin_mode(lb_builder *builder, size_t place, double mode,
                                        const double sky_err[LB_QUANTITIES], lb_report *report);
 int lb_builder_end_mode(lb_builder *builder, lb_report *report) LB_MUST_USE;

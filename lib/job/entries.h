@@ -13,7 +13,8 @@ typedef LB_LIST(lb_entry) lb_entries;
 const char *lb_entry_text(const lb_entries *entries, const char *key);
 bool lb_entry_is(const lb_entries *entries, const char *key, const char *value);
 
-/* These leave their result alone if the key is not there. A list of modes may take several lines. */
+/* These readers of keys leave their result alone if the key is not there. A list of modes may take several
+ * lines. */
 int lb_entry_numbers(const lb_entries *entries, const char *key, double *values, size_t count,
                      lb_report *report) LB_MUST_USE;
 int lb_entry_modes(const lb_entries *entries, const char *key, lb_doubles *modes,

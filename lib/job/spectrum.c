@@ -87,7 +87,7 @@ bool lb_spectrum_bins(const lb_spectrum *spectrum, double in_a_decade, double en
     return !spectrum->all_modes || LB_PUSH(bins, ((lb_mode_range){end + 1, INFINITY}));
 }
 
-/* Whether a running sum, moved by `errors` times its error, has reached a goal. */
+/* The test of whether a running sum, plus `errors` times its error, has reached a goal. */
 typedef struct {
     const lb_spectrum *spectrum;
     lb_quantity quantity;

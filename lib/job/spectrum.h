@@ -73,7 +73,8 @@ bool lb_spectrum_bins(const lb_spectrum *spectrum, double in_a_decade, double en
  * errors allow. All three are 0 if the total is 0 within its error. */
 void lb_spectrum_fraction(const lb_spectrum *spectrum, lb_quantity quantity, double fraction, double mode[3]);
 
-/* Holds the total, or else each mode, against the tolerance. A near miss is a notice, and a far one fails. */
+/* Compares the error of the total, or else of each mode, with the tolerance. A near miss is a notice, and a
+ * far one fails. */
 int lb_spectrum_judge(const lb_spectrum *spectrum, bool of_total, lb_report *report) LB_MUST_USE;
 
 #endif

@@ -4,8 +4,8 @@
 
 #include "base/fft.h"
 #include "base/limits.h"
-#include "base/rounding.h"
 #include "loop/fourier.h"
+#include "loop/rounding.h"
 
 /* At the limit of harmonics, this much may be left in each, as long as the speed is then right to
  * SPEED_ERROR. */

@@ -1,5 +1,7 @@
 #include "loop/bursts.h"
 
+#include <inttypes.h>
+
 #include "loop/fourier.h"
 
 /* Tangents closer than this make no kink, and those farther than the second are opposite. */
@@ -17,14 +19,11 @@ double lb_arrival_time(const lb_loop *loop, const double z[2], lb_vec k) {
     return phase < 1 - 4 * DBL_EPSILON ? phase / 2 : 0;
 }
 
-/* The best of some samples, and then Newton's steps on k.a'' = 0. */
-static double nearest_on_curve(const lb_mover *mover, const lb_vec *tangents, size_t samples, lb_vec k) {
-    enum { STEPS = 8 };
-    size_t best = 0;
-    for (size_t j = 1; j < samples; j++)
-        if (lb_dot(k, tangents[j]) > lb_dot(k, tangents[best]))
-            best = j;
+enum { SAMPLES_FOR_A_HARMONIC = 32 };
 
+/* Newton's steps on k.a'' = 0, from the best of some samples. */
+static double refine_nearest(const lb_mover *mover, size_t best, size_t samples, lb_vec k) {
+    enum { STEPS = 8 };
     const double spacing = 1 / (double)samples;
     double z = (double)best * spacing;
     for (int step = 0; step < STEPS; step++) {
@@ -36,7 +35,31 @@ static double nearest_on_curve(const lb_mover *mover, const lb_vec *tangents, si
     return z - floor(z);
 }
 
-/* A long polygon's bursts are too many to tell apart, so only so many of its segments are searched. */
+static double nearest_on_curve(const lb_mover *mover, const lb_vec *tangents, size_t samples, lb_vec k) {
+    size_t best = 0;
+    for (size_t j = 1; j < samples; j++)
+        if (lb_dot(k, tangents[j]) > lb_dot(k, tangents[best]))
+            best = j;
+    return refine_nearest(mover, best, samples, k);
+}
+
+double lb_nearest_tangent(const lb_mover *mover, lb_vec k) {
+    const size_t samples = SAMPLES_FOR_A_HARMONIC * mover->count;
+    size_t best = 0;
+    double nearest = -INFINITY;
+    for (size_t j = 0; j < samples; j++) {
+        lb_vec jet[2];
+        lb_fourier_jet(mover, (double)j / (double)samples, 1, jet);
+        if (lb_dot(k, jet[1]) > nearest) {
+            nearest = lb_dot(k, jet[1]);
+            best = j;
+        }
+    }
+    return refine_nearest(mover, best, samples, k);
+}
+
+/* A long polygon's bursts are too many to tell apart, so only a limited number of its segments are searched.
+ */
 static double nearest_on_polygon(const lb_mover *mover, lb_vec k) {
     enum { MOST_SEARCHED = 5000 };
     size_t best = 0;
@@ -47,7 +70,6 @@ static double nearest_on_polygon(const lb_mover *mover, lb_vec k) {
 }
 
 static bool add_kinks(const lb_loop *loop, int side, lb_bursts *bursts) {
-    enum { SAMPLES_FOR_A_HARMONIC = 32 };
     const lb_mover *mover = &loop->mover[side];
     const lb_mover *other = &loop->mover[!side];
     const size_t samples = SAMPLES_FOR_A_HARMONIC * other->count;
@@ -71,6 +93,8 @@ static bool add_kinks(const lb_loop *loop, int side, lb_bursts *bursts) {
         burst.z[side] = kink->z[side];
         burst.z[!side] = tangents ? nearest_on_curve(other, tangents, samples, kink->direction)
                                   : nearest_on_polygon(other, kink->direction);
+        if (tangents)
+            other->kind->at(other, burst.z[!side], &(lb_vec){0}, &kink->direction);
         if (kink->separation > STRAIGHT && !LB_PUSH(bursts, burst))
             return false;
     }
@@ -89,5 +113,24 @@ int lb_bursts_find(const lb_loop *loop, lb_bursts *bursts, lb_report *report) {
     for (int side = 0; side < 2; side++)
         if (!lb_mover_is_smooth(&loop->mover[side]) && !add_kinks(loop, side, bursts))
             return LB_NO_MEMORY(report);
+    return LB_OK;
+}
+
+int lb_burst_numbered(const lb_loop *loop, int64_t number, lb_burst *burst, lb_report *report) {
+    LB_OWNED lb_bursts bursts = {0};
+    LB_TRY(lb_bursts_find(loop, &bursts, report));
+    if (number < 1 || (size_t)number > bursts.count)
+        return LB_REFUSE(report, "there is no cusp %" PRId64 ": centers --cusps lists %zu rows for this loop",
+                         number, bursts.count);
+
+    *burst = bursts.item[number - 1];
+    if (burst->kinked_side >= 0)
+        lb_notice(
+            report, "the loop has no cusps; row %" PRId64 " of centers --cusps is a kink, seen %s", number,
+            lb_loop_is_polygon(loop) ? "at the middle of its fan" : "along a tangent of the smooth mover");
+    else if (burst->place.contact == LB_APART)
+        lb_notice(report,
+                  "row %" PRId64 " of centers --cusps is a pseudocusp, whose tangents stay %.3g apart",
+                  number, burst->place.separation);
     return LB_OK;
 }

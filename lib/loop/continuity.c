@@ -107,7 +107,8 @@ static double fourth_difference(const string *s, size_t row) {
     return lb_norm(lb_step(outer, -3, lb_sub(step_from(s, row), step_from(s, row + n - 1))));
 }
 
-/* The same string at a later time follows it row for row, and is rough only where it is joined on. */
+/* A second lap, which is the string at a later time, follows the first row for row, and is rough only where
+ * it is joined on. */
 static size_t find_second_lap(const string *s) {
     enum { MOST_LAPS = 16, NEAR_A_JOINT = 2 };
     double size = 0;

@@ -21,7 +21,7 @@ static const double SHORTEST_CONTACT = 1e-6;
  * cusp. The gap there goes as the cube of that angle or a higher power, and is lost in rounding soon below
  * it. */
 static const double CUSP_TURNING = 0.01;
-/* The search gives up after so many cells within single pieces, which takes some seconds. */
+/* The search gives up after this many cells within single pieces, which takes some seconds. */
 static const double MOST_SMALL_CELLS = 3e7;
 
 typedef struct {

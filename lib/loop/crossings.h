@@ -20,7 +20,7 @@ typedef LB_LIST(lb_crossing) lb_crossings;
 int lb_crossings_find(const lb_loop *loop, double least_fraction, lb_crossings *crossings,
                       lb_report *report) LB_MUST_USE;
 
-/* The same, but it leaves only the earliest, or none. */
+/* As lb_crossings_find, but it leaves only the earliest crossing, or none. */
 int lb_crossings_find_first(const lb_loop *loop, double least_fraction, lb_crossings *crossings,
                             lb_report *report) LB_MUST_USE;
 

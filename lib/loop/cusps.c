@@ -26,6 +26,8 @@ static const double STRAIGHT = 1e-8;
 /* The rounding of z, and a step of Newton's after which the next would be below it. */
 static const double Z_ROUNDING = 3e-16;
 static const double LAST_STEP = 1e-14;
+/* The list of this many cusps takes 170 MB. */
+static const double MOST_CUSPS = 1e6;
 /* A search that converges takes a tenth of these. */
 enum { MOST_SLIDES = 100, MOST_STRIDES = 60 };
 
@@ -185,27 +187,37 @@ static bool search_from(finder *f, double z_minus, double z_plus, double stride)
     return LB_PUSH(&f->found, c);
 }
 
-/* Analytic curves that agree at a few unrelated points are the same curve. */
-static bool coincide(const finder *f, const lb_vec *plus, size_t size, lb_cusp *c) {
-    static const double UNRELATED_STEP = 0.1234567;
+/* Analytic curves that agree at a few unrelated points share an arc. A mover that turns back may cover only
+ * part of the other's curve, so the points are spread over all of it. */
+static bool share_an_arc(const finder *f, const lb_vec *plus, size_t size, lb_cusp *first) {
+    static const double UNRELATED_STEP = 0.6180339887498949;
+    enum { TRIALS = 55, ENOUGH = 4 };
 
-    for (int trial = 7; trial >= 0; trial--) {
+    int found = 0;
+    for (int trial = 0; trial < TRIALS && found < ENOUGH; trial++) {
+        const double z = fmod(trial * UNRELATED_STEP, 1);
         lb_vec jet[2];
-        lb_fourier_jet(&f->mover[LB_MINUS], trial * UNRELATED_STEP, 1, jet);
+        lb_fourier_jet(&f->mover[LB_MINUS], z, 1, jet);
 
         size_t nearest = 0;
         for (size_t j = 1; j < size; j++)
             if (lb_distance2(jet[1], plus[j]) < lb_distance2(jet[1], plus[nearest]))
                 nearest = j;
+        const double to_neighbours = lb_distance(plus[nearest], plus[(nearest + 1) % size]) +
+                                     lb_distance(plus[nearest], plus[(nearest + size - 1) % size]);
+        if (lb_distance(jet[1], plus[nearest]) > to_neighbours)
+            continue;
 
-        c->z[LB_PLUS] = (double)nearest / (double)size;
-        settle(f, c, trial * UNRELATED_STEP);
-        if (c->separation > CONTACT && trial)
-            return false;
+        lb_cusp c = {.z = {z, (double)nearest / (double)size}};
+        settle(f, &c, z);
+        if (c.separation <= CONTACT && lb_norm(c.bend[LB_MINUS]) > RESTING && found++ == 0)
+            *first = c;
     }
+    if (found < ENOUGH)
+        return false;
 
-    classify(c);
-    c->contact = LB_COINCIDENT;
+    classify(first);
+    first->contact = LB_COINCIDENT;
     return true;
 }
 
@@ -341,10 +353,18 @@ int lb_cusps_find(const lb_loop *loop, lb_cusps *cusps, lb_report *report) {
 
     lb_cusp common = {0};
     bool made;
-    if (coincide(&f, plus, size[1], &common))
+    if (share_an_arc(&f, plus, size[1], &common))
         made = LB_PUSH(&f.found, common);
     else
         made = scan(&f, (lb_vec *const[]){minus, plus}, size);
+
+    const double count =
+        (double)f.found.count * (double)loop->mover[0].repeat * (double)loop->mover[1].repeat;
+    if (count > MOST_CUSPS && common.contact != LB_COINCIDENT)
+        return LB_FAIL(report,
+                       "the movers repeat themselves %zu and %zu times, which makes %.3g cusps and "
+                       "pseudocusps; the limit is %.3g",
+                       loop->mover[0].repeat, loop->mover[1].repeat, count, MOST_CUSPS);
 
     for (size_t i = 0; made && i < f.found.count; i++)
         made = unfold(loop, &f.found.item[i], cusps);

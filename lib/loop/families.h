@@ -20,7 +20,7 @@ int lb_family_build(const lb_family *family, const double *value, lb_loop *loop,
 int lb_loop_random(lb_loop *loop, const lb_mover_kind *kind, size_t count, uint64_t seed,
                    lb_report *report) LB_MUST_USE;
 
-/* A kinked one like those of simulations, with segments whose lengths span so many decades. */
+/* A kinked loop like those of simulations, with segments whose lengths span the given number of decades. */
 int lb_loop_random_uneven(lb_loop *loop, size_t count, double decades, uint64_t seed,
                           lb_report *report) LB_MUST_USE;
 

@@ -19,8 +19,8 @@ void lb_fourier_complex_jet(const lb_mover *mover, double complex z, int order, 
 typedef double complex (*lb_filter)(double n, double argument);
 lb_vec *lb_fourier_sample(const lb_mover *mover, size_t size, lb_filter filter, double argument);
 
-/* The same for many filters in turn, with one plan of FFTW. Each result lasts until the next. Start from {0}.
- */
+/* Samples of one mover through many filters in turn, with one plan of FFTW. Each result lasts until the next.
+ * Start from {0}. */
 typedef struct {
     size_t size;
     lb_fft fft;

@@ -3,10 +3,10 @@
 #include <string.h>
 
 #include "base/limits.h"
-#include "base/rounding.h"
 #include "loop/arclength.h"
 #include "loop/fourier.h"
 #include "loop/repair.h"
+#include "loop/rounding.h"
 
 static const struct {
     const char *name;

@@ -35,7 +35,7 @@ typedef struct {
 /* The loop comes exact, of length 1 and at rest; see lb_loop_adopt. */
 int lb_loop_of_rows(lb_loop *loop, const lb_rows rows[2], lb_reading reading, lb_report *report) LB_MUST_USE;
 
-/* These give one mover as it is written. */
+/* Each of these functions gives one mover as it is written. */
 int lb_segments_from_rows(const double *rows, size_t count, lb_mover *mover, lb_report *report) LB_MUST_USE;
 int lb_fourier_from_rows(const double *rows, size_t count, lb_mover *mover, lb_report *report) LB_MUST_USE;
 

@@ -16,7 +16,7 @@ typedef struct {
 } lb_shape;
 
 int lb_shape_init(lb_shape *shape, const lb_loop *loop, lb_report *report) LB_MUST_USE;
-/* The same in steps. Only a plan needs the chords, and sums over bands need no cusps, which are the slow
+/* lb_shape_init in steps. Only a plan needs the chords, and sums over bands need no cusps, which are the slow
  * part. */
 int lb_shape_init_curves(lb_shape *shape, const lb_loop *loop, lb_report *report) LB_MUST_USE;
 int lb_shape_add_chords(lb_shape *shape, lb_report *report) LB_MUST_USE;

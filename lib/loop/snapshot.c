@@ -2,11 +2,11 @@
 
 #include "base/fft.h"
 #include "base/limits.h"
-#include "base/rounding.h"
 #include "loop/arclength.h"
 #include "loop/continuity.h"
 #include "loop/fourier.h"
 #include "loop/repair.h"
+#include "loop/rounding.h"
 
 /* A speed typed to a few digits may be over 1 by this much. */
 static const double TYPED_SPEED = 1e-3;
@@ -274,7 +274,8 @@ static int check_points(const lb_string_point *points, size_t count, lb_report *
 
 /* Leaves out a last point that is the first again. */
 static size_t count_distinct(const lb_string_point *points, size_t count, double rounding) {
-    /* It is this close to the first, in first steps, or within the rounding if that is well below a step. */
+    /* A last row that repeats the first is this close to it, in first steps, or within the rounding if that
+     * is well below a step. */
     static const double REPEATED = 1e-4;
     const double step = lb_distance(points[1].position, points[0].position);
     const double gap = lb_distance(points[count - 1].position, points[0].position);

@@ -1,5 +1,5 @@
-/* Method `auto`: the exact routes of lib/integral, then the steepest-descent path for what they leave rough.
- */
+/* The method `auto`: the exact rules of lib/integral, and then the steepest-descent path for values that miss
+ * the tolerance. */
 #include "base/limits.h"
 #include "base/modes.h"
 #include "integral/power.h"
@@ -16,7 +16,7 @@ static const double LINE_ROUNDING = 1e-12;
 /* The path costs the cube of the harmonics. Above this many it is not taken for a value that is merely faint.
  */
 enum { MOST_HARMONICS_FOR_FAINT_VALUES = 32 };
-/* The contour's own relative error, below which it mends nothing. */
+/* The contour's own relative error. A value that is already this good is not done again. */
 static const double CONTOUR_ERROR = 1e-9;
 
 double lb_fringe_share(const lb_engine *engine) {
@@ -84,7 +84,7 @@ int lb_retry_on_contour(lb_engine *engine, const lb_grid *grid, size_t d, int va
     return LB_OK;
 }
 
-/* One mode's values, as they are held against the tolerance. */
+/* One mode's values, while their errors are compared with the tolerance. */
 typedef struct {
     double mode;
     bool may_retry;
@@ -110,7 +110,8 @@ static int check_value(lb_engine *engine, mode_check *check, lb_vec k, lb_result
     if (result->power_err <= settings->tolerance * result->power)
         return LB_OK;
 
-    /* A few named directions are mostly far within the tolerance, and then need no true peak. */
+    /* A few named directions are mostly far within the tolerance of even a low bound on the peak, which saves
+     * the search for the true one. */
     if (check->surely_allowed < 0 && check->lone_mode && settings->goal == LB_OF_VALUE)
         LB_TRY(lb_surely_allowed_error(engine, check->mode, &check->surely_allowed, report));
     if (result->power_err <= check->surely_allowed)
@@ -183,7 +184,8 @@ static int retry_on_line(lb_engine *engine, const lb_grid *grid, bool *any_to_re
     return changed ? check_grid(engine, grid, true, any_to_retry, report) : LB_OK;
 }
 
-/* With no tolerance given, a value that misses the default is still a quiet success at LB_QUIET_TOLERANCE. */
+/* With no tolerance given, a value that misses the default is not flagged unless it misses LB_QUIET_TOLERANCE
+ * too. */
 static int excuse_near_misses(lb_engine *engine, const lb_grid *grid, lb_report *report) {
     for (size_t at = 0; at < grid->mode_count * grid->directions; at++) {
         lb_result *result = &grid->out[at];

@@ -137,8 +137,8 @@ int lb_run_contour(const lb_task *task, lb_report *report) {
         lb_integral *out = &task->out[i];
         const bool done = descend(&d, task->modes[i], out);
 
-        /* Up to the prefactors' top harmonic, they can outgrow the damping on the way to a far saddle
-         * (or there is none). The real axis is then the better path. */
+        /* At modes up to the prefactors' top harmonic, the prefactors can outgrow the damping on the way to a
+         * far saddle, or there is no saddle. The real axis is then the better path. */
         if (task->modes[i] <= 2 * (double)path->mover->count) {
             lb_integral real = {0};
             lb_direct_at(task->curve, task->k, task->modes[i], task->values, &real);

@@ -3,7 +3,7 @@
 #include "integral/power.h"
 #include "method/engine_parts.h"
 
-/* Named directions get every digit that the line can give, and a peak needs only a few. */
+/* Named directions are computed to full precision. The search for a peak needs only a few digits. */
 static const double FULL_PRECISION = 1e-13;
 static const double PROBE_TOLERANCE = 1e-6;
 

@@ -52,18 +52,18 @@ double lb_fringe_share(const lb_engine *engine);
 /* Sets the result's power and its errors from its integrals. */
 lb_power_parts lb_set_power(const lb_engine *engine, lb_result *result, lb_vec k, double mode);
 
-/* Flags the smooth movers, of up to so many harmonics, whose relative error is above the limit. Says whether
- * the result is then flagged. */
+/* Flags the smooth movers, up to the given number of harmonics, whose relative error is above the limit. Says
+ * whether the result is then flagged. */
 bool lb_flag_rough_movers(const lb_engine *engine, lb_result *result, const lb_power_parts *parts,
                           double limit, size_t harmonics);
 /* Does the flagged movers of direction d again, on the steepest-descent path. */
 int lb_retry_on_contour(lb_engine *engine, const lb_grid *grid, size_t d, int values,
                         lb_report *report) LB_MUST_USE;
 
-/* The error of power that the tolerance allows in any direction. */
+/* The error of dP/dOmega that the tolerance allows in any direction. */
 int lb_allowed_error(lb_engine *engine, double mode, double *allowed, lb_report *report) LB_MUST_USE;
 
-/* Part of that, which is found without a search for the cusps. */
+/* A lower bound on lb_allowed_error, which needs no search for the cusps. */
 int lb_surely_allowed_error(lb_engine *engine, double mode, double *allowed, lb_report *report) LB_MUST_USE;
 
 int lb_run_auto(lb_engine *engine, const lb_grid *grid, bool may_darken, lb_report *report) LB_MUST_USE;

@@ -1,4 +1,5 @@
-/* Method `auto` where nothing needs repair, which is nearly everywhere on a map or in a sum. */
+/* The method `auto` for eight directions at a time. It serves while every value meets the tolerance, which is
+ * nearly everywhere on a map or in a sum. */
 #include "method/engine.h"
 #include "method/engine_parts.h"
 
@@ -20,7 +21,7 @@ typedef struct {
     size_t served;
 } checker;
 
-/* A value that misses the tolerance stops the run, and is no failure. */
+/* A value that misses the tolerance ends the run of lanes, and is left to the general engine. */
 static int check_lanes(void *context, const lb_exact_lanes_run *run, lb_report *report) {
     (void)report;
     checker *c = context;

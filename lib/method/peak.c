@@ -109,7 +109,7 @@ static size_t probe_directions(const lb_shape *shape, const lb_vec *approach, si
     return count + NEAR_THE_CURVES;
 }
 
-/* The greatest power that these probes surely have. */
+/* The greatest power among these probes, less its error. */
 static double surely_brightest(const lb_engine *engine, double mode, const lb_vec *k, size_t count,
                                lb_result *probe) {
     double brightest = 0;

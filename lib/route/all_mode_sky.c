@@ -9,10 +9,12 @@ static const double MOST_DIRECTIONS = 2e5;
 static const double FEWEST_DIRECTIONS = 2000;
 static const double LONGEST_SECONDS = 10;
 
-/* The error of their sum falls about as this over their number, on random loops of some dozen kinks. */
+/* The relative error of these rows' sum is about this over their number, on random loops of some dozen kinks.
+ */
 static const double DIRECTIONS_AT_UNIT_TOLERANCE = 50;
 
-/* Of a step in phi, so that no direction falls on a segment that lies along an axis. */
+/* The rings are turned by this share of a step in phi, so that no direction falls on a segment that lies
+ * along an axis. */
 static const double TURN = 0.37;
 
 typedef struct {
@@ -25,8 +27,8 @@ static void rings_sum_free(rings_sum *s) {
 }
 
 bool lb_all_mode_sky_is_affordable(const lb_job *job) {
-    return lb_time_domain_check(&job->loop, job->tolerance, &(lb_report){0}) == LB_OK &&
-           FEWEST_DIRECTIONS * lb_time_domain_seconds(&job->loop, job->tolerance) <= LONGEST_SECONDS;
+    return lb_time_domain_check(&job->loop, job->request.tolerance, &(lb_report){0}) == LB_OK &&
+           FEWEST_DIRECTIONS * lb_time_domain_seconds(&job->loop, job->request.tolerance) <= LONGEST_SECONDS;
 }
 
 static int add_node(void *context, const lb_node *node, lb_report *report) {
@@ -42,15 +44,16 @@ static int add_node(void *context, const lb_node *node, lb_report *report) {
 int lb_all_mode_sky_list(const lb_plan *plan, const lb_rates *total, size_t place, lb_builder *builder,
                          lb_report *report) {
     const lb_job *job = plan->job;
-    const double affordable = SECONDS / lb_time_domain_seconds(&job->loop, job->tolerance);
-    const double directions = lb_clamp(lb_min(affordable, DIRECTIONS_AT_UNIT_TOLERANCE / job->tolerance),
-                                       FEWEST_DIRECTIONS, MOST_DIRECTIONS);
+    const double affordable = SECONDS / lb_time_domain_seconds(&job->loop, job->request.tolerance);
+    const double directions =
+        lb_clamp(lb_min(affordable, DIRECTIONS_AT_UNIT_TOLERANCE / job->request.tolerance), FEWEST_DIRECTIONS,
+                 MOST_DIRECTIONS);
     const double degree = sqrt(directions / LB_NODES_FOR_A_SQUARED_DEGREE);
     const lb_rings rings = {{degree, degree}, 1, .turn = TURN};
     const lb_reach everywhere = lb_reach_of(&plan->shape, 1, 0);
 
     LB_SCOPED(rings_sum_free) rings_sum s = {0};
-    if (!lb_time_domain_init(&s.time_domain, &job->loop, job->tolerance))
+    if (!lb_time_domain_init(&s.time_domain, &job->loop, job->request.tolerance))
         return LB_NO_MEMORY(report);
     LB_TRY(lb_rings_visit(&everywhere, &rings, &(lb_node_receiver){add_node, &s, report}));
 

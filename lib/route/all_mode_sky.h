@@ -7,7 +7,8 @@
 
 bool lb_all_mode_sky_is_affordable(const lb_job *job);
 
-/* Their sky's error is the distance of their sum from `total`. `place` puts their blocks after the others. */
+/* The error of these rows' sky is the distance of their sum from `total`. `place` puts their blocks after the
+ * others. */
 int lb_all_mode_sky_list(const lb_plan *plan, const lb_rates *total, size_t place, lb_builder *builder,
                          lb_report *report) LB_MUST_USE;
 

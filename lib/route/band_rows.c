@@ -7,7 +7,7 @@
 /* A block of rays costs about this much, which keeps the threads and the shards evenly loaded. */
 static const double PIECE_SECONDS = 0.05;
 
-/* A block of single modes has about so many rows, since each holds fifty numbers once it is evaluated. */
+/* A block of single modes has about this many rows, since each holds fifty numbers once it is evaluated. */
 enum { SINGLE_MODE_ROWS = 4096 };
 
 static void set_row(lb_block *block, size_t row, const lb_ray *ray, size_t replicate) {
@@ -31,7 +31,7 @@ static int by_mode_and_direction(const void *left, const void *right) {
 
 /* The rows that each ray becomes. */
 static size_t rows_of_a_ray(const lb_plan *plan, const lb_band *band) {
-    const bool every_mode = !plan->job->rows.many_modes && lb_band_is_exact(band);
+    const bool every_mode = lb_rows_have_integrals(plan->job) && lb_band_is_exact(band);
     return every_mode ? (size_t)lb_band_mode_count(band, plan->shape.lattice) : 1;
 }
 
@@ -43,7 +43,7 @@ static int list_piece(const lb_plan *plan, const lb_piece *piece, lb_ray *rays, 
     lb_band_draw(band, &sampling->skies.item[piece->band], lattice, piece, rays);
 
     /* A ray with a single mode stands for all those of its band. */
-    const bool single_modes = !plan->job->rows.many_modes;
+    const bool single_modes = lb_rows_have_integrals(plan->job);
     if (single_modes && !lb_band_is_exact(band)) {
         for (size_t i = 0; i < piece->count; i++)
             rays[i].weight *= band->stride / lattice;
@@ -72,7 +72,7 @@ static int list_band(const lb_plan *plan, size_t b, lb_ray *rays, lb_builder *bu
     const double ray_seconds = band->seconds / (double)(directions * band->replicates);
 
     double pieces_for_a_ray = lb_max(ray_seconds / PIECE_SECONDS, 1.0 / LB_PIECE_RAYS);
-    if (!plan->job->rows.many_modes)
+    if (lb_rows_have_integrals(plan->job))
         pieces_for_a_ray = (double)rows_of_a_ray(plan, band) / SINGLE_MODE_ROWS;
     const double pieces = ceil((double)directions * pieces_for_a_ray);
     const size_t size = LB_LANES * (size_t)ceil((double)directions / pieces / LB_LANES);
@@ -90,7 +90,7 @@ static int list_band(const lb_plan *plan, size_t b, lb_ray *rays, lb_builder *bu
 
 int lb_bands_list_rows(lb_plan *plan, lb_builder *builder, lb_report *report) {
     lb_sampling *sampling = lb_bands_of(plan->job);
-    LB_TRY(lb_sampling_build_skies(sampling, &plan->shape, plan->request.threads, report));
+    LB_TRY(lb_sampling_build_skies(sampling, &plan->shape, plan->options.threads, report));
 
     LB_OWNED lb_ray *rays = malloc(LB_PIECE_RAYS * sizeof *rays);
     if (!rays)
@@ -129,8 +129,8 @@ static int sum_rays(lb_worker *w, lb_block *block, lb_report *report) {
     if (!LB_RESERVE(&w->rates, LB_MOST_BINS) || !lb_block_reserve(block, &w->layout, LB_MOST_BINS))
         return LB_NO_MEMORY(report);
 
-    const lb_band_task task = {w->shape,        band,         sampling->tolerance,
-                               w->job->moments, w->rays.item, block->rows};
+    const lb_band_task task = {w->shape,     band,       sampling->tolerance, w->job->request.moments,
+                               w->rays.item, block->rows};
     LB_TRY(lb_band_evaluate(&source, &task, w->rates.item, report));
 
     for (size_t bin = 0, bins = lb_band_bin_count(band); bin < bins; bin++) {
@@ -148,7 +148,7 @@ int lb_bands_evaluate(lb_worker *worker, lb_block *block, lb_report *report) {
     while (of_all_modes < block->rows && block->column[LB_M][of_all_modes] == LB_ALL_MODES)
         of_all_modes++;
 
-    if (worker->job->rows.many_modes && of_all_modes < block->rows)
+    if (!lb_rows_have_integrals(worker->job) && of_all_modes < block->rows)
         return sum_rays(worker, block, report);
     return lb_evaluate_integrals(worker, block, report);
 }

@@ -1,8 +1,8 @@
 /* Bands of modes: from their rows to a spectrum. */
 #include "route/bands.h"
 
-/* The bins' miss of a better total is shared out among the sampled bands by power, and counts as error in
- * each. */
+/* The difference between a better total and the bins' sum is shared among the sampled bands in proportion to
+ * their power, and is added to their errors. */
 static void add_share_of_miss(const lb_band_sums *sums, double from, double to, lb_rates *sum) {
     const lb_binned *binned = &sums->binned;
     size_t first = 0;
@@ -55,7 +55,8 @@ lb_band_sums *lb_band_sums_of(lb_reducer *reducer) {
         return NULL;
 
     sums->seen = calloc(bands->count + 1, sizeof *sums->seen);
-    return sums->seen && lb_binned_init(&sums->binned, bands, &job->loop, job->all_modes) ? sums : NULL;
+    return sums->seen && lb_binned_init(&sums->binned, bands, &job->loop, job->request.all_modes) ? sums
+                                                                                                  : NULL;
 }
 
 int lb_bands_reduce(lb_reducer *reducer, const lb_block *block, lb_report *report) {
@@ -72,8 +73,8 @@ int lb_bands_reduce(lb_reducer *reducer, const lb_block *block, lb_report *repor
         }
 
         lb_rates flux = lb_row_flux(job, block, at, &reducer->compass);
-        for (lb_quantity quantity = 0;
-             !job->rows.many_modes && quantity < (job->moments ? LB_QUANTITIES : LB_QUANTITY_LDOT);
+        for (lb_quantity quantity = 0; lb_rows_have_integrals(job) &&
+                                       quantity < (job->request.moments ? LB_QUANTITIES : LB_QUANTITY_LDOT);
              quantity++)
             lb_rates_add_error(&flux, quantity, block->column[LB_SKY_ERR + quantity][at.row] * flux.power);
 
@@ -108,14 +109,14 @@ int lb_bands_finish(lb_reducer *reducer, lb_spectrum *spectrum, lb_report *repor
     const lb_band_sums *sums = lb_band_sums_of(reducer);
     if (!sums)
         return LB_NO_MEMORY(report);
-    if (lb_bands_are_missing(reducer, report) && (job->rows.many_directions || !job->edited))
+    if (lb_bands_are_missing(reducer, report) && (!lb_rows_have_directions(job) || !job->edited))
         return LB_BAD_INPUT;
 
     for (size_t i = 0; i < job->modes.count; i++) {
         const double mode = job->modes.item[i];
-        const lb_rates rates = job->total_only
+        const lb_rates rates = job->planned.total_only
                                    ? (lb_rates){0}
-                                   : lb_binned_sum(&sums->binned, mode, lb_max(mode, job->band_high));
+                                   : lb_binned_sum(&sums->binned, mode, lb_max(mode, job->request.band_high));
         LB_TRY(lb_spectrum_add_mode(spectrum, mode, rates, report));
     }
     return LB_OK;

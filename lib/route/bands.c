@@ -16,37 +16,39 @@ void lb_bands_release(void *state) {
 lb_sampling_request lb_bands_request(const lb_plan *plan) {
     const lb_job *job = plan->job;
     lb_sampling_request request = {
-        &plan->shape, 1, INFINITY, job->tolerance, 0, !job->best_effort, plan->simd, plan->request.threads};
-    request.seconds = lb_job_effort(job) * (job->best_effort ? LB_BEST_EFFORT_SECONDS : LB_DEMANDED_SECONDS);
+        &plan->shape,         1, INFINITY, job->request.tolerance, 0, !job->request.best_effort, plan->simd,
+        plan->options.threads};
+    request.seconds =
+        lb_job_effort(job) * (job->request.best_effort ? LB_BEST_EFFORT_SECONDS : LB_DEMANDED_SECONDS);
 
-    if (job->band_high != 0) {
+    if (lb_job_is_band(job)) {
         request.low = job->modes.item[0];
-        request.high = job->band_high;
+        request.high = job->request.band_high;
     }
-    if (plan->request.real_directions)
+    if (plan->options.real_directions)
         request.row_seconds = ROW_SECONDS + 2 * lb_trial_node_seconds(&job->loop);
     return request;
 }
 
 static void set_rows(lb_job *job, bool real_directions) {
     const lb_bands *bands = &lb_bands_of(job)->bands;
-    job->rows = (lb_row_contents){.many_modes = !real_directions,
-                                  .many_directions = !real_directions,
-                                  .band_columns = true,
-                                  .sky_errors = real_directions,
-                                  .scattered = true};
+    job->planned.rows =
+        (lb_row_contents){.kind = real_directions ? LB_ROW_OF_ONE_MODE : LB_ROW_OF_A_BAND_OVER_A_SKY,
+                          .band_columns = true,
+                          .sky_errors = real_directions,
+                          .scattered = true};
     if (bands->count > 0)
-        job->top_mode = bands->item[bands->count - 1].high;
+        job->planned.top_mode = bands->item[bands->count - 1].high;
 }
 
 int lb_bands_adopt(lb_plan *plan, lb_report *report) {
     lb_job *job = plan->job;
-    set_rows(job, plan->request.real_directions);
+    set_rows(job, plan->options.real_directions);
     plan->seconds += lb_sampling_seconds(lb_bands_of(job));
 
     /* The modes that skysum lists one by one. */
     const double lattice = plan->shape.lattice;
-    for (int n = 1; job->all_modes && (n == 1 || n * lattice < LB_FIRST_WIDE_BIN); n++)
+    for (int n = 1; job->request.all_modes && (n == 1 || n * lattice < LB_FIRST_WIDE_BIN); n++)
         if (!LB_PUSH(&job->modes, n * lattice))
             return LB_NO_MEMORY(report);
     return LB_OK;
@@ -99,17 +101,18 @@ int lb_bands_parse(lb_job *job, const lb_entries *entries, lb_report *report) {
     LB_TRY(lb_bands_check(&sampling->bands, lb_loop_lattice(&job->loop), report));
     LB_TRY(lb_entry_numbers(entries, "band-tolerance", &sampling->tolerance, 1, report));
 
-    job->top_mode = sampling->bands.item[sampling->bands.count - 1].high;
+    job->planned.top_mode = sampling->bands.item[sampling->bands.count - 1].high;
     return lb_tolerance_check(sampling->tolerance, report) == LB_OK ? LB_OK : LB_BAD_INPUT;
 }
 
 int lb_bands_read(lb_job *job, const lb_entries *entries, lb_report *report) {
     LB_TRY(lb_bands_parse(job, entries, report));
-    if (job->sky != LB_SKY_QUADRATURE)
+    if (job->request.sky != LB_SKY_QUADRATURE)
         return LB_REFUSE(report, "the bands of modes do not fit the sky");
-    if (lb_bands_of(job)->bands.count == 0 && !job->total_only)
+    if (lb_bands_of(job)->bands.count == 0 && !job->planned.total_only)
         return LB_REFUSE(report, "the header lacks the bands of its sum");
-    if (job->all_modes && !job->total_only && !(job->top_mode > (double)LB_MAX_MODE / 2))
+    if (job->request.all_modes && !job->planned.total_only &&
+        !(job->planned.top_mode > (double)LB_MAX_MODE / 2))
         return LB_REFUSE(report, "the bands stop short of the sum over all modes");
 
     set_rows(job, !lb_entry_is(entries, "sky", "bands"));
@@ -118,7 +121,7 @@ int lb_bands_read(lb_job *job, const lb_entries *entries, lb_report *report) {
 
 bool lb_bands_has_row(const lb_job *job, double mode, double replicate) {
     if (mode == LB_ALL_MODES)
-        return job->rows.all_mode_rows && replicate == 0;
+        return job->planned.rows.all_mode_rows && replicate == 0;
 
     const lb_bands *bands = &lb_bands_of(job)->bands;
     const size_t band = lb_bands_find(bands, mode);

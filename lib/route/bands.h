@@ -8,7 +8,7 @@
 #include "route/route.h"
 
 static inline lb_sampling *lb_bands_of(const lb_job *job) {
-    return job->route_state;
+    return job->planned.route_state;
 }
 
 /* A request for the job's modes, with the time that its effort allows. */
@@ -28,7 +28,7 @@ typedef struct {
     lb_rates by_mover[2]; /* its two halves, while its pieces come in */
 } lb_band_sums;
 
-/* They are made at the first call. NULL: out of memory. */
+/* The reducer's sums, which are made at the first call. NULL: out of memory. */
 lb_band_sums *lb_band_sums_of(lb_reducer *reducer);
 
 /* True if some replicate of some band has no rows; the report then says which. */

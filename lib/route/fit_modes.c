@@ -3,9 +3,13 @@
 #include <string.h>
 
 #include "base/limits.h"
-#include "base/precision.h"
 #include "base/threads.h"
 #include "flux/flux.h"
+
+/* Shares of the tolerance for each mode's sum, and for the polynomials' remainders together. The rest is for
+ * the magnification of the former by interpolation. Smaller shares add rings and panels. */
+static const double FIT_MODE_SHARE = 0.4;
+static const double FIT_REMAINDER_SHARE = 0.4;
 
 enum { NODES = LB_PANEL_NODES, MOST_PANEL_MODES = 2 * NODES + 1 };
 
@@ -17,7 +21,8 @@ static const double FIRST_EDGES[] = {1, 16, FIRST_FITTED_MODE, 128};
  */
 static const double FINE_TOLERANCE = 2e-6;
 static const double FINE_EDGES[] = {1, 16, FIRST_FITTED_MODE, 64, 128, 8192};
-/* One mode may take this share of the time. A fit has some fifty, and most are far cheaper than its worst. */
+/* One mode may take this share of the time. A fit has some fifty modes, and most are far cheaper than its
+ * worst. */
 static const double MODE_TIME_SHARE = 0.5;
 /* Pseudocusps fade over a fixed factor in m, so a wide panel loses this much of its low end first. */
 static const double WIDEST_SPLIT = 64;
@@ -100,9 +105,10 @@ static int find_rule(void *context, size_t item, int thread, lb_report *report) 
     const size_t place = p->modes.count - 1 - item; /* the costliest first */
     const double mode = p->modes.item[place];
 
-    /* Only the nodes of a polynomial decide whether its panel is split. */
+    /* Only the modes through which a panel's polynomial passes need a trial sum, since they decide whether it
+     * is split. */
     const lb_wanted_sum wanted = mode < FIRST_FITTED_MODE * p->fit->lattice ? LB_ROUGH_SUM : LB_PLANNING_SUM;
-    const lb_mode_request request = {mode, LB_FIT_MODE_SHARE * p->request->tolerance,
+    const lb_mode_request request = {mode, FIT_MODE_SHARE * p->request->tolerance,
                                      MODE_TIME_SHARE * p->request->seconds, wanted, .in_a_fit = true};
     return lb_rule_for_sum(&p->trials, thread, request, &p->rules.item[place], report);
 }
@@ -121,6 +127,8 @@ static int find_rules(planner *p, size_t first, size_t end, lb_report *report) {
 
     for (; p->ruled < p->modes.count; p->ruled++) {
         p->seconds += p->rules.item[p->ruled].seconds;
+        lb_notice_slow_spectrum(p->request->slow_seconds, 2 * p->seconds,
+                                report); /* the rows repeat the trials */
         p->missed = p->missed || !p->rules.item[p->ruled].kind;
     }
     return LB_OK;
@@ -148,7 +156,8 @@ static lb_rates sum_panel(const planner *p, size_t panel, double *remainder) {
         lb_rates_clear_errors(&rates[i]);
     const lb_rates bare = lb_panel_sum(&without_limit, &listed, 0, mode[0], until);
 
-    /* A remainder well below the samples' errors is their noise. */
+    /* A remainder that is well below the errors of the modes' sums is only their noise, and splitting would
+     * not lower it. */
     *remainder = lb_rates_worst_error(&bare, lb_lever_arm(p->request->shape->loop));
     if (*remainder < (with_samples - bare.power_err) / 2)
         *remainder = 0;
@@ -195,7 +204,7 @@ static int refine_panels(planner *p, double *error, lb_report *report) {
         const bool too_narrow =
             worst + 2 == p->edges.count &&
             p->edges.item[worst + 1] < lb_square(NARROWEST_LAST_PANEL) * p->edges.item[worst];
-        if (remainders <= LB_FIT_REMAINDER_SHARE * p->request->tolerance * total.power || too_narrow ||
+        if (remainders <= FIT_REMAINDER_SHARE * p->request->tolerance * total.power || too_narrow ||
             p->seconds > p->request->seconds)
             return LB_OK;
 
@@ -211,7 +220,7 @@ static void choose_power_law(const lb_shape *shape, lb_fit *fit) {
     for (size_t i = 0; i < shape->cusps.count; i++)
         fit->limit += shape->cusps.item[i].coefficient;
 
-    /* On the lattice, a cusp's repeats add in amplitude and not in power. */
+    /* If the loop repeats itself, the copies of a cusp add in amplitude and not in power. */
     fit->limit *= shape->curve[LB_MINUS].repeat * shape->curve[LB_PLUS].repeat * pow(shape->lattice, -4. / 3);
 
     if (lb_shape_has_contact(shape, LB_TOUCHING)) {

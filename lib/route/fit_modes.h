@@ -3,6 +3,7 @@
 #define LB_FIT_H
 
 #include "grid/rule.h"
+#include "route/effort.h"
 #include "route/panels.h"
 
 /* Start from {0}. */
@@ -22,9 +23,10 @@ typedef struct {
     double seconds; /* nominal, of one core */
     lb_simd simd;
     int threads;
+    double *slow_seconds; /* for lb_notice_slow_spectrum */
 } lb_fit_request;
 
-/* It gives up, with an infinite error, as soon as one mode's sum costs too much. */
+/* The search gives up, with an infinite error, as soon as one mode's sum costs too much. */
 int lb_schedule_fit(lb_schedule *schedule, const lb_fit_request *request, lb_report *report) LB_MUST_USE;
 
 #endif

@@ -13,7 +13,7 @@ static const double MOST_WEIGHED_BLOCKS = 32768;
 /* A patch's radius spans this many cells, unless an nside is given. */
 static const double CELLS_IN_A_RADIUS = 80;
 
-/* A multi-order map or a patch has about so many directions. */
+/* A multi-order map or a patch has about this many directions. */
 static const double NOMINAL_CELLS = 50000;
 
 typedef struct {
@@ -28,7 +28,7 @@ static int64_t between(int64_t low, int64_t value, int64_t high) {
 
 static tile_size choose_size(const lb_job *job, int64_t directions) {
     const int64_t modes = (int64_t)job->modes.count;
-    if (!job->by_direction) {
+    if (!job->planned.by_direction) {
         const int64_t rows = directions * between(1, modes, LEAST_BLOCKS) / LEAST_BLOCKS;
         return (tile_size){1, LB_LANES * between(1, rows / LB_LANES, MOST_ROWS / LB_LANES)};
     }
@@ -52,14 +52,14 @@ static void fill_tile(const lb_plan *plan, const double *modes, size_t first, si
             column[LB_PIXEL][row + d] = (double)(int64_t)(first + d);
         }
 
-    for (size_t row = 0; job->sky == LB_SKY_NAMED && row < block->rows; row++) {
-        const double *angles = plan->request.angles.item + 2 * (first + row % directions);
+    for (size_t row = 0; job->request.sky == LB_SKY_NAMED && row < block->rows; row++) {
+        const double *angles = plan->options.angles.item + 2 * (first + row % directions);
         column[LB_THETA][row] = angles[0];
         column[LB_PHI][row] = angles[1];
         column[LB_WEIGHT][row] = 0;
     }
 
-    if (job->sky == LB_SKY_HEALPIX && plan->request.locate)
+    if (job->request.sky == LB_SKY_HEALPIX && plan->options.locate)
         lb_block_locate(block, job);
 }
 
@@ -69,13 +69,14 @@ static double cost_of_pixels(const lb_plan *plan, double mode, int64_t first, in
     enum { SAMPLES = 16 };
     const lb_job *job = plan->job;
     lb_reach reach = lb_reach_of(&plan->shape, mode, 0);
-    reach.depth = 2 - log(job->tolerance) / 2;
+    reach.depth = 2 - log(job->request.tolerance) / 2;
 
     double cost = 0;
     for (int64_t pixel = first; pixel < first + count; pixel += count / SAMPLES + 1) {
         double theta;
         double phi;
-        lb_healpix_locate(job->nside, job->nested, (double[]){(double)pixel}, 1, &theta, &phi);
+        lb_healpix_locate(job->request.nside, job->request.nested, (double[]){(double)pixel}, 1, &theta,
+                          &phi);
         cost += !lb_reach_is_dark(&reach, lb_frame_at(theta, phi).k, 0);
     }
     return cost;
@@ -84,13 +85,14 @@ static double cost_of_pixels(const lb_plan *plan, double mode, int64_t first, in
 static int list_tiles(const lb_plan *plan, lb_builder *builder, lb_report *report) {
     const lb_job *job = plan->job;
     const int64_t modes = (int64_t)job->modes.count;
-    const int64_t count = job->sky == LB_SKY_NAMED ? job->directions : lb_healpix_count(job->nside);
+    const int64_t count =
+        job->request.sky == LB_SKY_NAMED ? job->directions : lb_healpix_count(job->request.nside);
     const tile_size size = choose_size(job, count);
     if (!lb_block_reserve(&builder->block, &builder->layout, (size_t)(size.modes * size.directions)))
         return LB_NO_MEMORY(report);
 
     const double blocks = (double)count * (double)modes / (double)size.directions;
-    const bool weighed = job->shards && !job->by_direction && blocks <= MOST_WEIGHED_BLOCKS;
+    const bool weighed = job->request.shards && !job->planned.by_direction && blocks <= MOST_WEIGHED_BLOCKS;
 
     for (int64_t place = 0; place < modes; place += size.modes)
         for (int64_t first = 0; first < count; first += size.directions) {
@@ -109,10 +111,10 @@ static int list_tiles(const lb_plan *plan, lb_builder *builder, lb_report *repor
 
 static int list_patches(const lb_plan *plan, lb_builder *builder, lb_report *report) {
     const lb_job *job = plan->job;
-    const double *patch = plan->request.patch;
+    const double *patch = plan->options.patch;
     int order = lb_healpix_order(patch[2] / CELLS_IN_A_RADIUS);
-    if (job->nside)
-        order = __builtin_ctzll((unsigned long long)job->nside);
+    if (job->request.nside)
+        order = __builtin_ctzll((unsigned long long)job->request.nside);
 
     for (size_t place = 0; place < job->modes.count; place++) {
         const lb_node_receiver receiver =
@@ -124,28 +126,44 @@ static int list_patches(const lb_plan *plan, lb_builder *builder, lb_report *rep
 }
 
 int lb_list_given_sky(lb_plan *plan, lb_builder *builder, lb_report *report) {
-    if (plan->job->sky == LB_SKY_PATCH)
+    if (plan->job->request.sky == LB_SKY_PATCH)
         return list_patches(plan, builder, report);
     return list_tiles(plan, builder, report);
 }
 
 double lb_given_directions(const lb_job *job) {
-    if (job->sky == LB_SKY_NAMED)
+    if (job->request.sky == LB_SKY_NAMED)
         return (double)job->directions;
-    if (job->sky == LB_SKY_HEALPIX)
-        return (double)lb_healpix_count(job->nside);
+    if (job->request.sky == LB_SKY_HEALPIX)
+        return (double)lb_healpix_count(job->request.nside);
     return NOMINAL_CELLS;
 }
 
 static const char *suits(const lb_plan *plan) {
-    const lb_sky sky = plan->job->sky;
+    const lb_sky sky = plan->job->request.sky;
     return sky == LB_SKY_QUADRATURE || sky == LB_SKY_MULTIORDER ? NULL : "the directions are given";
+}
+
+/* A smooth loop lights a strip along its tangent curves, of width m^(-1/3), and a dark pixel costs a tenth of
+ * a lit one. This only serves the forecast, and was within a factor of two on loops of 3 to 32 harmonics. */
+static double share_of_full_cost(const lb_job *job, double mode) {
+    static const double OF_A_DARK_PIXEL = 0.1;
+    static const double STRIP_WIDTH = 1.5;
+    if (job->request.sky != LB_SKY_HEALPIX || !lb_loop_is_smooth(&job->loop))
+        return 1;
+
+    const double harmonics =
+        (double)lb_fewer(job->loop.mover[LB_MINUS].count, job->loop.mover[LB_PLUS].count);
+    return lb_min(OF_A_DARK_PIXEL + STRIP_WIDTH * sqrt(harmonics) / cbrt(mode), 1);
 }
 
 static int plan_sky(lb_plan *plan, lb_report *report) {
     (void)report;
     const lb_job *job = plan->job;
-    plan->seconds = lb_given_directions(job) * (double)job->modes.count * lb_trial_node_seconds(&job->loop);
+    double modes = 0;
+    for (size_t i = 0; i < job->modes.count; i++)
+        modes += share_of_full_cost(job, job->modes.item[i]);
+    plan->seconds = lb_given_directions(job) * modes * lb_trial_node_seconds(&job->loop);
     return LB_OK;
 }
 

@@ -3,6 +3,9 @@
 #include "base/ordered.h"
 #include "route/skies.h"
 
+/* The nominal seconds allowed for one mode's sum over the sky, at an --effort of 1. */
+static const double MODE_SECONDS = 15;
+
 /* Nominal seconds for the sum against which a multi-order map is measured. */
 static const double REFERENCE_SECONDS = 1;
 
@@ -28,16 +31,17 @@ typedef struct {
 } mode_skies;
 
 static void mode_skies_free(mode_skies *s) {
-    for (size_t i = 0; s->slot && i < lb_ordered_slots(s->plan->request.threads); i++)
+    for (size_t i = 0; s->slot && i < lb_ordered_slots(s->plan->options.threads); i++)
         lb_rule_free(&s->slot[i].rule);
     free(s->slot);
     lb_trials_free(&s->trials);
 }
 
-/* With many modes a shard takes whole ones, taken to and fro, and is spared the others' trials. */
+/* With many modes, each shard takes whole modes and skips the trials of the others. They are dealt forwards
+ * and then backwards, to even out the cost. */
 static bool is_shards_mode(const lb_job *job, size_t place) {
-    const int64_t turn = (int64_t)(job->modes.count - 1 - place) % (2 * job->shards);
-    return job->shard == turn + 1 || job->shard == 2 * job->shards - turn;
+    const int64_t turn = (int64_t)(job->modes.count - 1 - place) % (2 * job->request.shards);
+    return job->request.shard == turn + 1 || job->request.shard == 2 * job->request.shards - turn;
 }
 
 static int take_mode(void *context, size_t slot, bool *end, lb_report *report) {
@@ -60,15 +64,15 @@ static int find_rule(void *context, size_t slot, int thread, lb_report *report) 
     if (s->shared)
         thread = LB_ALL_THREADS;
 
-    if (job->band_high != 0) /* its cells are those of the mode in its middle */
-        mode = s->plan->shape.lattice * ceil(sqrt(mode * job->band_high) / s->plan->shape.lattice);
-    if (job->sky == LB_SKY_MULTIORDER) {
-        const lb_mode_request map = {mode, job->tolerance, REFERENCE_SECONDS,
-                                     job->band_high != 0 ? LB_NO_SUM : LB_FULL_SUM};
+    if (lb_job_is_band(job)) /* a band's cells are laid out for the mode in its middle */
+        mode = s->plan->shape.lattice * ceil(sqrt(mode * job->request.band_high) / s->plan->shape.lattice);
+    if (job->request.sky == LB_SKY_MULTIORDER) {
+        const lb_mode_request map = {mode, job->request.tolerance, REFERENCE_SECONDS,
+                                     lb_job_is_band(job) ? LB_NO_SUM : LB_FULL_SUM};
         return lb_rule_for_map(&s->trials, thread, map, rule, report);
     }
 
-    const lb_mode_request request = {mode, job->tolerance, LB_MODE_SECONDS * lb_job_effort(job)};
+    const lb_mode_request request = {mode, job->request.tolerance, MODE_SECONDS * lb_job_effort(job)};
     return lb_rule_for_sum(&s->trials, thread, request, rule, report);
 }
 
@@ -81,18 +85,20 @@ static int list_mode(void *context, size_t slot, lb_report *report) {
 int lb_list_mode_skies(lb_plan *plan, lb_builder *builder, lb_report *report) {
     enum { MODES_FOR_A_THREAD = 4, MODES_FOR_A_SHARD = 10 };
     const lb_job *job = plan->job;
-    const int threads = plan->request.threads;
-    builder->keep_all = job->shards && job->modes.count >= MODES_FOR_A_SHARD * (size_t)job->shards;
+    const int threads = plan->options.threads;
+    builder->keep_all =
+        job->request.shards && job->modes.count >= MODES_FOR_A_SHARD * (size_t)job->request.shards;
     if (lb_peak_needs_cusps(&plan->shape, lb_modes_max(job->modes.item, job->modes.count)))
         LB_TRY(lb_shape_add_cusps(&plan->shape, report));
 
     LB_SCOPED(mode_skies_free) mode_skies s = {.plan = plan, .builder = builder};
-    s.shared = plan->request.locate || job->modes.count < MODES_FOR_A_THREAD * (size_t)threads;
+    s.shared = plan->options.locate || job->modes.count < MODES_FOR_A_THREAD * (size_t)threads;
     s.slot = calloc(lb_ordered_slots(threads), sizeof *s.slot);
     if (!s.slot)
         return LB_NO_MEMORY(report);
 
-    const lb_settings settings = {.tolerance = job->tolerance, .goal = job->goal, .simd = plan->simd};
+    const lb_settings settings = {
+        .tolerance = job->request.tolerance, .goal = job->planned.goal, .simd = plan->simd};
     LB_TRY(lb_trials_init(&s.trials, &plan->shape, &settings, threads, report));
     return lb_ordered_run(&(lb_ordered_steps){take_mode, find_rule, list_mode}, &s, s.shared ? 1 : threads,
                           report);
@@ -100,10 +106,10 @@ int lb_list_mode_skies(lb_plan *plan, lb_builder *builder, lb_report *report) {
 
 static const char *suits(const lb_plan *plan) {
     const lb_job *job = plan->job;
-    if (job->all_modes || job->band_high != 0)
+    if (job->request.all_modes || lb_job_is_band(job))
         return NULL;
-    return job->sky == LB_SKY_MULTIORDER ? "a multi-order map follows each mode's beam"
-                                         : "each mode of the list is summed by itself";
+    return job->request.sky == LB_SKY_MULTIORDER ? "a multi-order map follows each mode's beam"
+                                                 : "each mode of the list is summed by itself";
 }
 
 /* The skies are only found as they are listed, so their cost is a guess: rings that resolve every fringe, or
@@ -111,23 +117,23 @@ static const char *suits(const lb_plan *plan) {
 static int plan_skies(lb_plan *plan, lb_report *report) {
     (void)report;
     lb_job *job = plan->job;
-    job->rows.sky_errors = job->sky == LB_SKY_QUADRATURE;
+    job->planned.rows.sky_errors = job->request.sky == LB_SKY_QUADRATURE;
 
     for (size_t i = 0; i < job->modes.count; i++) {
-        double directions =
-            lb_band_exact_directions(&(lb_band){.high = job->modes.item[i]}, &plan->shape, job->tolerance);
-        if (job->sky == LB_SKY_MULTIORDER || lb_loop_is_smooth(&job->loop))
+        double directions = lb_band_exact_directions(&(lb_band){.high = job->modes.item[i]}, &plan->shape,
+                                                     job->request.tolerance);
+        if (job->request.sky == LB_SKY_MULTIORDER || lb_loop_is_smooth(&job->loop))
             directions = lb_min(directions, LB_MULTIORDER_MOST_CELLS);
         plan->seconds +=
-            lb_min(directions * lb_trial_node_seconds(&job->loop), LB_MODE_SECONDS * lb_job_effort(job));
+            lb_min(directions * lb_trial_node_seconds(&job->loop), MODE_SECONDS * lb_job_effort(job));
     }
     return LB_OK;
 }
 
 int lb_read_list_of_modes(lb_job *job, const lb_entries *entries, lb_report *report) {
     (void)entries;
-    job->rows.sky_errors = job->sky == LB_SKY_QUADRATURE;
-    if (job->all_modes || job->band_high != 0)
+    job->planned.rows.sky_errors = job->request.sky == LB_SKY_QUADRATURE;
+    if (job->request.all_modes || lb_job_is_band(job))
         return LB_REFUSE(report, "the header lacks the bands of its sum");
     return LB_OK;
 }

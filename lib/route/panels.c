@@ -3,8 +3,13 @@
 #include <gsl/gsl_linalg.h>
 
 #include "base/gauss.h"
-#include "base/precision.h"
 #include "base/solve.h"
+
+/* What a polynomial leaves out is taken as QUICK times its last coefficient if the coefficients fall quickly,
+ * and as QUICK + SLOW times if they do not fall. They are the least that hold 99 times in 100 in `make
+ * coverage`. */
+static const double QUICK_REMAINDER = 3;
+static const double SLOW_REMAINDER = 5;
 
 enum { NODES = LB_PANEL_NODES };
 
@@ -63,7 +68,7 @@ static bool panel_matches(const lb_fit *fit, const lb_listed *listed, size_t pan
 
 static int check_fit(const lb_fit *fit, const lb_job *job, lb_report *report) {
     const lb_listed listed = {job->modes.item, NULL, job->modes.count};
-    bool good = job->sky == LB_SKY_QUADRATURE && job->band_high == 0 && fit->edge.count > 0;
+    bool good = job->request.sky == LB_SKY_QUADRATURE && !lb_job_is_band(job) && fit->edge.count > 0;
     good = good &&
            (lb_loop_is_smooth(&job->loop) ? fit->exponent >= 0.1 && fit->exponent <= 1 : fit->exponent == 0);
     for (size_t i = 0; i < listed.count; i++)
@@ -97,9 +102,9 @@ int lb_fit_read(lb_fit *fit, lb_job *job, const lb_entries *entries, lb_report *
     if (fit->limit >= NO_LIMIT)
         fit->limit = INFINITY;
 
-    job->all_modes = true;
-    job->power_scale = fit->scale;
-    job->rows.sky_errors = true;
+    job->request.all_modes = true;
+    job->planned.power_scale = fit->scale;
+    job->planned.rows.sky_errors = true;
     return check_fit(fit, job, report);
 }
 
@@ -131,7 +136,7 @@ static double remainder_of(const polynomial *p, lb_quantity quantity) {
     double expected = 0;
     for (int degree = NODES - 4; degree < NODES; degree++)
         expected = lb_max(size[degree], decay * expected);
-    return (LB_QUICK_REMAINDER + LB_SLOW_REMAINDER * decay) * expected;
+    return (QUICK_REMAINDER + SLOW_REMAINDER * decay) * expected;
 }
 
 static void invert(double matrix[NODES][NODES], double inverse[NODES][NODES]) {
@@ -237,7 +242,7 @@ lb_rates lb_panel_sum(const lb_fit *fit, const lb_listed *listed, size_t first, 
     for (int i = 0; i < GAUSS_NODES; i++)
         add_at(&p, near - span * node[i], weight[i] * span / p.exponent, &sum);
 
-    /* And a 24th of the slopes at its ends. */
+    /* The next term of their formula is a 24th of the slopes at the ends. */
     add_mode(&p, start - 1, -1. / 24, &sum);
     add_mode(&p, start, 1. / 24, &sum);
     if (isfinite(high)) {

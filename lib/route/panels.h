@@ -12,7 +12,7 @@
 
 enum { LB_PANEL_NODES = 9 };
 
-/* Release 0.1.0 also wrote these for kinked loops, with an exponent of 0 and one edge; see guessed.h. */
+/* Release 0.1.0 also wrote these for kinked loops, with an exponent of 0 and one edge; see release_0_1.h. */
 typedef struct {
     double lattice;  /* only its multiples radiate */
     lb_doubles edge; /* the panels' ends */

@@ -4,34 +4,37 @@
 #ifndef LB_ROUTE_H
 #define LB_ROUTE_H
 
-#include "base/precision.h"
 #include "job/builder.h"
 #include "job/entries.h"
+#include "route/effort.h"
 #include "route/tally.h"
 #include "route/worker.h"
 
 /* Up to this many values in named directions are each made accurate against themselves. */
 enum { LB_FEW_VALUES = 1 << 15 };
 
-/* What is asked for beyond the job itself. */
+/* What the planner is told beside the job's request. None of it goes into a stream's header. */
 typedef struct {
     lb_doubles angles;    /* theta and phi of named directions; borrowed */
     double patch[3];      /* theta, phi and radius */
     bool locate;          /* a HEALPix map's rows need their angles, and not only their pixels */
-    bool real_directions; /* each row must be one direction, with what belongs to it */
-    bool each_mode;       /* the same, by the user's own word */
-    bool summed;          /* the user's word for the opposite: even a short list shares its skies */
+    bool real_directions; /* each row must be one direction, with its own integrals */
+    bool each_mode;       /* --each-mode, which asks for real directions */
+    bool summed;          /* --summed: even a short list shares its skies */
     bool total_only;      /* no spectrum will be asked for */
     bool plan_only;       /* no rows will be listed either, so the plan need not do a long sum */
+    bool may_advise;      /* the caller may want only the total, and has not said so */
     int threads;
-} lb_request;
+} lb_plan_options;
 
 /* Start from {0}. */
 typedef struct {
     lb_job *job;
-    lb_request request;
+    lb_plan_options options;
     lb_simd simd;
     lb_shape shape;
+    double slow_seconds;        /* for lb_notice_slow_spectrum */
+    bool precise_route_follows; /* if the route in hand declines, one that gives many digits will be asked */
 
     /* For centers --explain: why the route was taken and others were not, and its nominal cost on one core.
      */
@@ -41,17 +44,22 @@ typedef struct {
 
 typedef struct lb_route {
     const char *name, *summary;
+    const char *noun; /* for messages that compare costs; it goes with `seconds` */
+    bool is_precise;  /* further digits cost it little */
 
-    /* Its private state, job->route_state, starts as so many zeros. `release` is NULL if it owns no memory.
-     */
+    /* The route's private state, job->planned.route_state, starts as state_size bytes of zeros. `release` is
+     * NULL if it owns no memory. */
     size_t state_size;
     void (*release)(void *state);
 
     /* Why it suits the job, or NULL if it does not. This is quick, and changes nothing. */
     const char *(*suits)(const lb_plan *plan);
 
-    /* Fills its state, job->rows and plan->seconds. If its trials or its cost show that a later route should
-     * serve after all, it returns LB_DECLINE and leaves the job as it was. */
+    /* The route's nominal cost on one core, for a job that it suits. NULL if only its plan can tell. */
+    double (*seconds)(const lb_plan *plan);
+
+    /* Fills its state, job->planned.rows and plan->seconds. If its trials or its cost show that a later route
+     * should serve after all, it returns LB_DECLINE and leaves the job as it was. */
     int (*plan)(lb_plan *plan, lb_report *report);
 
     /* Hands the planned rows to the builder, in blocks. */
@@ -65,6 +73,7 @@ typedef struct lb_route {
     int (*finish)(lb_reducer *reducer, lb_spectrum *spectrum, lb_report *report);
 
     /* Writes its state to a header, unless it is NULL. `read` restores that and job->rows, and checks them.
+     * Of two routes with one name, the first declines a header that is the second's.
      */
     void (*describe)(const lb_job *job, lb_buffer *text);
     int (*read)(lb_job *job, const lb_entries *entries, lb_report *report);
@@ -76,17 +85,11 @@ typedef struct lb_route {
 } lb_route;
 
 extern const lb_route lb_given_sky_route, lb_mode_skies_route, lb_band_map_route, lb_fit_route,
-    lb_closed_form_route, lb_shared_skies_route, lb_sampled_route, lb_time_domain_route;
+    lb_kinked_total_route, lb_smooth_total_route, lb_shared_skies_route, lb_sampled_route,
+    lb_release_0_1_route;
 
-/* A status that only `plan` returns. */
+/* A status that only `plan` and `read` return. */
 enum { LB_DECLINED = -1 };
 #define LB_DECLINE(report, ...) (lb_describe(report, __VA_ARGS__), LB_DECLINED)
-
-/* The job's effort, or else the default for one with or without a tolerance. */
-static inline double lb_job_effort(const lb_job *job) {
-    if (job->effort > 0)
-        return job->effort;
-    return job->best_effort ? 1 : LB_EFFORT_WITH_TOLERANCE;
-}
 
 #endif

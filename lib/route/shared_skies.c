@@ -3,7 +3,11 @@
 #include "band/sampling.h"
 #include "route/bands.h"
 
-/* A comb gives every mode of its band, which pays while one in so many is wanted. */
+/* A list of modes shares its skies once a sky for each would make this many rows, about a second's work.
+ * Below it the two take the same time. */
+static const double MOST_ROWS_FOR_EACH_MODE = 4e6;
+
+/* A comb gives every mode of its band, which pays if the list holds at least 1 / SPARSEST_LIST of them. */
 static const double SPARSEST_LIST = 4;
 
 static double lowest_mode(const lb_job *job) {
@@ -18,26 +22,26 @@ static const char *suits_list(const lb_plan *plan) {
     const double high = lb_modes_max(job->modes.item, job->modes.count);
     const bool dense =
         high < LB_FIRST_WIDE_BIN && high - lowest_mode(job) < SPARSEST_LIST * (double)job->modes.count;
-    if (!dense || plan->request.each_mode)
+    if (!dense || plan->options.each_mode)
         return NULL;
-    if (plan->request.summed)
+    if (plan->options.summed)
         return "--summed asks for it";
 
     double rows = 0;
     for (size_t i = 0; i < job->modes.count; i++)
-        rows +=
-            lb_band_exact_directions(&(lb_band){.high = job->modes.item[i]}, &plan->shape, job->tolerance);
-    const bool is_long = job->modes.count >= LB_LANES && rows >= LB_MOST_ROWS_FOR_EACH_MODE;
+        rows += lb_band_exact_directions(&(lb_band){.high = job->modes.item[i]}, &plan->shape,
+                                         job->request.tolerance);
+    const bool is_long = job->modes.count >= LB_LANES && rows >= MOST_ROWS_FOR_EACH_MODE;
     return is_long ? "a sky for each of these modes would make millions of rows" : NULL;
 }
 
 static const char *suits(const lb_plan *plan) {
     const lb_job *job = plan->job;
-    if (job->sky != LB_SKY_QUADRATURE || job->all_modes)
+    if (job->request.sky != LB_SKY_QUADRATURE || job->request.all_modes)
         return NULL;
-    if (job->band_high == 0)
+    if (!lb_job_is_band(job))
         return suits_list(plan);
-    return job->tolerance <= LB_LOOSEST_PRECISE_TOLERANCE
+    return job->request.tolerance <= LB_LOOSEST_PRECISE_TOLERANCE
                ? "the band is wanted to more digits than sampling gives quickly"
                : NULL;
 }
@@ -45,14 +49,15 @@ static const char *suits(const lb_plan *plan) {
 static int plan_skies(lb_plan *plan, lb_report *report) {
     lb_job *job = plan->job;
     lb_sampling *sampling = lb_bands_of(job);
-    if (plan->request.real_directions) {
-        job->rows.band_columns = true; /* scripts that were written for this route keep their columns */
+    if (plan->options.real_directions) {
+        job->planned.rows.band_columns =
+            true; /* scripts that were written for this route keep their columns */
         return LB_DECLINE(report, "its rows are sums, and real directions are wanted");
     }
 
     lb_sampling_request request = lb_bands_request(plan);
     bool cut;
-    if (job->band_high != 0) {
+    if (lb_job_is_band(job)) {
         cut = lb_bands_cut(&sampling->bands, request.low, request.high, plan->shape.lattice);
     } else {
         request.seconds = DBL_MAX;

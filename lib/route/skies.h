@@ -8,7 +8,7 @@
 /* A HEALPix map, a patch or named directions, for each of the job's modes (given_sky.c). */
 int lb_list_given_sky(lb_plan *plan, lb_builder *builder, lb_report *report) LB_MUST_USE;
 
-/* How many directions those are. A patch, or a multi-order map, is only guessed at. */
+/* The number of directions in the job's sky. For a patch or a multi-order map it is only a guess. */
 double lb_given_directions(const lb_job *job);
 
 /* A sky that is fitted to each of the job's modes (mode_skies.c). */

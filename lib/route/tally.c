@@ -23,8 +23,8 @@ void lb_tally_rows(lb_reducer *reducer, const lb_block *block, lb_cursor *from) 
     const double mode = block->column[LB_M][from->row];
     lb_tally *tally = &reducer->tally[lb_fewer(lb_mode_index_find(&job->index, mode), job->modes.count)];
 
-    const int sky_errors = job->vector_sky_errors ? LB_QUANTITIES : 1;
-    for (int i = 0; job->rows.sky_errors && i < sky_errors; i++)
+    const int sky_errors = job->planned.vector_sky_errors ? LB_QUANTITIES : 1;
+    for (int i = 0; job->planned.rows.sky_errors && i < sky_errors; i++)
         tally->sky_err[i] = lb_max(tally->sky_err[i], block->column[LB_SKY_ERR + i][from->row]);
 
     lb_rates part = {0};
@@ -54,7 +54,7 @@ int lb_reduce_by_mode(lb_reducer *reducer, const lb_block *block, lb_report *rep
 
 lb_rates lb_tally_close(const lb_job *job, const lb_tally *tally, double mode) {
     double sky_err[LB_QUANTITIES] = {tally->sky_err[0], tally->sky_err[1], tally->sky_err[2]};
-    if (job->rows.sky_errors && !job->vector_sky_errors) { /* as the first release wrote them */
+    if (job->planned.rows.sky_errors && !job->planned.vector_sky_errors) { /* only the power's was stored */
         sky_err[LB_QUANTITY_PDOT] = sky_err[LB_QUANTITY_POWER];
         sky_err[LB_QUANTITY_LDOT] = lb_ldot_error(sky_err[0], lb_loop_extent(&job->loop), mode);
     }
@@ -62,7 +62,7 @@ lb_rates lb_tally_close(const lb_job *job, const lb_tally *tally, double mode) {
     lb_rates rates = tally->rates;
     for (lb_quantity quantity = 0; quantity < LB_QUANTITIES; quantity++)
         lb_rates_add_error(&rates, quantity, sky_err[quantity] * fabs(tally->rates.power));
-    if (!job->moments)
+    if (!job->request.moments)
         rates.ldot_err = 0;
     return rates;
 }
@@ -92,7 +92,8 @@ void lb_tally_warn_of_gaps(const lb_reducer *reducer, lb_spectrum *spectrum, con
     double covered = 1;
     for (const lb_tally *tally = reducer->tally; tally < reducer->tally + job->modes.count; tally++) {
         unseen += tally->unseen;
-        if (tally->rows > 0 && lb_sky_is_map(job->sky) && fabs(tally->weight / (4 * M_PI) - 1) > WHOLE_SKY)
+        if (tally->rows > 0 && lb_sky_is_map(job->request.sky) &&
+            fabs(tally->weight / (4 * M_PI) - 1) > WHOLE_SKY)
             covered = tally->weight / (4 * M_PI);
     }
 

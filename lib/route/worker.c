@@ -30,7 +30,7 @@ int lb_worker_load_rays(lb_worker *w, const lb_block *block, double tolerance, l
             (lb_ray){column[LB_THETA][row], column[LB_PHI][row], column[LB_WEIGHT][row], column[LB_M][row]};
 
     w->comb.tolerance = tolerance;
-    *source = (lb_teeth_source){&w->comb, w->job->method == LB_AUTO ? NULL : w->engine};
+    *source = (lb_teeth_source){&w->comb, w->job->request.method == LB_AUTO ? NULL : w->engine};
     return LB_OK;
 }
 
@@ -43,10 +43,10 @@ void lb_store_sum(const lb_worker *worker, const lb_rates *rates, lb_block *bloc
 
     column[LB_SUM][at] = rates->power;
     column[LB_POWER_ERR][at] = rates->power_err;
-    for (int i = 0; worker->job->rows.many_directions && i < 3; i++)
+    for (int i = 0; !lb_rows_have_directions(worker->job) && i < 3; i++)
         column[LB_PDOT + i][at] = rates->pdot[i];
 
-    if (worker->job->moments) {
+    if (worker->job->request.moments) {
         for (int i = 0; i < 3; i++)
             column[LB_SUM + 1 + i][at] = rates->ldot[i];
         column[LB_LDOT_ERR][at] = rates->ldot_err;
@@ -71,8 +71,8 @@ void lb_store_sky_sum(const lb_worker *worker, double low, double high, double r
     lb_store_sum(worker, &mean, block);
 }
 
-/* Dark rows share one error, the largest of their bounds; their integrals are not known to be small
- * one by one, and |I| <= 1 is all that holds. */
+/* Dark rows share one error of the power, the largest of their bounds. Their I is stored as 0 with an error
+ * of 1, since only the product of the two movers' is known to be small. */
 static void store_dark(const lb_worker *worker, double most_power, size_t row, size_t count,
                        lb_block *block) {
     memset(block->is_lit + row, 0, count);
@@ -91,7 +91,7 @@ static void store_lit(const lb_job *job, const lb_result *result, double lever, 
     const size_t at = block->lit++;
 
     for (int side = 0; side < 2; side++) {
-        for (int i = 0; i < (job->moments ? LB_ALL_VALUES : LB_I_VALUES); i++) {
+        for (int i = 0; i < (job->request.moments ? LB_ALL_VALUES : LB_I_VALUES); i++) {
             column[lb_value_column(side, i)][at] = creal(result->side[side].value[i]);
             column[lb_value_column(side, i) + 1][at] = cimag(result->side[side].value[i]);
         }
@@ -102,9 +102,9 @@ static void store_lit(const lb_job *job, const lb_result *result, double lever, 
 
     column[LB_POWER_ERR][at] = result->power_err;
     column[LB_FLAG][at] = result->flag;
-    if (job->moments)
+    if (job->request.moments)
         column[LB_LDOT_ERR][at] = lever * result->moment_err;
-    for (int i = 0; job->rows.all_mode_rows && i < (job->moments ? 4 : 1); i++)
+    for (int i = 0; job->planned.rows.all_mode_rows && i < (job->request.moments ? 4 : 1); i++)
         column[LB_SUM + i][at] = 0;
 }
 
@@ -160,7 +160,7 @@ static void store_lit_lanes(const lanes_target *to, const lb_served_lanes *lit) 
 
     for (int side = 0; side < 2; side++) {
         const lb_sums *sums = &lit->side[side].sums;
-        for (int i = 0; i < (job->moments ? LB_ALL_VALUES : LB_I_VALUES); i++) {
+        for (int i = 0; i < (job->request.moments ? LB_ALL_VALUES : LB_I_VALUES); i++) {
             store_pack(block, lb_value_column(side, i), sums->re[i]);
             store_pack(block, lb_value_column(side, i) + 1, sums->im[i]);
         }
@@ -171,9 +171,9 @@ static void store_lit_lanes(const lanes_target *to, const lb_served_lanes *lit) 
 
     store_pack(block, LB_POWER_ERR, lit->power->power_err);
     store_pack(block, LB_FLAG, zeros);
-    for (int i = 0; job->rows.all_mode_rows && i < (job->moments ? 4 : 1); i++)
+    for (int i = 0; job->planned.rows.all_mode_rows && i < (job->request.moments ? 4 : 1); i++)
         store_pack(block, LB_SUM + i, zeros);
-    for (int lane = 0; job->moments && lane < lit->k->count; lane++)
+    for (int lane = 0; job->request.moments && lane < lit->k->count; lane++)
         block->column[LB_LDOT_ERR][block->lit + (size_t)lane] = to->lever * lit->power->power_err[lane];
     block->lit += (size_t)lit->k->count;
 }
@@ -209,15 +209,15 @@ static int evaluate_time_domain(lb_worker *w, size_t first, size_t count, lb_blo
                                 lb_report *report) {
     const lb_job *job = w->job;
     if (!w->time_domain.loop)
-        LB_TRY(lb_time_domain_check(&job->loop, job->tolerance, report));
-    if (!w->time_domain.loop && !lb_time_domain_init(&w->time_domain, &job->loop, job->tolerance))
+        LB_TRY(lb_time_domain_check(&job->loop, job->request.tolerance, report));
+    if (!w->time_domain.loop && !lb_time_domain_init(&w->time_domain, &job->loop, job->request.tolerance))
         return LB_NO_MEMORY(report);
 
     lb_compass compass = {0};
     for (size_t row = first; row < first + count; row++) {
         const lb_frame frame = lb_block_frame(block, row, &compass);
         lb_rates bias; /* its sum over the sky is already in the rule's error */
-        const lb_rates flux = lb_time_domain_flux(&w->time_domain, &frame, job->moments, &bias);
+        const lb_rates flux = lb_time_domain_flux(&w->time_domain, &frame, job->request.moments, &bias);
 
         block->column[LB_M_HIGH][row] = 0;
         lb_store_sum(w, &flux, block);
@@ -234,7 +234,7 @@ static size_t run_of_mode(const lb_block *block, size_t first) {
     return count;
 }
 
-/* True if the block is several modes, each in the same so many directions. */
+/* True if the block is several modes, each in the same `directions` directions. */
 static bool is_grid(const lb_block *block, size_t directions) {
     double *const *column = block->column;
     if (block->rows == directions || block->rows % directions != 0)
@@ -257,7 +257,7 @@ static int fill_band_columns(const lb_worker *w, lb_block *block, lb_report *rep
     const lb_layout layout = lb_job_layout(&flux);
     LB_TRY(lb_assemble(&flux, &layout, w->simd, block, report));
 
-    for (int i = 0; i < (flux.moments ? 4 : 1); i++)
+    for (int i = 0; i < (flux.request.moments ? 4 : 1); i++)
         memcpy(block->column[LB_SUM + i], block->column[LB_POWER + i], block->lit * sizeof(double));
     memcpy(block->column[LB_M_HIGH], block->column[LB_M], block->rows * sizeof(double));
     return LB_OK;
@@ -277,6 +277,6 @@ int lb_evaluate_integrals(lb_worker *w, lb_block *block, lb_report *report) {
             LB_TRY(evaluate_mode(w, first, count, block, report));
     }
 
-    const lb_row_contents *rows = &w->job->rows;
-    return rows->band_columns && !rows->many_modes ? fill_band_columns(w, block, report) : LB_OK;
+    const lb_row_contents *rows = &w->job->planned.rows;
+    return rows->band_columns && lb_rows_have_integrals(w->job) ? fill_band_columns(w, block, report) : LB_OK;
 }

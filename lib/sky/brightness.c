@@ -140,7 +140,7 @@ bool lb_brightness_init(lb_brightness *model, const lb_shape *shape, int side, d
 /* What one part gives to a disc. */
 typedef struct {
     double centre, peak;
-    double distance; /* over which it changes by a good factor */
+    double distance; /* the distance over which the brightness changes by a factor of order 1 */
 } contribution;
 
 static contribution see_kink(const lb_radiator *kink, lb_disc disc) {

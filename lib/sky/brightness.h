@@ -22,25 +22,28 @@ typedef struct {
     const lb_curve *curve; /* NULL for a kinked mover */
     double mode;
     double integral; /* of the brightness over the sky, roughly */
-    size_t roots;    /* the first so many parts make up the mover */
+    size_t roots;    /* the number of parts, from the first, that together make up the mover */
     LB_LIST(lb_radiator) parts;
     lb_doubles travelled;   /* along the tangent curve, up to each of its tree's leaves */
-    LB_LIST(uint32_t) near; /* a stack of the parts that are near each disc in use */
+    LB_LIST(uint32_t) near; /* a stack of the parts that lie near each disc now in use */
 } lb_brightness;
 
-/* The mover as a disc of sky sees it: the parts near it, and the sum of those far from it. */
+/* The mover's brightness over one disc of sky: a list of the parts near the disc, and one sum for those far
+ * from it. */
 typedef struct {
     size_t first, count; /* in the stack */
     double far;
     double centre, peak; /* the brightness at its centre, and about the most anywhere in it */
 } lb_glimpse;
 
-/* *whole_sky is what all further glimpses start from. False: out of memory. */
+/* Sets *whole_sky to the view from the whole sky, which lb_brightness_narrow then narrows. False: out of
+ * memory. */
 bool lb_brightness_init(lb_brightness *model, const lb_shape *shape, int side, double mode,
                         lb_glimpse *whole_sky) LB_MUST_USE;
 void lb_brightness_free(lb_brightness *model);
 
-/* From a disc to a smaller one within it. That ends the use of every other disc found from `outer`. */
+/* Narrows the view from a disc to a smaller one within it. Any other view that was found from `outer` is then
+ * invalid. */
 bool lb_brightness_narrow(lb_brightness *model, const lb_glimpse *outer, lb_disc disc,
                           lb_glimpse *inner) LB_MUST_USE;
 

@@ -8,8 +8,8 @@ typedef struct {
     lb_vec axis[3];
 } lb_cube;
 
-/* It is turned to no special position, so that a symmetric loop's creases do not line up with it.
- * The axes are the rotation of the quaternion (9, 2, 4, 5), whose squared length is 126. */
+/* The cube is turned to no special position, so that a symmetric loop's creases do not line up with it. The
+ * axes are the rotation of the quaternion (9, 2, 4, 5), whose squared length is 126. */
 static inline lb_cube lb_cube_in_general_position(void) {
     return (lb_cube){{{44. / 126, 106. / 126, -52. / 126},
                       {-74. / 126, 68. / 126, 76. / 126},

@@ -12,7 +12,8 @@ static const double COARSEST = 0.25, FINEST = 1e-13;
 /* A square that is left unresolved is sampled as if it were nearly as bright as its peak, so that no sample
  * can carry a huge weight. The tree is refined until that wastes less than this share of the samples. */
 static const double WASTE = 0.15;
-/* The first try leaves squares unresolved that hold less than one part in so many of the whole. */
+/* The first try leaves squares unresolved that hold less than 1 / (FIRST_PARTS + PARTS_FOR_EACH_KINK kinks)
+ * of the whole. */
 static const double FIRST_PARTS = 4096, PARTS_FOR_EACH_KINK = 64;
 /* A further try makes about four times the leaves. This keeps a tree to some 30 MB. */
 static const double LEAVES_TO_TRY_AGAIN = 1e5;
@@ -80,7 +81,7 @@ bool lb_density_build(lb_density *density, const lb_shape *shape, double mode) {
         if (!lb_brightness_init(&b.model[side], shape, side, mode, &whole_sky[side]))
             return false;
 
-    /* What the whole would be if the two movers had nothing to do with each other. */
+    /* The sky's integral if the two movers' brightnesses were uncorrelated. */
     const double expected = b.model[0].integral * b.model[1].integral / (2 * LB_TAU);
     b.least_mass =
         expected / (FIRST_PARTS + PARTS_FOR_EACH_KINK * (double)(b.model[0].roots + b.model[1].roots));

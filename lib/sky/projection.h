@@ -20,7 +20,7 @@ typedef struct {
 
 /* The least x and y, then the greatest. */
 void lb_projection_box(const lb_projection *projection, double box[4]);
-/* Each is false for a point outside the picture. */
+/* Both projections are false for a point outside the picture. */
 bool lb_project_to_plane(const lb_projection *projection, lb_vec k, double *x, double *y);
 bool lb_project_to_sky(const lb_projection *projection, double x, double y, lb_vec *k);
 

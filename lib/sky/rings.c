@@ -88,7 +88,9 @@ static int visit_nodes(grid *g, tile t) {
         const int64_t end = (int64_t)ceil(t.to * r->length - turn);
 
         for (int64_t j = begin; j < end; j++) {
-            const int64_t along = i % 2 ? begin + end - 1 - j : j; /* to and fro keeps neighbours together */
+            const int64_t along =
+                i % 2 ? begin + end - 1 - j : j; /* alternate rings are walked backwards, so that successive
+                                                    directions are neighbours */
             const double phi = LB_TAU * ((double)along + turn) / r->length;
             LB_TRY(lb_send_node(g->receiver, (lb_node){r->theta, phi, weight, 0}));
         }

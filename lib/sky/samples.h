@@ -21,8 +21,9 @@ typedef struct {
 lb_sample_lattice lb_sample_lattice_of(const lb_density *density, size_t points, uint64_t seed, double mode,
                                        size_t replicate);
 
-/* Its i-th direction, with a weight that is the sky's area on average. *third is a further coordinate of the
- * lattice, from 0 to 1, with which to pick a mode. Successive directions are near each other. */
+/* The lattice's i-th direction, with a weight that is the sky's area on average. *third is a further
+ * coordinate of the lattice, from 0 to 1, with which to pick a mode. Successive directions are near each
+ * other. */
 lb_node lb_sample_lattice_point(lb_sample_lattice *lattice, size_t i, double *third);
 
 #endif

@@ -29,15 +29,15 @@ static int pass_on(void *context, lb_block *block, int thread, lb_report *report
 /* Rows of all modes together have no polarisation, so they are left out if no sum needs them. */
 static int prepare_for_stokes(lb_source *source, lb_report *report) {
     lb_job *job = &source->header;
-    if (job->band_high != 0 || job->rows.all_mode_rows == LB_NEEDED_ALL_MODE_ROWS)
+    if (lb_job_is_band(job) || job->planned.rows.all_mode_rows == LB_NEEDED_ALL_MODE_ROWS)
         return LB_REFUSE(report, "--stokes is for single modes, and these rows are sums over many");
-    if (job->rows.many_modes)
+    if (!lb_rows_have_integrals(job))
         return LB_REFUSE(
             report,
             "--stokes needs each mode's integrals, and these rows are sums; give centers --each-mode");
 
-    source->skips_all_mode_rows = job->rows.all_mode_rows == LB_SPARE_ALL_MODE_ROWS;
-    job->rows.all_mode_rows = LB_NO_ALL_MODE_ROWS;
+    source->skips_all_mode_rows = job->planned.rows.all_mode_rows == LB_SPARE_ALL_MODE_ROWS;
+    job->planned.rows.all_mode_rows = LB_NO_ALL_MODE_ROWS;
     return LB_OK;
 }
 
@@ -52,7 +52,7 @@ static int assemble_source(lb_source *source, bool stokes, const lb_destination 
 
     const lb_filter_steps steps = {job->kind == LB_INTEGRALS ? assemble : pass_on, NULL, &s};
     job->kind = LB_FLUX;
-    job->stokes = job->stokes || stokes;
+    job->request.stokes = job->request.stokes || stokes;
     s.layout = lb_job_layout(job);
 
     LB_SCOPED(lb_sink_close) lb_sink sink = {0};
@@ -67,7 +67,7 @@ int lb_stage_assemble(lb_source *source, bool stokes, const lb_destination *to, 
     LB_TRY(lb_source_expect(source, 1U << LB_INTEGRALS | 1U << LB_FLUX, report));
     if (to->fits || to->flatten)
         LB_TRY(lb_source_expect_all_shards(source, report));
-    if (stokes && source->header.kind == LB_FLUX && !source->header.stokes)
+    if (stokes && source->header.kind == LB_FLUX && !source->header.request.stokes)
         return LB_REFUSE(report, "--stokes needs integrals, and this input is already flux");
 
     lb_rerun rerun = {0};

@@ -38,7 +38,7 @@ static int encode_with_notes(stage *s, lb_report *report) {
 
     s->notes = notes;
     const int status =
-        lb_parallel_for(s->block->directions, s->plan->request.threads, note_direction, s, report);
+        lb_parallel_for(s->block->directions, s->plan->options.threads, note_direction, s, report);
     lb_writer_encode(&s->writer, s->block, s->writer.blocks, notes, &s->bytes);
 
     for (size_t row = 0; row < s->block->rows; row++)
@@ -57,28 +57,29 @@ static int write_block(void *context, const lb_block *block, lb_report *report) 
     return lb_writer_put(&s->writer, block, &s->bytes, report);
 }
 
-int lb_stage_explain(lb_job *job, const lb_request *request, const char *path, lb_report *report) {
-    lb_request without_rows = *request;
+int lb_stage_explain(lb_job *job, const lb_plan_options *options, const char *path, lb_report *report) {
+    lb_plan_options without_rows = *options;
     without_rows.plan_only = true;
     LB_SCOPED(lb_plan_free) lb_plan plan = {0};
     LB_TRY(lb_plan_settle(&plan, job, &without_rows, report));
 
     LB_OWNED lb_buffer text = {0};
-    lb_buffer_print(&text, "route: %s\ndoes: %s\n%s", job->route->name, job->route->summary,
+    lb_buffer_print(&text, "route: %s\ndoes: %s\n%s", job->planned.route->name, job->planned.route->summary,
                     lb_buffer_text(&plan.reasons));
     lb_buffer_print(&text, "cost: about %.2g seconds of one core, with the method auto\n", plan.seconds);
-    if (job->summed_for_speed && !job->total_only)
+    if (job->planned.summed_for_speed && !job->planned.total_only)
         lb_buffer_print(&text, "rows: summed; text, --stokes, compare or another method would get real "
                                "directions, by another plan\n");
     return lb_output_save(path, &text, report);
 }
 
-int lb_stage_centers(lb_job *job, const lb_request *request, const char *path, bool text, lb_report *report) {
+int lb_stage_centers(lb_job *job, const lb_plan_options *options, const char *path, bool text,
+                     lb_report *report) {
     LB_SCOPED(lb_plan_free) lb_plan plan = {0};
-    LB_TRY(lb_plan_settle(&plan, job, request, report));
+    LB_TRY(lb_plan_settle(&plan, job, options, report));
 
     /* The notes are of one mode's centres, which a band does not have. */
-    LB_SCOPED(stage_free) stage s = {.plan = &plan, .with_notes = text && !job->rows.many_modes};
+    LB_SCOPED(stage_free) stage s = {.plan = &plan, .with_notes = text && lb_rows_have_integrals(job)};
     LB_OWNED lb_buffer names = {0};
     if (s.with_notes)
         lb_note_names(&plan.shape, &names);

@@ -147,12 +147,13 @@ static int map_row(comparison *c, int side, double *unmatched, lb_report *report
                          cell(w, LB_M));
 
     int64_t pixel = (int64_t)cell(w, LB_PIXEL);
-    if (w->source->header.nested != exact->nested)
-        (exact->nested ? ring2nest64 : nest2ring64)(exact->nside, pixel, &pixel);
+    if (w->source->header.request.nested != exact->request.nested)
+        (exact->request.nested ? ring2nest64 : nest2ring64)(exact->request.nside, pixel, &pixel);
 
     const double value = cell(w, c->job->column);
     double *item;
-    LB_TRY(lb_spool_at(&c->spool, (int64_t)place * lb_spool_stride(lb_healpix_count(exact->nside)) + pixel,
+    LB_TRY(lb_spool_at(&c->spool,
+                       (int64_t)place * lb_spool_stride(lb_healpix_count(exact->request.nside)) + pixel,
                        side == EXACT, &item, report));
 
     const bool held = *item != 0 || signbit(*item);
@@ -193,16 +194,19 @@ static int check_pair(const lb_compare_job *job, const lb_source source[2], lb_r
     const lb_job *other = &source[OTHER].header;
     LB_TRY(lb_source_expect(&source[EXACT], 1U << LB_INTEGRALS | 1U << LB_FLUX, report));
     LB_TRY(lb_source_expect(&source[OTHER], 1U << exact->kind, report));
-    if (exact->sky == LB_SKY_HEALPIX && other->sky == LB_SKY_HEALPIX && exact->nside != other->nside)
-        return LB_REFUSE(report, "the maps have nside %" PRId64 " and %" PRId64, exact->nside, other->nside);
-    if (exact->rows.many_directions || other->rows.many_directions)
+    if (exact->request.sky == LB_SKY_HEALPIX && other->request.sky == LB_SKY_HEALPIX &&
+        exact->request.nside != other->request.nside)
+        return LB_REFUSE(report, "the maps have nside %" PRId64 " and %" PRId64, exact->request.nside,
+                         other->request.nside);
+    if (!lb_rows_have_directions(exact) || !lb_rows_have_directions(other))
         return LB_REFUSE(report,
                          "a stream of sums has no directions to compare; give centers a sky, or --each-mode");
-    if (exact->kind == LB_INTEGRALS && (exact->rows.many_modes || other->rows.many_modes))
+    if (exact->kind == LB_INTEGRALS && (!lb_rows_have_integrals(exact) || !lb_rows_have_integrals(other)))
         return LB_REFUSE(report, "a band has no I to compare; assemble both, and compare their flux");
-    if (exact->band_high != other->band_high && !exact->modes_unknown && !other->modes_unknown)
+    if (exact->request.band_high != other->request.band_high && !exact->modes_unknown &&
+        !other->modes_unknown)
         return LB_REFUSE(report, "the inputs are not of the same band of modes");
-    if (lb_sky_has_uniq(exact->sky) != lb_sky_has_uniq(other->sky))
+    if (lb_sky_has_uniq(exact->request.sky) != lb_sky_has_uniq(other->request.sky))
         return LB_REFUSE(report, "only one of the maps is multi-order; flatten it with assemble --flatten");
 
     for (int side = 0; exact->kind == LB_FLUX && side < 2; side++)
@@ -262,8 +266,9 @@ static int compare_sources(const lb_compare_job *job, lb_source source[2], doubl
     LB_TRY(lb_printer_open(&c.printer, job->path, job->bare, report));
     lb_printer_start(&c.printer, "comparison", job->command, lb_buffer_text(&notes),
                      flux ? "m MAD MRD" : "m theta phi abs_minus rel_minus abs_plus rel_plus");
-    LB_TRY(flux && exact->sky == LB_SKY_HEALPIX && other->sky == LB_SKY_HEALPIX ? walk_maps(&c, report)
-                                                                                : walk_together(&c, report));
+    LB_TRY(flux && exact->request.sky == LB_SKY_HEALPIX && other->request.sky == LB_SKY_HEALPIX
+               ? walk_maps(&c, report)
+               : walk_together(&c, report));
     LB_TRY(summarise(&c, flux, report));
     *worst = c.worst;
     return lb_printer_finish(&c.printer, report);

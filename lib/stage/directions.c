@@ -28,9 +28,9 @@ static int write_block(void *context, const lb_block *block, lb_report *report) 
 static int write_stream(lb_rerun *rerun, lb_report *report) {
     lb_job *job = &rerun->job;
     const lb_kind kind = job->kind;
-    const lb_request request = {
+    const lb_plan_options request = {
         .real_directions = true,
-        .total_only = job->total_only,
+        .total_only = rerun->total_only,
         .threads = rerun->threads,
     };
     LB_SCOPED(lb_plan_free) lb_plan plan = {0};
@@ -38,7 +38,7 @@ static int write_stream(lb_rerun *rerun, lb_report *report) {
 
     lb_job header = *job;
     header.kind = kind;
-    header.stokes = false;
+    header.request.stokes = false;
     LB_SCOPED(stream_free) stream s = {0};
     LB_TRY(lb_writer_open_pipe(&s.writer, rerun->pipe_end, &header, report));
 
@@ -62,21 +62,12 @@ static void *run(void *argument) {
     return NULL;
 }
 
-/* What was asked of `centers` and `integrate`, without what they settled. */
-static bool copy_question(lb_job *to, const lb_job *from) {
-    *to = (lb_job){.kind = from->kind,
-                   .all_modes = from->all_modes,
-                   .tolerance = from->tolerance,
-                   .best_effort = from->best_effort,
-                   .effort = from->effort,
-                   .method = from->method,
-                   .moments = from->moments,
-                   .total_only = from->total_only,
-                   .shard = from->shard,
-                   .shards = from->shards};
+/* Copies a job's loop and request, and leaves out its plan. */
+static bool copy_unplanned(lb_job *to, const lb_job *from) {
+    *to = (lb_job){.request = from->request, .kind = from->kind};
     lb_buffer_print(&to->history, "%s", lb_buffer_text(&from->history));
 
-    for (size_t i = 0; !from->all_modes && i < from->modes.count; i++)
+    for (size_t i = 0; !from->request.all_modes && i < from->modes.count; i++)
         if (!LB_PUSH(&to->modes, from->modes.item[i]))
             return false;
     return lb_loop_copy(&to->loop, &from->loop) && !to->history.failed;
@@ -96,19 +87,20 @@ static int read_to_end(lb_source *source, lb_report *report) {
 
 int lb_rerun_with_directions(lb_rerun *rerun, lb_source *source, bool stokes, int threads,
                              lb_report *report) {
-    if (!source->header.summed_for_speed)
+    if (!source->header.planned.summed_for_speed)
         return LB_OK;
 
     LB_TRY(read_to_end(source, report));
-    if (!copy_question(&rerun->job, &source->header))
+    if (!copy_unplanned(&rerun->job, &source->header))
         return LB_NO_MEMORY(report);
-    rerun->job.stokes = stokes;
+    rerun->job.request.stokes = stokes;
 
     int ends[2];
     if (pipe2(ends, O_CLOEXEC) != 0)
         return LB_FAIL(report, "cannot make a pipe: %s", strerror(errno));
     rerun->pipe_end = ends[1];
     rerun->threads = threads;
+    rerun->total_only = source->header.planned.total_only;
     rerun->source = source;
     rerun->report = *report;
 

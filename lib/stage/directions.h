@@ -12,6 +12,7 @@
 /* The thread that does the job again, and the pipe that it writes to. Start from {0}. */
 typedef struct {
     lb_job job;
+    bool total_only;
     int threads;
     int pipe_end;
     bool running;

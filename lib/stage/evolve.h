@@ -2,7 +2,8 @@
 #ifndef LB_STAGE_EVOLVE_H
 #define LB_STAGE_EVOLVE_H
 
-#include "force/evolution.h"
+#include "base/receiver.h"
+#include "loop/loop.h"
 
 typedef struct {
     lb_evolve_options options;

@@ -25,13 +25,14 @@ static int work(void *context, lb_block *block, int thread, lb_report *report) {
 static double share_done(const stage *s, const lb_block *block) {
     const lb_job *job = s->job;
     const double mode = block->column[LB_M][0];
-    if (job->route->share_done)
-        return job->route->share_done(job, mode, block->column[LB_REPLICATE][0]);
+    if (job->planned.route->share_done)
+        return job->planned.route->share_done(job, mode, block->column[LB_REPLICATE][0]);
 
-    const double directions =
-        job->sky == LB_SKY_HEALPIX ? (double)lb_healpix_count(job->nside) : (double)job->directions;
+    const double directions = job->request.sky == LB_SKY_HEALPIX
+                                  ? (double)lb_healpix_count(job->request.nside)
+                                  : (double)job->directions;
     if (directions > 0)
-        return s->rows * lb_max((double)job->shards, 1) / directions / (double)job->modes.count;
+        return s->rows * lb_max((double)job->request.shards, 1) / directions / (double)job->modes.count;
     return (double)lb_mode_index_find(&job->index, mode) / (double)job->modes.count;
 }
 
@@ -46,7 +47,7 @@ static void watch(void *context, const lb_block *block) {
         if (block->column[LB_FLAG][at] != 0)
             s->flagged[(int)block->column[LB_FLAG][at]]++;
 
-    for (size_t at = 0; s->job->band_high != 0 && !s->job->rows.many_directions && at < block->lit; at++) {
+    for (size_t at = 0; lb_job_is_band(s->job) && lb_rows_have_directions(s->job) && at < block->lit; at++) {
         s->peak = lb_max(s->peak, block->column[LB_SUM][at]);
         s->largest_error = lb_max(s->largest_error, block->column[LB_POWER_ERR][at]);
     }
@@ -69,26 +70,27 @@ static void tell_of_flags(const stage *s, const lb_report *report) {
 
     for (size_t flag = 0; flag < LB_FLAGS; flag++) {
         /* On a quadrature grid only the sum has a tolerance, and skysum judges it. */
-        const bool judged_later = flag == LB_FLAG_INEXACT && s->job->sky == LB_SKY_QUADRATURE;
+        const bool judged_later = flag == LB_FLAG_INEXACT && s->job->request.sky == LB_SKY_QUADRATURE;
         if (meaning[flag] && s->flagged[flag] > 0 && !judged_later)
             lb_notice(report, "warning: %.0f of %.0f values, flagged '%s', %s", s->flagged[flag], s->rows,
                       lb_column_word(LB_FLAG, flag), meaning[flag]);
     }
 
-    if (!s->job->best_effort && s->job->method == LB_AUTO && s->largest_error > s->job->tolerance * s->peak)
+    if (!s->job->request.best_effort && s->job->request.method == LB_AUTO &&
+        s->largest_error > s->job->request.tolerance * s->peak)
         lb_notice(
             report,
             "warning: the tolerance %g was not reached: the band is sampled, and power_err reaches %.2g of "
             "the peak; give centers more --effort",
-            s->job->tolerance, s->largest_error / s->peak);
+            s->job->request.tolerance, s->largest_error / s->peak);
 }
 
 static int integrate(const lb_integrate_job *request, lb_source *source, const lb_destination *to,
                      lb_report *report) {
     lb_job *job = &source->header;
     job->kind = LB_INTEGRALS;
-    job->method = request->method;
-    job->moments = !request->power_only && !lb_method_of(request->method)->power_only;
+    job->request.method = request->method;
+    job->request.moments = !request->power_only && !lb_method_of(request->method)->power_only;
 
     LB_SCOPED(stage_free) stage s = {.job = job, .meter = &request->meter};
     LB_TRY(lb_evaluator_init(&s.evaluator, job, &request->options, request->threads, report));

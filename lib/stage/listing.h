@@ -8,7 +8,7 @@
 typedef enum {
     LB_LIST_CUSPS,    /* with pseudocusps and kinks */
     LB_LIST_TANGENTS, /* the two tangent curves */
-    /* These are for given directions. */
+    /* The listings from here on are for given directions. */
     LB_LIST_CENTERS,
     LB_LIST_PHASE, /* |k.X'| along each mover, and its parabola about the nearest centre */
     LB_LIST_SADDLES,

@@ -1,16 +1,19 @@
 /* PTArcade's fast_interpolate.reformat takes a table with no comments, whose grids are even and ascend, with
  * f varying fastest. It checks none of that, so we do. */
+#include <inttypes.h>
 #include <string.h>
 
 #include "base/vec.h"
 #include "stage/background.h"
+#include "stream/hash.h"
 #include "text/heading.h"
 #include "text/output.h"
 
 #define TABLE_NAME "loopbeam.dat"
 #define MODEL_NAME "loopbeam_model.py"
 
-/* It needs no HDF5 file, which several samplers would race to write. */
+/* PTArcade's model file. It needs no HDF5 file, which several samplers would race to write. PTArcade names a
+ * chain's folder after the model, so the name holds a hash of the table. */
 static const char MODEL[] =
     "\"\"\"A PTArcade model for the background in " TABLE_NAME ", which lies beside this file.\n"
     "\n"
@@ -27,7 +30,7 @@ static const char MODEL[] =
     "_log_f = np.unique(_table[:, 1])\n"
     "_log_omega = _table[:, 2].reshape(len(_log_gmu), len(_log_f))\n"
     "\n"
-    "name = \"loopbeam\"\n"
+    "name = \"loopbeam_%08" PRIx32 "\"\n"
     "smbhb = False\n"
     "parameters = {\"log10_Gmu\": prior(\"Uniform\", float(_log_gmu[0]), float(_log_gmu[-1]))}\n"
     "\n"
@@ -65,32 +68,31 @@ int lb_ptarcade_check(const lb_background_job *job, lb_report *report) {
                 "--freq 1e-10:1e-6:log81, which are its defaults");
 }
 
-static int save_in(const char *directory, const char *name, lb_buffer *text, lb_report *report) {
-    LB_OWNED lb_buffer path = {0};
-    lb_buffer_print(&path, "%s/%s", directory, name);
-    return path.failed ? LB_NO_MEMORY(report) : lb_output_save(path.data, text, report);
-}
+/* Metastable strings give nothing below some frequency. The table has this logarithm there. */
+static const double LOG_OF_SILENCE = -50;
 
-int lb_ptarcade_write(const lb_background_job *job, const lb_background_value *value, lb_report *report) {
+int lb_ptarcade_write(const lb_background_job *job, const lb_population_value *value, lb_report *report) {
     LB_OWNED lb_buffer table = {0};
     lb_buffer_print(&table, "log10_Gmu f spectrum\n");
 
     for (size_t g = 0; g < job->gmu.count; g++)
         for (size_t f = 0; f < job->frequency.count; f++, value++) {
-            if (!(value->omega_h2 > 0))
+            const double omega_h2 = value->value.omega_h2;
+            if (!(omega_h2 > 0) && job->network.root_kappa == 0)
                 return LB_REFUSE(report,
                                  "--ptarcade: no loop radiates as low as %g Hz, so Omega has no logarithm",
                                  job->frequency.item[f]);
             lb_buffer_print(&table, "%.14g %.14g %.10g\n", log10(job->gmu.item[g]),
-                            log10(job->frequency.item[f]), log10(value->omega_h2));
+                            log10(job->frequency.item[f]), omega_h2 > 0 ? log10(omega_h2) : LOG_OF_SILENCE);
         }
 
     /* The history is printable ASCII in comments, which it cannot leave. */
     LB_OWNED lb_buffer model = {0};
-    lb_buffer_print(&model, "%s\n\n# Made by:\n", MODEL);
+    lb_buffer_print(&model, MODEL, (uint32_t)lb_hash_portable(lb_buffer_text(&table), table.size, 0));
+    lb_buffer_print(&model, "\n\n# Made by:\n");
     lb_print_lines(&model, "#   ", job->history);
 
     LB_TRY(lb_make_directory(job->ptarcade, report));
-    LB_TRY(save_in(job->ptarcade, TABLE_NAME, &table, report));
-    return save_in(job->ptarcade, MODEL_NAME, &model, report);
+    LB_TRY(lb_output_save_in(job->ptarcade, TABLE_NAME, &table, report));
+    return lb_output_save_in(job->ptarcade, MODEL_NAME, &model, report);
 }

@@ -7,9 +7,9 @@
 
 int lb_regrid_init(lb_regrid *regrid, const lb_job *from, const lb_job *to, lb_report *report) {
     *regrid = (lb_regrid){.from = from, .to = to, .mode = calloc(from->modes.count, sizeof(lb_regrid_mode))};
-    lb_layout_add(&regrid->values, LB_POWER, from->moments ? 4 : 1);
-    lb_layout_add(&regrid->values, LB_STOKES, from->stokes ? 3 : 0);
-    regrid->stride = lb_spool_stride(lb_healpix_count(to->nside) * (int64_t)regrid->values.count);
+    lb_layout_add(&regrid->values, LB_POWER, from->request.moments ? 4 : 1);
+    lb_layout_add(&regrid->values, LB_STOKES, from->request.stokes ? 3 : 0);
+    regrid->stride = lb_spool_stride(lb_healpix_count(to->request.nside) * (int64_t)regrid->values.count);
     return regrid->mode && lb_spool_init(&regrid->spool) ? LB_OK : LB_NO_MEMORY(report);
 }
 
@@ -31,8 +31,9 @@ static int add_row(lb_regrid *r, size_t place, const lb_block *block, lb_cursor 
     int64_t first = (int64_t)block->column[LB_PIXEL][at.row];
     int64_t count = 1;
     double share = 1;
-    if (lb_sky_has_uniq(r->from->sky)) {
-        const int finer = 2 * (lb_uniq_order(first) - __builtin_ctzll((unsigned long long)r->to->nside));
+    if (lb_sky_has_uniq(r->from->request.sky)) {
+        const int finer =
+            2 * (lb_uniq_order(first) - __builtin_ctzll((unsigned long long)r->to->request.nside));
         first = finer > 0 ? lb_uniq_pixel(first) >> finer : lb_uniq_pixel(first) << -finer;
         count = finer > 0 ? 1 : INT64_C(1) << -finer;
         share = finer > 0 ? ldexp(1, -finer) : 1;
@@ -58,8 +59,8 @@ int lb_regrid_add(lb_regrid *r, const lb_block *block, lb_report *report) {
         mode->weight += weight;
         mode->pixels += block->column[LB_PIXEL][at.row];
         mode->power_err += weight * lb_block_get(block, at, LB_POWER_ERR);
-        mode->ldot_err += r->from->moments ? weight * lb_block_get(block, at, LB_LDOT_ERR) : 0;
-        mode->sky_err = r->from->sky == LB_SKY_MULTIORDER ? block->column[LB_SKY_ERR][at.row] : 1;
+        mode->ldot_err += r->from->request.moments ? weight * lb_block_get(block, at, LB_LDOT_ERR) : 0;
+        mode->sky_err = r->from->request.sky == LB_SKY_MULTIORDER ? block->column[LB_SKY_ERR][at.row] : 1;
         LB_TRY(add_row(r, place, block, at, report));
     }
 
@@ -75,10 +76,10 @@ static int fill_block(lb_regrid *r, size_t place, int64_t first, lb_block *block
         block->column[LB_SKY_ERR][row] = mode->sky_err;
         block->column[LB_FLAG][row] = LB_FLAG_OK;
         block->column[LB_POWER_ERR][row] = mode->power_err / (4 * M_PI); /* only its integral is kept */
-        if (r->from->moments)
+        if (r->from->request.moments)
             block->column[LB_LDOT_ERR][row] = mode->ldot_err / (4 * M_PI);
-        if (lb_sky_has_uniq(r->from->sky) && !r->to->nested)
-            ring2nest64(r->to->nside, pixel, &pixel);
+        if (lb_sky_has_uniq(r->from->request.sky) && !r->to->request.nested)
+            ring2nest64(r->to->request.nside, pixel, &pixel);
 
         for (size_t i = 0; i < r->values.count; i++) {
             double *item;
@@ -92,10 +93,11 @@ static int fill_block(lb_regrid *r, size_t place, int64_t first, lb_block *block
 }
 
 static bool is_complete(const lb_regrid *r, const lb_regrid_mode *mode) {
-    const double count = (double)lb_healpix_count(r->to->nside);
-    if (r->from->sky == LB_SKY_HEALPIX && fabs(mode->pixels - count * (count - 1) / 2) > 1e-9 * count * count)
+    const double count = (double)lb_healpix_count(r->to->request.nside);
+    if (r->from->request.sky == LB_SKY_HEALPIX &&
+        fabs(mode->pixels - count * (count - 1) / 2) > 1e-9 * count * count)
         return false;
-    return r->from->sky == LB_SKY_PATCH || fabs(mode->weight / (4 * M_PI) - 1) < 1e-8;
+    return r->from->request.sky == LB_SKY_PATCH || fabs(mode->weight / (4 * M_PI) - 1) < 1e-8;
 }
 
 int lb_regrid_replay(lb_regrid *r, int (*put)(void *context, const lb_block *block, lb_report *report),
@@ -106,7 +108,7 @@ int lb_regrid_replay(lb_regrid *r, int (*put)(void *context, const lb_block *blo
     if (!lb_block_reserve(&block, &layout, ROWS))
         return LB_NO_MEMORY(report);
 
-    const int64_t pixels = lb_healpix_count(r->to->nside);
+    const int64_t pixels = lb_healpix_count(r->to->request.nside);
     for (size_t place = 0; place < r->from->modes.count; place++) {
         if (r->mode[place].weight != 0 && !is_complete(r, &r->mode[place]))
             return LB_REFUSE(report, "the map of mode %.0f has pixels missing or repeated",

@@ -5,19 +5,20 @@
 int lb_sink_open(lb_sink *sink, const lb_destination *to, const lb_job *header, lb_report *report) {
     sink->to = *to;
     sink->header = *header;
-    if (to->flatten && !lb_sky_has_uniq(header->sky))
+    if (to->flatten && !lb_sky_has_uniq(header->request.sky))
         return LB_REFUSE(report, "--flatten is for multi-order maps, and this is not one");
 
     if (to->flatten) {
-        sink->header.sky = LB_SKY_HEALPIX;
-        sink->header.nside = to->flatten;
-        sink->header.nested = to->nested;
+        sink->header.request.sky = LB_SKY_HEALPIX;
+        sink->header.request.nside = to->flatten;
+        sink->header.request.nested = to->nested;
         sink->header.averaged = true;
     }
 
-    sink->gathering = to->flatten || (to->fits && header->by_direction && header->sky == LB_SKY_HEALPIX);
+    sink->gathering =
+        to->flatten || (to->fits && header->planned.by_direction && header->request.sky == LB_SKY_HEALPIX);
     if (sink->gathering) {
-        sink->header.by_direction = false;
+        sink->header.planned.by_direction = false;
         LB_TRY(lb_regrid_init(&sink->regrid, header, &sink->header, report));
     }
 

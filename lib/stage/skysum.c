@@ -15,25 +15,37 @@ static void table_free(table *t) {
 
 static void start(table *t, const char *kind, const char *notes, const char *keys) {
     LB_OWNED lb_buffer columns = {0};
-    lb_buffer_print(&columns, "%s%sP pdot_x pdot_y pdot_z %s", t->job->label ? "label " : "", keys,
-                    t->spectrum->moments ? "Ldot_x Ldot_y Ldot_z P_err pdot_err Ldot_err" : "P_err pdot_err");
+    lb_buffer_print(&columns, "%s%sP %s", t->job->label ? "label " : "", keys,
+                    t->job->sizes ? "pdot" : "pdot_x pdot_y pdot_z");
+    if (t->spectrum->moments)
+        lb_buffer_print(&columns, " %s", t->job->sizes ? "Ldot" : "Ldot_x Ldot_y Ldot_z");
+    lb_buffer_print(&columns, " P_err pdot_err%s", t->spectrum->moments ? " Ldot_err" : "");
 
     lb_printer_start(&t->printer, kind, t->job->history, notes, lb_buffer_text(&columns));
     t->printer.text.failed = t->printer.text.failed || columns.failed;
 }
 
 static int put_row(table *t, const double *keys, size_t count, lb_rates r, lb_report *report) {
-    const double with[] = {r.power,   r.pdot[0], r.pdot[1],   r.pdot[2],  r.ldot[0],
-                           r.ldot[1], r.ldot[2], r.power_err, r.pdot_err, r.ldot_err};
-    const double without[] = {r.power, r.pdot[0], r.pdot[1], r.pdot[2], r.power_err, r.pdot_err};
+    const size_t vectors = t->spectrum->moments ? 2 : 1;
+    double row[1 + 2 * 3 + LB_QUANTITIES] = {r.power};
+    size_t size = 1;
+    for (size_t v = 0; v < vectors; v++) {
+        const double *vector = v == 0 ? r.pdot : r.ldot;
+        if (t->job->sizes)
+            row[size++] = lb_norm(lb_vec_at(vector));
+        for (int i = 0; i < 3 && !t->job->sizes; i++)
+            row[size++] = vector[i];
+    }
+    row[size++] = r.power_err;
+    row[size++] = r.pdot_err;
+    if (t->spectrum->moments)
+        row[size++] = r.ldot_err;
 
     if (t->job->label)
         lb_printer_word(&t->printer, t->job->label);
     lb_buffer_numbers(&t->printer.text, keys, count, '\t');
     lb_buffer_add(&t->printer.text, "\t", count > 0);
-    if (t->spectrum->moments)
-        return lb_printer_row(&t->printer, with, LB_COUNT(with), report);
-    return lb_printer_row(&t->printer, without, LB_COUNT(without), report);
+    return lb_printer_row(&t->printer, row, size, report);
 }
 
 static int print_modes(table *t, lb_report *report) {

@@ -6,6 +6,7 @@
 
 typedef struct {
     bool cumulative, total;
+    bool sizes; /* |pdot| and |Ldot| in place of their components */
     lb_doubles fractions;
     int64_t bins; /* to a decade, or 0 */
     double up_to; /* where the bins end; 0 for the last mode */

@@ -1,15 +1,15 @@
 #include "stage/strain.h"
 
-#include <inttypes.h>
-
-#include "base/number.h"
-#include "loop/bursts.h"
+#include "base/limits.h"
+#include "base/units.h"
+#include "strain/cusp_law.h"
 #include "strain/sampler.h"
 #include "text/printer.h"
 
 /* Samples or modes that are computed together. */
 enum { BATCH = 1 << 18 };
-/* With no tolerance given, a detector's samples are a quiet success within this share of their range. */
+/* With no tolerance given, a detector's samples get no warning while their error is within this share of
+ * their range. */
 static const double QUIET_BURST_ERROR = 3e-3;
 /* The far zone begins at a few lengths. */
 static const double NEAREST_DISTANCE = 3;
@@ -31,27 +31,14 @@ static void table_free(table *t) {
 }
 
 double lb_strain_time_unit(const lb_strain_job *job) {
-    return job->gmu > 0 ? job->length / LB_LIGHT_SPEED : 1;
+    return job->source.gmu > 0 ? job->source.length / LB_LIGHT_SPEED : 1;
 }
 
 int lb_strain_aim(lb_strain_job *job, const lb_loop *loop, int64_t number, double offset, double bearing,
                   lb_report *report) {
-    LB_OWNED lb_bursts bursts = {0};
-    LB_TRY(lb_bursts_find(loop, &bursts, report));
-    if (number > (int64_t)bursts.count)
-        return LB_REFUSE(report, "there is no cusp %" PRId64 ": centers --cusps lists %zu rows for this loop",
-                         number, bursts.count);
-
-    const lb_burst *burst = &bursts.item[number - 1];
-    if (burst->kinked_side >= 0)
-        lb_notice(report,
-                  "the loop has no cusps; row %" PRId64
-                  " of centers --cusps is a kink, seen at the middle of its fan",
-                  number);
-    else if (burst->place.contact == LB_APART)
-        lb_notice(report,
-                  "row %" PRId64 " of centers --cusps is a pseudocusp, whose tangents stay %.3g apart",
-                  number, burst->place.separation);
+    LB_TRY(lb_burst_numbered(loop, number, &job->burst, report));
+    const lb_burst *burst = &job->burst;
+    job->at_cusp = burst->kinked_side < 0 && burst->place.contact == LB_CROSSING;
 
     const lb_frame frame = lb_frame_along(burst->place.direction);
     const lb_vec aside = lb_step(lb_scale(-cos(bearing), frame.v), sin(bearing), frame.u);
@@ -72,7 +59,7 @@ static void start(table *t, const char *kind, const char *meaning, const char *c
     if (job->origin != 0)
         lb_buffer_print(&notes, "time-origin: %.17g l, the arrival of the burst\n", job->origin);
 
-    if (job->gmu > 0)
+    if (job->source.gmu > 0)
         lb_buffer_print(&notes,
                         "physical-units: in place of the above, time is in seconds, frequency in hertz, and "
                         "strain is dimensionless; there is no redshift\nperiod: %.17g s\n",
@@ -92,6 +79,10 @@ static double time_of_sample(const lb_strain_job *job, int64_t sample) {
 
 static int compute_batch(table *t, int64_t first, size_t count, lb_strain *strain, lb_report *report) {
     const lb_strain_job *job = t->job;
+    if (job->band_limited && job->at_cusp && job->step / t->time_unit < LB_FINEST_DIRECT_STEP)
+        return lb_samples_by_cusp_law(&t->waveform, &job->burst, job->threads,
+                                      time_of_sample(job, first) / t->time_unit, job->step / t->time_unit,
+                                      count, strain, report);
     if (job->band_limited)
         return lb_sample_band_limited(&t->sampler, job->origin + time_of_sample(job, first) / t->time_unit,
                                       job->step / t->time_unit, count, strain, report);
@@ -141,12 +132,35 @@ static int print_samples(table *t, lb_report *report) {
     return LB_OK;
 }
 
+/* Modes past LB_MAX_MODE have their phases from the burst already. */
+static int find_amplitudes(const table *t, lb_mode_strain *strain, lb_report *report) {
+    const lb_doubles *modes = &t->job->modes;
+    LB_OWNED double *direct = calloc(modes->count, sizeof *direct);
+    if (!direct)
+        return LB_NO_MEMORY(report);
+    for (size_t i = 0; i < modes->count; i++) {
+        if (modes->item[i] > (double)LB_MAX_MODE && !t->job->at_cusp)
+            return LB_REFUSE(report,
+                             "--freq: %g is outside this loop's modes up to 10^12; only --dir cusp:N, at a "
+                             "true cusp, goes beyond them",
+                             2 * modes->item[i] / t->time_unit);
+        direct[i] = modes->item[i] > (double)LB_MAX_MODE ? 1 : modes->item[i];
+    }
+
+    LB_TRY(lb_amplitudes_of_modes(&t->waveform, direct, modes->count, strain, report));
+    for (size_t i = 0; i < modes->count; i++)
+        if (modes->item[i] > (double)LB_MAX_MODE)
+            LB_TRY(
+                lb_amplitude_by_cusp_law(&t->waveform, &t->job->burst, modes->item[i], &strain[i], report));
+    return LB_OK;
+}
+
 static int print_amplitudes(table *t, lb_report *report) {
     const lb_strain_job *job = t->job;
     LB_OWNED lb_mode_strain *strain = calloc(job->modes.count, sizeof *strain);
     if (!strain)
         return LB_NO_MEMORY(report);
-    LB_TRY(lb_amplitudes_of_modes(&t->waveform, job->modes.item, job->modes.count, strain, report));
+    LB_TRY(find_amplitudes(t, strain, report));
 
     start(t, "waveform-spectrum",
           "amplitudes: h(t) is the sum over m of amplitude exp(-2 pi i f t) + c.c., with f = 2 m / l",
@@ -155,7 +169,9 @@ static int print_amplitudes(table *t, lb_report *report) {
 
     for (size_t i = 0; i < job->modes.count; i++) {
         const double mode = job->modes.item[i];
-        const double complex factor = t->strain_unit * lb_turn(-lb_product_fraction(mode, 2 * job->origin));
+        const double complex factor =
+            t->strain_unit *
+            (mode > (double)LB_MAX_MODE ? 1 : lb_turn(-lb_product_fraction(mode, 2 * job->origin)));
         const double complex plus = factor * strain[i].h.plus;
         const double complex cross = factor * strain[i].h.cross;
 
@@ -169,9 +185,9 @@ static int print_amplitudes(table *t, lb_report *report) {
 
 int lb_stage_strain(const lb_strain_job *job, const lb_loop *loop, const char *history, lb_report *report) {
     LB_SCOPED(table_free) table t = {job, history, lb_strain_time_unit(job), 1};
-    if (job->gmu > 0)
-        t.strain_unit = job->gmu * job->length / job->distance;
-    if (job->gmu > 0 && job->distance < NEAREST_DISTANCE * job->length)
+    if (job->source.gmu > 0)
+        t.strain_unit = job->source.gmu * job->source.length / job->source.distance;
+    if (job->source.gmu > 0 && job->source.distance < NEAREST_DISTANCE * job->source.length)
         lb_notice(
             report,
             "warning: the distance is not large against the loop, and the waveform holds only far from it");

@@ -2,11 +2,13 @@
 #ifndef LB_STAGE_STRAIN_H
 #define LB_STAGE_STRAIN_H
 
-#include "loop/loop.h"
+#include "loop/bursts.h"
 
 typedef struct {
     double theta, phi, tolerance;
     double origin; /* the retarded time, in l, from which the table counts */
+    bool at_cusp;  /* the direction is at or near a true one, whose law then reaches any mode */
+    lb_burst burst;
 
     /* In the table's units: seconds, or l. */
     double from, step;
@@ -14,9 +16,9 @@ typedef struct {
     bool band_limited;
     bool best_effort; /* no tolerance was given */
 
-    lb_doubles modes;             /* if there are any, their amplitudes are wanted in place of samples */
-    double gmu, length, distance; /* 0, or G mu and two lengths in metres */
-    bool errors, bare;            /* add a column of errors; write no line of names */
+    lb_doubles modes;      /* if there are any, their amplitudes are wanted in place of samples */
+    lb_loop_source source; /* all 0 without physical units */
+    bool errors, bare;     /* add a column of errors; write no line of names */
     int threads;
     const char *path;
 } lb_strain_job;

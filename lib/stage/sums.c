@@ -9,15 +9,16 @@
 #include "text/loopfile.h"
 
 static bool is_plain_list(const lb_job *job) {
-    return !job->all_modes && job->band_high == 0 && !job->modes_unknown;
+    return !job->request.all_modes && !lb_job_is_band(job) && !job->modes_unknown;
 }
 
 /* `loop` is the first file's loop as text, or a word that matches none if nothing may follow that file. */
 static int check_source(const lb_source *source, bool first, lb_buffer *loop, lb_report *report) {
     const lb_job *job = &source->header;
     LB_TRY(lb_source_expect(source, 1U << LB_FLUX, report));
+    LB_TRY(lb_source_expect_flux_map(source, report));
     LB_TRY(lb_source_expect_all_shards(source, report));
-    if (job->sky == LB_SKY_NAMED)
+    if (job->request.sky == LB_SKY_NAMED)
         return LB_REFUSE(report,
                          "named directions have no weights to sum with; give centers no --dir or --dirs");
 
@@ -56,13 +57,13 @@ static int reduce_source(lb_source *source, int threads, lb_spectrum *spectrum, 
     return lb_add_map_errors(&source->header, spectrum, first, threads, report);
 }
 
-int lb_read_sums(char *const *paths, size_t count, int threads, lb_spectrum *spectrum, lb_buffer *history,
-                 lb_report *report) {
+int lb_read_sums(char *const *paths, size_t count, const char *columns, int threads, lb_spectrum *spectrum,
+                 lb_buffer *history, lb_report *report) {
     LB_OWNED lb_buffer loop = {0};
     size_t done = 0;
 
     do {
-        LB_SCOPED(lb_source_close) lb_source source = {.maps = &lb_fits_reading};
+        LB_SCOPED(lb_source_close) lb_source source = {.maps = &lb_fits_reading, .columns = columns};
         size_t used;
         LB_TRY(lb_source_open_some(&source, paths + done, count - done, &used, report));
         LB_TRY(check_source(&source, done == 0, &loop, report));

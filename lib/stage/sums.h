@@ -6,7 +6,7 @@
 
 /* The files are the shards of one job, or hold different modes of one loop. The spectrum comes closed, and
  * `history` gets the files' commands. */
-int lb_read_sums(char *const *paths, size_t count, int threads, lb_spectrum *spectrum, lb_buffer *history,
-                 lb_report *report) LB_MUST_USE;
+int lb_read_sums(char *const *paths, size_t count, const char *columns, int threads, lb_spectrum *spectrum,
+                 lb_buffer *history, lb_report *report) LB_MUST_USE;
 
 #endif

@@ -20,8 +20,8 @@ static lb_mode_strain strain_of(const lb_waveform *w, const lb_integral side[2],
     return strain;
 }
 
-/* A mover of many harmonics has no path to follow to its faint values, and the points of a line for each mode
- * cost far more than one transform for all. */
+/* A mover of many harmonics is too dear for the contour method, and a line for each mode costs far more than
+ * one transform for all. */
 static bool suits_one_transform(const lb_loop *loop, double top, size_t count) {
     enum { FEWEST_HARMONICS = 33, MOST_MODES = 1 << 19, MODES_FOR_A_WANTED_ONE = 256 };
     const bool many =

@@ -2,6 +2,7 @@
  * waveform is followed by polynomials, on panels that shrink towards each burst, and those are filtered:
  * first by a narrow Gaussian onto a grid of twice the rate, and then by a long filter that undoes the
  * Gaussian and cuts. */
+#include "base/gauss.h"
 #include "base/threads.h"
 #include "strain/kink_pairs.h"
 #include "strain/sampler.h"
@@ -21,7 +22,8 @@ enum { FILTER_REACH = 300, FILTER_TAPS = 2 * FILTER_REACH + 1 };
  * a cusp is that share to the power 4/3 of the signal at the top frequency. */
 enum { POINTS = 16 };
 static const double NARROWEST_PANEL = 1. / 1024;
-/* Errors that vary by less than this factor put a cusp a tenth of the panel away, or more. */
+/* If the errors across a panel vary by less than this factor, any cusp is at least a tenth of the panel away.
+ */
 static const double ERROR_GROWTH = 5;
 /* A step must be this many times the rounding of the time. */
 static const double FINEST_STEP = 30;
@@ -58,7 +60,7 @@ static int sum_modes(lb_sampler *sampler, double first, double step, size_t coun
     return LB_OK;
 }
 
-/* Its ends are in steps from the first sample. */
+/* A panel of the waveform, whose ends are in steps from the first sample. */
 typedef struct {
     double from, to;
     int terms;
@@ -68,11 +70,14 @@ typedef struct {
 } panel;
 typedef LB_LIST(panel) panels;
 
+enum { GAUSS_NODES = 10 };
+
 typedef struct {
     lb_waveform waveform; /* with the finest tolerance, since a burst is a tiny part of the strain */
     double first, step;
     double complex offset; /* taken off everything, so that the filter's rounding is that of the burst */
     panels open;
+    double node[GAUSS_NODES], weight[GAUSS_NODES];
 
     /* The grid of half steps, whose point 0 is `margin` points before the first sample. */
     size_t margin, size;
@@ -101,17 +106,13 @@ static double complex panel_at(const panel *p, double place) {
 
 /* Each stretch of up to one step takes a Gauss rule, and each of its nodes is spread by the Gaussian. */
 static void spread_panel(filtering *f, const panel *p) {
-    static const double NODE[] = {0.013046735741414128, 0.067468316655507732, 0.16029521585048778,
-                                  0.28330230293537639, 0.42556283050918442};
-    static const double WEIGHT[] = {0.033335672154344069, 0.074725674575290293, 0.10954318125799102,
-                                    0.13463335965499817, 0.14776211235737644};
     const int64_t stretches = (int64_t)ceil(p->to - p->from);
     const double width = (p->to - p->from) / (double)stretches;
 
     for (int64_t s = 0; s < stretches; s++)
-        for (size_t n = 0; n < 2 * LB_COUNT(NODE); n++) {
-            const double place = p->from + width * ((double)s + (n % 2 ? 1 - NODE[n / 2] : NODE[n / 2]));
-            const double weight = 2 * width * WEIGHT[n / 2];
+        for (size_t n = 0; n < GAUSS_NODES; n++) {
+            const double place = p->from + width * ((double)s + f->node[n]);
+            const double weight = 2 * width * f->weight[n];
             const double complex value = weight * panel_at(p, place);
 
             const double below = floor(2 * place);
@@ -152,7 +153,8 @@ static int fit_panel(void *context, size_t item, int thread, lb_report *report) 
                         cabs(p->coefficient[POINTS - 3]);
     const double narrowest = lb_max(NARROWEST_PANEL, 2 * lb_waveform_blur(&f->waveform, f->first) / f->step);
 
-    /* The errors grow towards a burst, and would hide it from the coefficients. */
+    /* Near a burst the samples' errors are large, and the coefficients could fall below them without
+     * resolving it. */
     const bool far_from_bursts = greatest_error < ERROR_GROWTH * least_error;
     p->resolved = (far_from_bursts && tail <= least_error) || p->to - p->from <= narrowest;
     p->error += tail;
@@ -267,6 +269,7 @@ int lb_sample_band_limited(lb_sampler *sampler, double first, double step, size_
 
     const double reach = FILTER_REACH + LB_GAUSSIAN_REACH;
     LB_SCOPED(filtering_free) filtering f = {.waveform = *waveform, .first = first, .step = step};
+    lb_gauss_rule(GAUSS_NODES, f.node, f.weight);
     f.waveform.tolerance = 0;
     f.offset = lb_waveform_at(waveform, first + (double)count * step / 2).h;
     f.margin = 2 * (size_t)reach + LB_GAUSSIAN_TAPS;

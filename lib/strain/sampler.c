@@ -22,7 +22,7 @@ typedef struct {
     lb_strain *out;
 } samples;
 
-/* Does each sample by itself that still misses the tolerance, and keeps the better value. */
+/* Computes each sample directly if it still misses the tolerance, and keeps the better value. */
 static int mend_part(void *context, size_t part, int thread, lb_report *report) {
     (void)thread;
     const samples *s = context;
@@ -41,7 +41,7 @@ static int mend_part(void *context, size_t part, int thread, lb_report *report) 
     return LB_OK;
 }
 
-/* Returns how many samples the series leaves rough. */
+/* Returns the number of samples at which the series misses the tolerance. */
 static size_t read_series(const samples *s) {
     const lb_waveform *waveform = s->sampler->waveform;
     /* The slope of a waveform that the series resolves is under this many times the root of its modes. */

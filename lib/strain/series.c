@@ -6,9 +6,9 @@
  * ends at this share of the modes, and their difference shows where modes near the top still matter. */
 static const double TAPER_WIDTHS = 11;
 static const double SECOND_TAPER = 0.75;
-/* That difference oscillates, with about ten points to a wave. Its largest value within this many points,
- * times the factor, bounds the error of the first taper, even on a cusp, whose modes fall only as m^(-4/3).
- */
+/* The difference between the two tapered sums oscillates, with about ten points to a wave. Its largest value
+ * within this many points, times the factor, bounds the error of the first taper, even on a cusp, whose modes
+ * fall only as m^(-4/3). */
 enum { ENVELOPE_REACH = 12 };
 static const double REMAINDER_FACTOR = 25;
 /* The kernel and the transform lose this share of the amplitudes' sum. */
@@ -50,7 +50,7 @@ static void transform(lb_fft *fft, const lb_mode_strain *modes, const double *we
     }
 }
 
-/* It uses the series' grid as work space. */
+/* The bound is found with the series' grid as work space. */
 static bool bound_remainder(lb_series *series, lb_fft *fft, const lb_mode_strain *modes, double *weight,
                             size_t count) {
     const size_t size = series->size;

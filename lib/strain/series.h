@@ -1,5 +1,5 @@
-/* A sum of the first so many modes, at any time: a type-2 non-uniform FFT with a Gaussian kernel (Dutt and
- * Rokhlin 1993; Greengard and Lee 2004). */
+/* A sum of all modes up to a highest one, at any time: a type-2 non-uniform FFT with a Gaussian kernel (Dutt
+ * and Rokhlin 1993; Greengard and Lee 2004). */
 #ifndef LB_FLUX_SERIES_H
 #define LB_FLUX_SERIES_H
 
@@ -25,9 +25,10 @@ lb_strain lb_series_at(const lb_series *series, double time);
 enum { LB_GAUSSIAN_REACH = 14, LB_GAUSSIAN_TAPS = 2 * LB_GAUSSIAN_REACH };
 #define LB_GAUSSIAN_VARIANCE 3.1
 
-/* Its heights at the points 1 - LB_GAUSSIAN_REACH ... LB_GAUSSIAN_REACH, for a centre from 0 to 1. */
+/* The Gaussian's heights at the points 1 - LB_GAUSSIAN_REACH ... LB_GAUSSIAN_REACH, for a centre from 0 to 1.
+ */
 void lb_gaussian_taps(double centre, double height[LB_GAUSSIAN_TAPS]);
-/* What it leaves of a wave of so many cycles in a step. */
+/* The factor by which the Gaussian damps a wave, whose frequency is in cycles for each step. */
 double lb_gaussian_damping(double frequency);
 
 #endif

@@ -3,7 +3,8 @@
 
 #include "base/gauss.h"
 
-/* Away from sharp features, rounding moves the strain by under this many times the blur of the phase. */
+/* Away from sharp features, rounding moves the strain by less than this many times the rounding error of the
+ * phase. */
 static const double ERROR_IN_BLURS = 100;
 
 bool lb_waveform_init(lb_waveform *waveform, const lb_loop *loop, lb_frame frame, double tolerance) {

@@ -36,7 +36,8 @@ void lb_frame_seal(lb_buffer *bytes, uint64_t place) {
 }
 
 static bool is_derived(const lb_job *header, int column) {
-    return header->sky == LB_SKY_HEALPIX && (column == LB_THETA || column == LB_PHI || column == LB_WEIGHT);
+    return header->request.sky == LB_SKY_HEALPIX &&
+           (column == LB_THETA || column == LB_PHI || column == LB_WEIGHT);
 }
 
 static uint8_t coding_of(const double *value, size_t count) {
@@ -211,7 +212,7 @@ static int read_block(lb_reader *reader, body *b, lb_block *block, lb_report *re
     if (!good || b->overrun || b->at != b->end)
         return damaged(report, "a block does not fit the header");
 
-    if (reader->header.sky == LB_SKY_HEALPIX)
+    if (reader->header.request.sky == LB_SKY_HEALPIX)
         lb_block_locate(block, &reader->header);
     return LB_OK;
 }

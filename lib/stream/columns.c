@@ -7,7 +7,7 @@
 
 enum { NAME_SIZE = 32 };
 
-/* Those of I and M are made up from their indices. */
+/* The names of I and M are made up from their indices. */
 static const char *const NAMES[LB_COLUMNS] = {"m",
                                               "theta",
                                               "phi",

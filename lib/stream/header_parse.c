@@ -32,18 +32,18 @@ static int parse_switch(lb_job *job, const char *key, const char *value, lb_repo
         const char *key;
         const char *words[2];
         bool *target;
-    } switches[] = {{"ordering", {"RING", "NESTED"}, &job->nested},
-                    {"rows-by", {"mode", "direction"}, &job->by_direction},
+    } switches[] = {{"ordering", {"RING", "NESTED"}, &job->request.nested},
+                    {"rows-by", {"mode", "direction"}, &job->planned.by_direction},
                     {"averaged", {"no", "yes"}, &job->averaged},
-                    {"moments", {"no", "yes"}, &job->moments},
-                    {"stokes", {"no", "yes"}, &job->stokes},
+                    {"moments", {"no", "yes"}, &job->request.moments},
+                    {"stokes", {"no", "yes"}, &job->request.stokes},
                     {"modes-unknown", {"no", "yes"}, &job->modes_unknown},
-                    {"all-modes", {"no", "yes"}, &job->all_modes},
-                    {"total-only", {"no", "yes"}, &job->total_only},
-                    {"band-columns", {"no", "yes"}, &job->rows.band_columns},
-                    {"summed-for-speed", {"no", "yes"}, &job->summed_for_speed},
-                    {"vector-sky-errors", {"no", "yes"}, &job->vector_sky_errors},
-                    {"best-effort", {"no", "yes"}, &job->best_effort}};
+                    {"all-modes", {"no", "yes"}, &job->request.all_modes},
+                    {"total-only", {"no", "yes"}, &job->planned.total_only},
+                    {"band-columns", {"no", "yes"}, &job->planned.rows.band_columns},
+                    {"summed-for-speed", {"no", "yes"}, &job->planned.summed_for_speed},
+                    {"vector-sky-errors", {"no", "yes"}, &job->planned.vector_sky_errors},
+                    {"best-effort", {"no", "yes"}, &job->request.best_effort}};
 
     for (size_t i = 0; i < LB_COUNT(switches); i++)
         if (!strcmp(key, switches[i].key)) {
@@ -58,8 +58,9 @@ static int parse_number(lb_job *job, const char *key, const char *value, lb_repo
     const struct {
         const char *key;
         double *target;
-    } numbers[] = {
-        {"tolerance", &job->tolerance}, {"summed-up-to", &job->band_high}, {"effort", &job->effort}};
+    } numbers[] = {{"tolerance", &job->request.tolerance},
+                   {"summed-up-to", &job->request.band_high},
+                   {"effort", &job->request.effort}};
 
     for (size_t i = 0; i < LB_COUNT(numbers); i++)
         if (!strcmp(key, numbers[i].key))
@@ -70,21 +71,21 @@ static int parse_number(lb_job *job, const char *key, const char *value, lb_repo
 /* Other keys are the route's, or are passed over. */
 static int parse_entry(lb_job *job, const char *key, const char *value, lb_report *report) {
     if (!strcmp(key, "method"))
-        return lb_method_find(value, &job->method, report);
+        return lb_method_find(value, &job->request.method, report);
     if (!strcmp(key, "nside"))
-        return lb_integer_parse(value, 1, LB_MAX_NSIDE, &job->nside, report);
+        return lb_integer_parse(value, 1, LB_MAX_NSIDE, &job->request.nside, report);
     if (!strcmp(key, "directions"))
         return lb_integer_parse(value, 1, INT32_MAX, &job->directions, report);
     if (!strcmp(key, "shard"))
-        return lb_shard_parse(value, &job->shard, &job->shards, report);
+        return lb_shard_parse(value, &job->request.shard, &job->request.shards, report);
 
     int index;
     if (!strcmp(key, "sky") && strcmp(value, "bands") != 0) {
         LB_TRY(parse_word(value, lb_sky_names, LB_SKIES, &index, report));
-        job->sky = (lb_sky)index;
+        job->request.sky = (lb_sky)index;
     } else if (!strcmp(key, "tolerance-of")) {
         LB_TRY(parse_word(value, lb_goal_names, LB_GOALS, &index, report));
-        job->goal = (lb_goal)index;
+        job->planned.goal = (lb_goal)index;
     } else if (!strcmp(key, "directions-hash")) {
         job->directions_hash = strtoull(value, NULL, 16);
     } else if (!strcmp(key, "history")) {

@@ -13,46 +13,46 @@ static void print_sum(const lb_job *job, lb_buffer *text) {
     lb_print_modes(text, "modes", &job->modes);
     if (job->modes_unknown)
         lb_print_switch(text, "modes-unknown", true);
-    if (job->band_high != 0)
-        lb_print_number(text, "summed-up-to", job->band_high);
-    if (job->all_modes || job->rows.many_modes)
-        lb_print_switch(text, "all-modes", job->all_modes);
-    if (job->total_only)
+    if (lb_job_is_band(job))
+        lb_print_number(text, "summed-up-to", job->request.band_high);
+    if (job->request.all_modes || !lb_rows_have_integrals(job))
+        lb_print_switch(text, "all-modes", job->request.all_modes);
+    if (job->planned.total_only)
         lb_print_switch(text, "total-only", true);
 
-    lb_print_word(text, "route", job->route->name);
-    if (job->route->describe)
-        job->route->describe(job, text);
+    lb_print_word(text, "route", job->planned.route->name);
+    if (job->planned.route->describe)
+        job->planned.route->describe(job, text);
 }
 
 static void print_rows(const lb_job *job, lb_buffer *text) {
-    if (job->rows.band_columns && !job->rows.many_directions)
+    if (job->planned.rows.band_columns && lb_rows_have_directions(job))
         lb_print_switch(text, "band-columns", true);
-    if (job->rows.all_mode_rows) {
+    if (job->planned.rows.all_mode_rows) {
         lb_print_switch(text, "time-domain", true);
         lb_print_word(text, "note", "rows with m = 0 hold all modes together");
     }
 
-    if (job->summed_for_speed)
+    if (job->planned.summed_for_speed)
         lb_print_switch(text, "summed-for-speed", true);
-    if (job->summed_for_speed && job->effort > 0)
-        lb_print_number(text, "effort", job->effort);
+    if (job->planned.summed_for_speed && job->request.effort > 0)
+        lb_print_number(text, "effort", job->request.effort);
 }
 
 static void print_sky(const lb_job *job, lb_buffer *text) {
-    lb_print_word(text, "sky", job->rows.many_directions ? "bands" : lb_sky_names[job->sky]);
-    if (job->sky == LB_SKY_HEALPIX) {
-        lb_print_number(text, "nside", (double)job->nside);
-        lb_print_word(text, "ordering", job->nested ? "NESTED" : "RING");
+    lb_print_word(text, "sky", !lb_rows_have_directions(job) ? "bands" : lb_sky_names[job->request.sky]);
+    if (job->request.sky == LB_SKY_HEALPIX) {
+        lb_print_number(text, "nside", (double)job->request.nside);
+        lb_print_word(text, "ordering", job->request.nested ? "NESTED" : "RING");
         lb_print_switch(text, "averaged", job->averaged);
     }
-    if (job->sky == LB_SKY_NAMED) {
+    if (job->request.sky == LB_SKY_NAMED) {
         lb_print_number(text, "directions", (double)job->directions);
         lb_buffer_print(text, "# directions-hash: %016" PRIx64 "\n", job->directions_hash);
     }
 
-    lb_print_word(text, "rows-by", job->by_direction ? "direction" : "mode");
-    if (job->vector_sky_errors)
+    lb_print_word(text, "rows-by", job->planned.by_direction ? "direction" : "mode");
+    if (job->planned.vector_sky_errors)
         lb_print_switch(text, "vector-sky-errors", true);
 }
 
@@ -64,22 +64,22 @@ void lb_header_print(const lb_job *job, bool with_shard, lb_buffer *text) {
     print_rows(job, text);
     print_sky(job, text);
 
-    lb_print_number(text, "tolerance", job->tolerance);
-    lb_print_word(text, "tolerance-of", lb_goal_names[job->goal]);
-    if (job->best_effort)
+    lb_print_number(text, "tolerance", job->request.tolerance);
+    lb_print_word(text, "tolerance-of", lb_goal_names[job->planned.goal]);
+    if (job->request.best_effort)
         lb_print_switch(text, "best-effort", true);
 
     if (job->kind != LB_CENTERS) {
-        lb_print_word(text, "method", lb_method_of(job->method)->name);
-        lb_print_switch(text, "moments", job->moments);
+        lb_print_word(text, "method", lb_method_of(job->request.method)->name);
+        lb_print_switch(text, "moments", job->request.moments);
     }
-    if (job->stokes) {
+    if (job->request.stokes) {
         lb_print_switch(text, "stokes", true);
         lb_print_word(text, "convention",
                       "Q > 0 for h+ = (h_uu - h_vv) / 2, U > 0 for h+ = hx, V > 0 for a pattern that turns "
                       "from u to v; u = e_phi, v = -e_theta; Q and U have spin 4");
     }
 
-    if (with_shard && job->shards)
-        lb_buffer_print(text, "# shard: %" PRId64 "/%" PRId64 "\n", job->shard, job->shards);
+    if (with_shard && job->request.shards)
+        lb_buffer_print(text, "# shard: %" PRId64 "/%" PRId64 "\n", job->request.shard, job->request.shards);
 }

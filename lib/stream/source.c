@@ -9,6 +9,7 @@
 static int open_reader(lb_source *source, const char *path, lb_report *report) {
     lb_reader *reader = &source->reader[source->count++];
     reader->maps = source->maps;
+    reader->columns = source->columns;
     LB_TRY(lb_input_open(&reader->input, path, report));
     return lb_within(report, lb_reader_start(reader, report), reader->input.name);
 }
@@ -25,7 +26,7 @@ static int advance(lb_source *source, size_t i, lb_block *block, lb_report *repo
 }
 
 static int check_same_job(const lb_reader *first, const lb_reader *other, lb_report *report) {
-    if (!other->header.shards)
+    if (!other->header.request.shards)
         return LB_REFUSE(report, "%.200s is not a shard, so it cannot be merged with %.200s",
                          other->input.name, first->input.name);
 
@@ -45,23 +46,23 @@ static int check_same_job(const lb_reader *first, const lb_reader *other, lb_rep
         return LB_REFUSE(report, "%.200s is a foreign shard: it is from another job than %.200s, with '%.*s'",
                          other->input.name, first->input.name,
                          (int)lb_min(150, (double)strcspn(theirs.data + line, "\n")), theirs.data + line);
-    if (other->header.shards != first->header.shards)
-        return LB_REFUSE(report,
-                         "%.200s is a foreign shard: it is one of %" PRId64 ", and %.200s one of %" PRId64,
-                         other->input.name, other->header.shards, first->input.name, first->header.shards);
+    if (other->header.request.shards != first->header.request.shards)
+        return LB_REFUSE(
+            report, "%.200s is a foreign shard: it is one of %" PRId64 ", and %.200s one of %" PRId64,
+            other->input.name, other->header.request.shards, first->input.name, first->header.request.shards);
     return LB_OK;
 }
 
 static int check_all_shards(const lb_source *source, lb_report *report) {
     const char *holder[LB_MAX_SHARDS + 1] = {0};
-    const int64_t shards = source->header.shards;
+    const int64_t shards = source->header.request.shards;
     for (const lb_reader *r = source->reader; r < source->reader + source->count; r++) {
         LB_TRY(check_same_job(source->reader, r, report));
-        if (holder[r->header.shard])
+        if (holder[r->header.request.shard])
             return LB_REFUSE(report,
                              "shard %" PRId64 "/%" PRId64 " is repeated: it is in %.200s and in %.200s",
-                             r->header.shard, shards, holder[r->header.shard], r->input.name);
-        holder[r->header.shard] = r->input.name;
+                             r->header.request.shard, shards, holder[r->header.request.shard], r->input.name);
+        holder[r->header.request.shard] = r->input.name;
     }
 
     LB_OWNED lb_buffer missing = {0};
@@ -107,14 +108,14 @@ int lb_source_open_some(lb_source *source, char *const *paths, size_t count, siz
     LB_TRY(open_reader(source, count ? paths[0] : NULL, report));
     copy_header(source);
 
-    *used = source->header.shards && count ? count : 1;
+    *used = source->header.request.shards && count ? count : 1;
     if (*used == 1)
         return LB_OK;
 
     while (source->count < count)
         LB_TRY(open_reader(source, paths[source->count], report));
     LB_TRY(check_all_shards(source, report));
-    source->header.shard = source->header.shards = 0;
+    source->header.request.shard = source->header.request.shards = 0;
 
     for (size_t i = 0; i < count; i++)
         LB_TRY(advance(source, i, &source->waiting[i], report));
@@ -155,7 +156,7 @@ int lb_source_expect(const lb_source *source, unsigned kinds, lb_report *report)
 }
 
 int lb_source_expect_all_shards(const lb_source *source, lb_report *report) {
-    return source->header.shards ? check_all_shards(source, report) : LB_OK;
+    return source->header.request.shards ? check_all_shards(source, report) : LB_OK;
 }
 
 int lb_source_next(lb_source *source, lb_block *block, bool *end, lb_report *report) {
@@ -179,4 +180,10 @@ int lb_source_next(lb_source *source, lb_block *block, bool *end, lb_report *rep
     *block = source->waiting[next];
     source->waiting[next] = spare;
     return advance(source, next, &source->waiting[next], report);
+}
+
+int lb_source_expect_flux_map(const lb_source *source, lb_report *report) {
+    return source->header.holds_snr
+               ? LB_REFUSE(report, "%.200s is a map of S/N, and not of flux", source->reader->input.name)
+               : LB_OK;
 }

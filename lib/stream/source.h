@@ -7,6 +7,7 @@
 /* Start from {0}. */
 typedef struct {
     const lb_map_reading *maps; /* set before opening, if FITS maps will do */
+    const char *columns;        /* the same, by --columns; or NULL */
     lb_reader *reader;
     lb_block *waiting; /* each shard's next block */
     size_t count;
@@ -29,6 +30,8 @@ void lb_source_close(lb_source *source);
 
 /* `kinds` has a bit for each kind that will do. */
 int lb_source_expect(const lb_source *source, unsigned kinds, lb_report *report) LB_MUST_USE;
+/* Refuses a map of S/N, which is no flux to be summed or averaged. */
+int lb_source_expect_flux_map(const lb_source *source, lb_report *report) LB_MUST_USE;
 /* Refuses a lone shard of several. */
 int lb_source_expect_all_shards(const lb_source *source, lb_report *report) LB_MUST_USE;
 

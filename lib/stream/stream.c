@@ -6,9 +6,10 @@
 #include <xxhash.h>
 
 #include "base/limits.h"
+#include "base/packed.h"
 #include "route/choice.h"
+#include "sky/direction.h"
 #include "sky/healpix.h"
-#include "text/directions.h"
 
 static int write_bytes(lb_writer *writer, lb_buffer *bytes, lb_report *report) {
     if (writer->text && !bytes->failed)
@@ -144,6 +145,8 @@ int lb_reader_start(lb_reader *reader, lb_report *report) {
         return LB_REFUSE(report, "wrong kind of stream: it is a FITS map, which this tool does not read");
     if (reader->format == LB_FORMAT_FITS)
         return reader->maps->start(reader, report);
+    if (reader->columns)
+        return LB_REFUSE(report, "--columns is for a FITS map, and this is a stream");
 
     LB_TRY(lb_refuse_packed(bytes, size, report));
 
@@ -171,9 +174,9 @@ int lb_reader_start(lb_reader *reader, lb_report *report) {
 bool lb_pixels_are_valid(const lb_job *header, const double *pixel, size_t count) {
     double first = 4;
     double end = (double)(INT64_C(16) << 2 * LB_MAX_ORDER);
-    if (header->sky == LB_SKY_HEALPIX) {
+    if (header->request.sky == LB_SKY_HEALPIX) {
         first = 0;
-        end = (double)lb_healpix_count(header->nside);
+        end = (double)lb_healpix_count(header->request.nside);
     }
 
     for (size_t i = 0; i < count; i++)
@@ -187,7 +190,7 @@ static int check_block(const lb_reader *reader, const lb_block *block, lb_report
     const lb_job *h = &reader->header;
     const double *mode = block->column[LB_M];
     for (size_t row = 0; row < block->rows; row++) {
-        const double replicate = h->rows.band_columns ? block->column[LB_REPLICATE][row] : 0;
+        const double replicate = h->planned.rows.band_columns ? block->column[LB_REPLICATE][row] : 0;
         if ((row && mode[row] == mode[row - 1] && replicate == 0) ||
             lb_route_has_row(h, mode[row], replicate))
             continue;
@@ -196,7 +199,7 @@ static int check_block(const lb_reader *reader, const lb_block *block, lb_report
         return LB_REFUSE(report, "a row has m = %.15g, which is not among the header's modes", mode[row]);
     }
 
-    for (size_t row = 0; h->sky != LB_SKY_HEALPIX && row < block->rows; row++) {
+    for (size_t row = 0; h->request.sky != LB_SKY_HEALPIX && row < block->rows; row++) {
         const char *fault =
             lb_direction_fault((double[]){block->column[LB_THETA][row], block->column[LB_PHI][row]});
         if (fault)

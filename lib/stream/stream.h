@@ -47,6 +47,7 @@ typedef struct {
 struct lb_reader {
     lb_input input;
     const lb_map_reading *maps; /* NULL refuses them */
+    const char *columns;        /* of a map, by --columns; or NULL */
     lb_job header;
     lb_layout layout;
     lb_format format;

@@ -24,7 +24,7 @@ void lb_text_encode(const lb_writer *writer, const lb_block *block, const lb_buf
                 lb_buffer_print(bytes, "%s", lb_column_word(column, (size_t)value));
             else if (value == 0)
                 lb_buffer_add(bytes, "0", 1);
-            else if (column < LB_WEIGHT && writer->header->sky == LB_SKY_NAMED)
+            else if (column < LB_WEIGHT && writer->header->request.sky == LB_SKY_NAMED)
                 lb_buffer_number(bytes, value); /* slower, but as the user typed it */
             else
                 lb_buffer_print(bytes, "%.17g", value);
@@ -41,6 +41,15 @@ static bool is_end(const char *line) {
     return !strncmp(line, "# end:", 6);
 }
 
+/* An editor may drop the newline after the end marker, which is whole if its hash is. */
+static bool is_whole_end(const char *line, size_t size) {
+    static const char HASH[] = " hash=";
+    enum { HASH_DIGITS = 16 };
+    const char *hash = memmem(line, size, HASH, strlen(HASH));
+    const size_t after = hash ? (size_t)(line + size - hash) - strlen(HASH) : 0;
+    return after >= HASH_DIGITS && is_end(line) && (after == HASH_DIGITS || strchr("d\r", line[size - 1]));
+}
+
 /* Leaves the next whole line in reader->pending, without its newline. */
 static int fetch_line(lb_reader *reader, lb_report *report) {
     char *line;
@@ -51,11 +60,12 @@ static int fetch_line(lb_reader *reader, lb_report *report) {
         return LB_REFUSE(report,
                          "line %" PRIu64 " has a zero byte; this is not a loopbeam stream, or it is damaged",
                          reader->line);
-    if (size == 0 || line[size - 1] != '\n')
+    const bool whole = size > 0 && line[size - 1] == '\n';
+    if (!whole && !is_whole_end(line, size))
         return LB_REFUSE(report, reader->line == 1 && *line != '#' ? "not a loopbeam stream" : LB_CUT_SHORT);
 
     reader->pending.size = 0;
-    lb_buffer_add(&reader->pending, line, size - 1);
+    lb_buffer_add(&reader->pending, line, size - whole);
     if (reader->pending.failed)
         return LB_NO_MEMORY(report);
 
@@ -142,8 +152,8 @@ static int read_row(lb_reader *reader, lb_block *block, double *id, lb_report *r
         return LB_REFUSE(report, "line %" PRIu64 ": there is no pixel %.17g", reader->line, *pixel);
 
     lb_node node = {0};
-    if (h->sky == LB_SKY_HEALPIX)
-        lb_healpix_locate(h->nside, h->nested, pixel, 1, &node.theta, &node.phi);
+    if (h->request.sky == LB_SKY_HEALPIX)
+        lb_healpix_locate(h->request.nside, h->request.nested, pixel, 1, &node.theta, &node.phi);
     else
         node = lb_uniq_node((int64_t)*pixel);
 

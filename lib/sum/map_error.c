@@ -5,8 +5,8 @@
 #include "grid/rule.h"
 #include "sum/solver.h"
 
-/* The fresh sums aim at this, which is below the error of any but the finest maps. They share these nominal
- * seconds, and each has the least of them at any rate. */
+/* The fresh sums aim at this, which is below the error of any but the finest maps. The modes share the first
+ * number of nominal seconds, but each gets at least the second. */
 static const double REFERENCE_TOLERANCE = 1e-7;
 static const double REFERENCE_SECONDS = 2;
 static const double LEAST_SECONDS = 0.02;
@@ -57,16 +57,16 @@ static int sum_modes(const lb_job *job, const double *modes, size_t count, int t
 static int sum_band(const lb_job *map, int threads, lb_rates *reference, lb_report *report) {
     LB_SCOPED(lb_job_free_but_loop)
     lb_job job = {.loop = map->loop,
-                  .band_high = map->band_high,
-                  .tolerance = REFERENCE_TOLERANCE,
-                  .best_effort = true,
-                  .effort = BAND_EFFORT,
-                  .moments = true};
+                  .request.band_high = map->request.band_high,
+                  .request.tolerance = REFERENCE_TOLERANCE,
+                  .request.best_effort = true,
+                  .request.effort = BAND_EFFORT,
+                  .request.moments = true};
     if (!LB_PUSH(&job.modes, map->modes.item[0]))
         return LB_NO_MEMORY(report);
 
     LB_SCOPED(lb_spectrum_free) lb_spectrum spectrum = {0};
-    LB_TRY(lb_solve_sums(&job, &(lb_request){.threads = threads}, &spectrum, report));
+    LB_TRY(lb_solve_sums(&job, &(lb_plan_options){.threads = threads}, &spectrum, report));
     *reference = spectrum.rates.item[0];
     return LB_OK;
 }
@@ -76,7 +76,7 @@ static void admit_ignorance(const lb_job *job, lb_rates *rates, size_t count, co
         const double size = fabs(rates[i].power);
         rates[i].power_err += size;
         rates[i].pdot_err += size;
-        if (job->moments)
+        if (job->request.moments)
             rates[i].ldot_err += lb_max(LARGEST_LEVER * size, lb_rates_size(&rates[i], LB_QUANTITY_LDOT));
     }
 
@@ -89,7 +89,7 @@ int lb_add_map_errors(const lb_job *job, lb_spectrum *spectrum, size_t first, in
                       lb_report *report) {
     const size_t count = spectrum->modes.count - first;
     lb_rates *rates = spectrum->rates.item + first;
-    if (!lb_sky_is_map(job->sky) || count == 0)
+    if (!lb_sky_is_map(job->request.sky) || count == 0)
         return LB_OK;
     if (!lb_job_has_loop(job) || job->modes_unknown || spectrum->partial) {
         admit_ignorance(job, rates, count, report);
@@ -99,7 +99,7 @@ int lb_add_map_errors(const lb_job *job, lb_spectrum *spectrum, size_t first, in
     LB_OWNED lb_rates *reference = calloc(count, sizeof *reference);
     if (!reference)
         return LB_NO_MEMORY(report);
-    if (job->band_high != 0)
+    if (lb_job_is_band(job))
         LB_TRY(sum_band(job, threads, reference, report));
     else
         LB_TRY(sum_modes(job, spectrum->modes.item + first, count, threads, reference, report));
@@ -113,7 +113,7 @@ int lb_add_map_errors(const lb_job *job, lb_spectrum *spectrum, size_t first, in
             first_coarse = spectrum->modes.item[first + i];
 
         lb_rates_clear_errors(&rates[i]);
-        for (lb_quantity quantity = 0; quantity < (job->moments ? LB_QUANTITIES : LB_QUANTITY_LDOT);
+        for (lb_quantity quantity = 0; quantity < (job->request.moments ? LB_QUANTITIES : LB_QUANTITY_LDOT);
              quantity++)
             lb_rates_add_error(&rates[i], quantity,
                                lb_rates_distance(&rates[i], &reference[i], quantity) +

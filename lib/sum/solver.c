@@ -27,7 +27,7 @@ static void batch_free(batch *b) {
 static int compute_block(void *context, size_t i, int thread, lb_report *report) {
     batch *b = context;
     lb_block *block = &b->block[i];
-    if (b->flux.sky == LB_SKY_HEALPIX)
+    if (b->flux.request.sky == LB_SKY_HEALPIX)
         lb_block_locate(block, &b->flux);
 
     LB_TRY(lb_evaluate(&b->evaluator, block, thread, report));
@@ -52,7 +52,7 @@ static int queue_block(void *context, const lb_block *block, lb_report *report) 
 }
 
 int lb_solve_plan(lb_plan *plan, lb_block_receiver receiver, lb_report *report) {
-    const int threads = plan->request.threads;
+    const int threads = plan->options.threads;
     LB_SCOPED(batch_free) batch b = {.integrals = *plan->job, .flux = *plan->job, .receiver = receiver};
     b.integrals.kind = LB_INTEGRALS;
     b.flux.kind = LB_FLUX;
@@ -70,15 +70,15 @@ int lb_solve_plan(lb_plan *plan, lb_block_receiver receiver, lb_report *report) 
     return run_batch(&b, report);
 }
 
-int lb_solve(lb_job *job, const lb_request *request, lb_block_receiver receiver, lb_report *report) {
+int lb_solve(lb_job *job, const lb_plan_options *options, lb_block_receiver receiver, lb_report *report) {
     LB_SCOPED(lb_plan_free) lb_plan plan = {0};
-    LB_TRY(lb_plan_settle(&plan, job, request, report));
+    LB_TRY(lb_plan_settle(&plan, job, options, report));
     return lb_solve_plan(&plan, receiver, report);
 }
 
-int lb_solve_sums(lb_job *job, const lb_request *request, lb_spectrum *spectrum, lb_report *report) {
+int lb_solve_sums(lb_job *job, const lb_plan_options *options, lb_spectrum *spectrum, lb_report *report) {
     LB_SCOPED(lb_plan_free) lb_plan plan = {0};
-    LB_TRY(lb_plan_settle(&plan, job, request, report));
+    LB_TRY(lb_plan_settle(&plan, job, options, report));
 
     LB_SCOPED(lb_reducer_free) lb_reducer reducer = {0};
     LB_TRY(lb_reducer_init(&reducer, job, report));

@@ -7,14 +7,14 @@
 
 /* The job comes as for lb_plan_settle, with its method, moments and stokes too. The receiver gets each block
  * of flux in order, with the integrals still in it. */
-int lb_solve(lb_job *job, const lb_request *request, lb_block_receiver receiver,
+int lb_solve(lb_job *job, const lb_plan_options *options, lb_block_receiver receiver,
              lb_report *report) LB_MUST_USE;
 
-/* The same for a plan that is settled. */
+/* As lb_solve, for a plan that is settled. */
 int lb_solve_plan(lb_plan *plan, lb_block_receiver receiver, lb_report *report) LB_MUST_USE;
 
-/* The same for a sum over the sky. The spectrum comes closed, and not yet judged. */
-int lb_solve_sums(lb_job *job, const lb_request *request, lb_spectrum *spectrum,
+/* As lb_solve, for a sum over the sky. The spectrum comes closed, and not yet judged. */
+int lb_solve_sums(lb_job *job, const lb_plan_options *options, lb_spectrum *spectrum,
                   lb_report *report) LB_MUST_USE;
 
 #endif

@@ -10,9 +10,6 @@ enum { LB_SNIFF = 8 };
 typedef enum { LB_FORMAT_TEXT, LB_FORMAT_BINARY, LB_FORMAT_FITS } lb_format;
 lb_format lb_format_of(const char *bytes, size_t size);
 
-/* Refuses a file that starts as a packed one does, and says how to unpack it. */
-int lb_refuse_packed(const char *bytes, size_t size, lb_report *report) LB_MUST_USE;
-
 /* The comment lines of the kind, version, history and units. `history` holds one command to a line. */
 void lb_heading_print(lb_buffer *text, const char *kind, int version, const char *history);
 void lb_history_add(lb_buffer *history, const char *command);

@@ -8,7 +8,7 @@
 #include "loop/fourier.h"
 #include "loop/repair.h"
 #include "loop/rows.h"
-#include "text/decode.h"
+#include "table/decode.h"
 #include "text/heading.h"
 #include "text/input.h"
 #include "text/tufts.h"
@@ -218,4 +218,19 @@ int lb_loopfile_read(const char *path, lb_loop *loop, lb_buffer *history, lb_rep
     if (lb_tufts_recognise(bytes, size))
         return lb_within(report, lb_tufts_parse(bytes, size, loop, report), input.name);
     return lb_within(report, lb_loopfile_parse(bytes, size, loop, history, report), input.name);
+}
+
+bool lb_notice_mesh_modes(const lb_loop *loop, double highest_mode, const lb_report *report) {
+    const size_t segments = lb_fewer(loop->mover[LB_MINUS].count, loop->mover[LB_PLUS].count);
+    bool has_aged = false;
+    for (size_t i = 0; i < loop->parameters; i++)
+        has_aged = has_aged || (!strcmp(loop->parameter[i].name, "lost") && loop->parameter[i].value > 0);
+    if (!has_aged || !lb_loop_is_polygon(loop) || highest_mode <= (double)segments)
+        return false;
+
+    lb_notice(report,
+              "an evolved loop's highest modes belong to its mesh: here those above m = %zu do in part, and "
+              "those far above it wholly",
+              segments);
+    return true;
 }

@@ -2,10 +2,29 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <stdatomic.h>
 #include <stdio.h>
 #include <string.h>
+#include <strings.h>
 #include <sys/stat.h>
 #include <unistd.h>
+
+/* The names of the temporary files that exist now. A tool has a few at most; any more go unlisted. */
+static _Atomic(const char *) temporary_files[16];
+
+static void replace_listed(const char *old, const char *new) {
+    for (size_t i = 0; i < LB_COUNT(temporary_files); i++)
+        if (atomic_compare_exchange_strong(&temporary_files[i], &(const char *){old}, new))
+            return;
+}
+
+void lb_remove_temporary_files(void) {
+    for (size_t i = 0; i < LB_COUNT(temporary_files); i++) {
+        const char *name = atomic_load(&temporary_files[i]);
+        if (name)
+            unlink(name);
+    }
+}
 
 static int cannot_write(const lb_output *output, lb_report *report) {
     return LB_FAIL(report, "cannot write %.300s: %s", output->name, strerror(errno));
@@ -56,6 +75,7 @@ static int open_temporary(lb_output *output, const char *path, const struct stat
     if (name.failed)
         return LB_NO_MEMORY(report);
 
+    replace_listed(NULL, output->temporary);
     if (output->fd < 0) { /* the file system has no nameless files */
         output->fd = open(name.data, O_CREAT | O_EXCL | O_RDWR | O_CLOEXEC, 0666);
         output->named = output->fd >= 0;
@@ -146,6 +166,8 @@ void lb_output_close(lb_output *output) {
     if (output->named)
         unlink(output->temporary);
 
+    if (output->temporary)
+        replace_listed(output->temporary, NULL);
     free(output->target);
     free(output->temporary);
     *output = (lb_output){0};
@@ -156,6 +178,18 @@ int lb_output_save(const char *path, lb_buffer *buffer, lb_report *report) {
     LB_TRY(lb_output_open(&output, path, false, report));
     LB_TRY(lb_output_flush(&output, buffer, report));
     return lb_output_commit(&output, report);
+}
+
+int lb_output_save_in(const char *directory, const char *name, lb_buffer *buffer, lb_report *report) {
+    LB_OWNED lb_buffer path = {0};
+    lb_buffer_print(&path, "%s/%s", directory, name);
+    return path.failed ? LB_NO_MEMORY(report) : lb_output_save(path.data, buffer, report);
+}
+
+bool lb_is_named_fits(const char *path) {
+    const char *ending = path ? strrchr(path, '.') : NULL;
+    return ending &&
+           (!strcasecmp(ending, ".fits") || !strcasecmp(ending, ".fit") || !strcasecmp(ending, ".fts"));
 }
 
 int lb_make_directory(const char *path, lb_report *report) {

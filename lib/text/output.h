@@ -27,6 +27,14 @@ void lb_output_close(lb_output *output);
 
 /* Opens, writes and commits. */
 int lb_output_save(const char *path, lb_buffer *buffer, lb_report *report) LB_MUST_USE;
+int lb_output_save_in(const char *directory, const char *name, lb_buffer *buffer,
+                      lb_report *report) LB_MUST_USE;
+
+/* True for a name that ends in .fits, .fit or .fts. It may be NULL. */
+bool lb_is_named_fits(const char *path);
+
+/* Removes the temporary files that have names, as on NFS. It is safe in a signal's handler. */
+void lb_remove_temporary_files(void);
 
 /* Makes the directory and its parents, if they are not there. */
 int lb_make_directory(const char *path, lb_report *report) LB_MUST_USE;

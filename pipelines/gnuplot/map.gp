@@ -19,6 +19,8 @@ if (view eq 'zoom') {
 
 name = column_name eq 'power' ? 'dP/dΩ' : column_name[1:4] eq 'ldot' ? 'd²L_' . column_name[6:6] . '/dt dΩ' : 'Stokes ' . column_name
 unit = column_name[1:4] eq 'ldot' ? ' (Gμ² l / sr)' : ' (Gμ² / sr)'
+if (column_name eq 'snr') { name = 'S/N'; unit = '' }
+is_signed = column_name ne 'power' && column_name ne 'snr'
 top = peak > 0 ? peak : 1
 set format cb '%h'
 if (logarithmic) {
@@ -26,9 +28,9 @@ if (logarithmic) {
     low = x_low > 0 ? x_low : top * 1e-6
     high = x_high > 0 ? x_high : top
     load 'log_axis.gp'
-    name = column_name eq 'power' ? name : '|' . name . '|'
+    name = is_signed ? '|' . name . '|' : name
 } else {
-    set cbrange [column_name eq 'power' ? 0 : -top:top]
+    set cbrange [is_signed ? -top : 0:top]
     if (x_low == x_low) { set cbrange [x_low:] }
     if (x_high == x_high) { set cbrange [:x_high] }
 }

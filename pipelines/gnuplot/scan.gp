@@ -1,41 +1,27 @@
+# Draws a scan: a panel for each quantity, against one parameter or two. The columns of `data` are in that order.
 load 'settings.gp'
-parameters = word(names, 2) eq 'P' ? 1 : 2
-quantities = strstrt(names, ' Ldot ') ? 3 : 2
-panels = words(shown)
 width = panels == 1 ? 900 : 600 * panels
 height = panels == 1 ? 640 : 540
 font_size = 17
 load 'style.gp'
-quantity(i) = i == 1 ? 'P (Gμ²)' : i == 2 ? '|dp/dt| (Gμ²)' : '|dL/dt| (Gμ² l)'
-in_degrees(name) = strstrt(degrees, ' ' . name . ' ') > 0
-symbol(name) = name eq 'alpha' ? 'α' : name eq 'phi' ? 'Φ' : name eq 'psi' ? 'ψ' : name
-axis(name) = symbol(name) . (in_degrees(name) ? ' (degrees)' : strstrt(' phi psi angle ', ' ' . name . ' ') ? ' (rad)' : '')
-parameter(i) = column(i) * (in_degrees(word(names, i)) ? 180 / pi : 1)
-
-# A value within its error of 0 is drawn as 0.
-rate(i) = column(parameters + i) > column(parameters + quantities + i) ? column(parameters + i) : 0
-stats 'data' using (parameter(1)):(parameter(2)) nooutput
-half(low, high, count) = high > low ? (high - low) / (count - 1) / 2. : 0.5
-dx = half(STATS_min_x, STATS_max_x, distinct_x)
-dy = half(STATS_min_y, STATS_max_y, distinct_y)
 
 set multiplot layout 1, panels title heading noenhanced
-set xlabel axis(word(names, 1))
+set xlabel parameter1
 set autoscale xfix
-do for [panel in shown] {
-    i = panel + 0
-    stats 'data' using (rate(i)) name 'V' nooutput
+do for [i = 1:panels] {
+    quantity = value('quantity' . i)
+    stats [*:*] [*:*] 'data' using (column(parameters + i)) name 'V' nooutput
     if (parameters == 1) {
         set grid
-        set ylabel quantity(i)
-        set yrange [0:V_max > 0 ? 1.05 * V_max : 1]
-        plot 'data' using (parameter(1)):(rate(i)) with linespoints linetype i linewidth 3 pointsize 1.2 notitle
+        set ylabel quantity noenhanced
+        set yrange [V_min < 0 ? 1.05 * V_min : 0:V_max > 0 ? 1.05 * V_max : 1]
+        plot 'data' using 1:(column(1 + i)) with linespoints linetype i linewidth 3 pointsize 1.2 notitle
     } else {
-        set title quantity(i)
-        set ylabel axis(word(names, 2))
+        set title quantity noenhanced
+        set ylabel parameter2
         set autoscale yfix
         set cbrange [V_min:V_max > V_min ? V_max : V_min + 1]
-        plot 'data' using (parameter(1)):(parameter(2)):(dx):(dy):(rate(i)) with boxxyerror fillstyle solid noborder fillcolor palette notitle
+        plot 'data' using 1:2:(half_step1):(half_step2):(column(2 + i)) with boxxyerror fillstyle solid noborder fillcolor palette notitle
     }
     set autoscale y
 }

@@ -3,12 +3,12 @@
 # The arrays that sort_arguments fills are read by the pipelines.
 # shellcheck disable=SC2034
 
-export LC_ALL=C
+export LC_ALL=C LOOPBEAM_PIPELINE=1
 pipelines=$(readlink -f -- "${BASH_SOURCE[0]}")
 pipelines=${pipelines%/lib/*}
 tools=${LOOPBEAM_BIN:-$pipelines/../bin}
 PATH=$tools:$PATH
-me=${0##*/}
+me=${merge_of-${0##*/}}
 
 die() { # message [status]
     printf '%s: %s\n' "$me" "$1" >&2
@@ -24,18 +24,26 @@ for word in "$@"; do
 done
 [[ -x $tools/loopgen ]] || die "the tools are not built; run make" 3
 
-scratch=$(mktemp -d)
+scratch=$(mktemp -d 2>/dev/null) || die "cannot make a temporary directory in ${TMPDIR:-/tmp}; see TMPDIR" 3
 partial=
 trap 'rm -rf -- "$scratch" ${partial:+"$partial"}' EXIT
+
+# A reader that has gone, as after `| head`, is no failure.
+copy_out() { # file name
+    local status=0 message
+    { message=$(cat -- "$1" 2>&1 >&3) || status=$?; } 3>&1
+    [[ $status == 0 || $status == 141 || $message == *"Broken pipe"* ]] || die "cannot write $2: ${message##*: }" 3
+}
 
 # Copies a file to its destination under a temporary name, or to standard output. A symbolic link is written
 # through, and a file that is replaced keeps its permissions.
 deliver() { # file destination
     local target
     if [[ -z $2 || $2 == - ]]; then
-        cat -- "$1"
+        copy_out "$1" "standard output"
     elif [[ -e $2 && ! -f $2 || $2 == /dev/std* || $2 == /dev/fd/* ]]; then
-        cat -- "$1" >>"$2" || die "cannot write $2" 3
+        # shellcheck disable=SC2094
+        copy_out "$1" "$2" >>"$2" || die "cannot write $2" 3
     else
         target=$(readlink -f -- "$2" && echo .) || die "cannot write $2" 3
         target=${target%$'\n.'}
@@ -58,8 +66,8 @@ first_failure() {
 # Runs a stage of a pipe that reads another's output. If that is cut short, the stage before has said why.
 downstream() { LOOPBEAM_DOWNSTREAM=1 exec "$@"; }
 
-# loopgen reads the number, so that it may be written here as everywhere else.
-number() { loopgen gv --angle "$1" 2>/dev/null | awk '$1 == "parameter" { print $3 }' || die "'$1' is not a number"; }
+# Runs a tool that users do not call themselves, so that its messages start with the pipeline's name.
+helper() { LOOPBEAM_SPEAK_AS=$me "$@"; }
 
 # Gives a tool the options in its --help that no earlier one has, in the arrays of sort_arguments.
 learn_options() { # tool
@@ -121,6 +129,20 @@ sort_arguments() {
         esac
     done
     output=${own[output]-}
+    give_columns_to_directions
+}
+
+# loopgen and centers both take --columns. It is for the table of --dirs, unless the loop comes from tables too.
+give_columns_to_directions() {
+    local i
+    has_option centers --dirs || return 0
+    [[ ! ${words[0]-} =~ ^(fourier|samples|segments|vertices|tangents|snapshot)$ ]] || return 0
+    for i in "${!loopgen[@]}"; do
+        [[ ${loopgen[i]} == --columns ]] || continue
+        centers+=("${loopgen[@]:i:2}")
+        loopgen=("${loopgen[@]:0:i}" "${loopgen[@]:i+2}")
+        return
+    done
 }
 
 append() {
@@ -136,7 +158,7 @@ make_loop() {
         usage >&2 && exit 2
     elif [[ ${words[0]-} =~ ^[a-z]+$ ]] && [[ ! -e ${words[0]} || -d ${words[0]} || ${#words[@]} -gt 1 ]]; then
         loopgen "${loopgen[@]}" -o "$loop_file" -- "${words[@]}"
-    elif [[ ${words[0]-} =~ ^[a-z]+$ && ${#loopgen[@]} -gt 0 ]] && loopgen --help | grep -q -E "^  ([a-z]+, )?${words[0]}[ ,]"; then
+    elif [[ ${words[0]-} =~ ^[a-z]+$ && ${#loopgen[@]} -gt 0 ]] && grep -q -E "^  ([a-z]+, )?${words[0]}[ ,]" <<<"$(loopgen --help)"; then
         loopgen "${loopgen[@]}" -o "$loop_file" -- "${words[@]}"
     elif ((${#loopgen[@]} > 0 || ${#words[@]} > 1)); then
         loopgen "${loopgen[@]}" -o "$loop_file" -- file "${words[@]}"

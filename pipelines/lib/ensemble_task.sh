@@ -1,6 +1,6 @@
 # shellcheck shell=bash
-# One loop of `ensemble`. The task's script sets $work, the arrays loopgen, evolve, centers and integrate, and $bins, and
-# this follows. It leaves NUMBER.done, in the form that ensemble.awk describes.
+# One loop of `ensemble`. The task's script sets $work, $bins, and the arrays loopgen, evolve, translate, centers and
+# integrate. The task leaves NUMBER.done, in the form that lib/stage/gather.h describes.
 # shellcheck disable=SC2154
 
 file=$(sed -z -n "$1{p;q}" "$work/files" | tr -d '\0' && echo .) && file=${file%.}
@@ -15,12 +15,14 @@ finish() {
     exit
 }
 
-# Ends the task with a loop that is left out. A task that was killed has no reason to give, and is run again.
+# Ends the task with a loop that is left out. Only a fault of the loop itself is remembered: a task that was killed, or
+# could not get at a file, is run again.
 leave_out() { # status
     if (($1 != 2 && $1 != 3)) || grep -q -e 'out of memory' -e 'cannot write' "$part.err"; then
         cat "$part.err" >&2
         exit 3
     fi
+    if grep -q -e 'cannot open' -e 'cannot read' "$part.err"; then : >"$part.again"; fi
     printf 'left-out %d %s\n' "$1" "$(tail -n 1 "$part.err" | sed 's/^[a-z]*: //')" >"$part.part"
     finish
 }
@@ -50,13 +52,20 @@ sum_stages() {
         [[ $name != file ]] || { names=$row && continue; }
         sums=$stages/$name.$([[ -e $work/totals-only ]] && echo total || echo bins)
         if [[ ! -e $sums ]]; then
-            sum_loop "$stages/$name"
+            loopgen file "${translate[@]}" -o "$part.loop" -- "$stages/$name" 2>>"$part.err" || leave_out $?
+            sum_loop "$part.loop"
             mv "$part.sum" "$sums"
         fi
         printf '%s\n' "$names" "$row" >>"$part.part"
         grep -v '^#' "$sums" >>"$part.part"
     done < <(grep -v '^#' "$stages/history")
 }
+
+# A file that has changed since the run began gives a result that does not belong under its key.
+if [[ ! -f $file || $(sha256sum 2>&1 <"$file") != "$(sed -n "$1p" "$work/keys") "* ]]; then
+    rm -rf "$stages"
+    : >"$part.again"
+fi
 
 loopgen file "${loopgen[@]}" -o "$part.loop" -- "$file" 2>>"$part.err" || leave_out $?
 if ((${#evolve[@]})); then
@@ -66,5 +75,8 @@ else
     grep -v '^#' "$part.sum" >"$part.part"
 fi
 
-while IFS= read -r line; do printf 'ensemble: %s: %s\n' "$file" "${line#*: }" >&2; done <"$part.err"
+# The mesh's part in the highest modes is in the tables' errors, and need not be said of every stage.
+while IFS= read -r line; do
+    [[ ${#evolve[@]} != 0 && $line == *"belong to its mesh"* ]] || printf 'ensemble: %s: %s\n' "$file" "${line#*: }" >&2
+done <"$part.err"
 finish

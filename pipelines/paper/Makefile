@@ -186,6 +186,14 @@ arc-coefficients.tsv: nub.loop
 turok-momentum.tsv: C.loop
 	centers --modes 1:10 $< | integrate | assemble | skysum --total -o $@
 
+## Ours, and not the paper's: the question of its Discussion, for LISA. The files are census-LOOP-OVERDENSITY.tsv.
+
+kinked := random --segments 48 --decades 8
+census-%.tsv: $$(call part,1).loop
+	census $< --detector lisa --gmu 1e-18:1e-9:log19 --overdensity $(call part,2) --tol 0.1 -o $@
+census.png: $(foreach loop,vv kinked,census-$(loop)-1.tsv census-$(loop)-1e5.tsv) $(here)figures/census.gp $(STYLE)
+	$(DRAW) $(SAVE)
+
 ## The numbers, and the page
 
 NUMBER_DATA := vv-cumulative.tsv vv-total.tsv vv-fraction.tsv vv-ratios.tsv vv-to-891.tsv vv-bins.tsv vv-high-modes.tsv \

@@ -5,13 +5,16 @@
 #include <unistd.h>
 
 #include "base/number.h"
+#include "base/units.h"
 #include "loop/repair.h"
+#include "picture/results.h"
 #include "stage/assemble.h"
 #include "stage/skysum.h"
 #include "stage/sums.h"
+#include "text/curves.h"
 #include "text/directions.h"
 #include "text/loopfile.h"
-#include "text/table.h"
+#include "text/spectra.h"
 #include "text/tufts.h"
 
 static void require(bool holds) {
@@ -52,32 +55,59 @@ static void fuzz_loop(const char *bytes, size_t size, bool tufts) {
     require(lb_loopfile_parse(text.data, text.size, &again, NULL, &report) == LB_OK);
 }
 
+static int file_of(const char *bytes, size_t size, char name[32]) {
+    const int fd = memfd_create("input", 0);
+    snprintf(name, 32, "/dev/fd/%d", fd);
+    require(lb_write_all(fd, 0, bytes, size));
+    return fd;
+}
+
+/* Through each reader of users' tables. A first line that starts with "--columns " is that option. */
 static void fuzz_table(const char *bytes, size_t size) {
-    const lb_table_form forms[] = {{2, {"theta", "phi"}, .angles = true, .check = lb_direction_fault},
-                                   {4, {"tx", "ty", "tz", "dsigma"}},
-                                   {3, {"m_low", "m_high", "P"}, .optional = 1, .open_ended = true}};
-    for (size_t i = 0; i < LB_COUNT(forms); i++) {
-        lb_report report = {0};
-        LB_SCOPED(lb_table_free) lb_table table = {0};
-        require(lb_table_parse(bytes, size, (lb_table_forms){forms + i, LB_COUNT(forms) - i}, &table,
-                               &report) != LB_OK ||
-                (table.rows && table.numbers.count == table.rows * table.form->columns));
-    }
+    static const char OPTION[] = "--columns ";
+    const char *end = memchr(bytes, '\n', size);
+    const size_t skipped = end && size > strlen(OPTION) && !memcmp(bytes, OPTION, strlen(OPTION))
+                               ? (size_t)(end + 1 - bytes)
+                               : 0;
+    LB_OWNED char *columns = skipped ? strndup(bytes + strlen(OPTION), skipped - 1 - strlen(OPTION)) : NULL;
+    char name[32];
+    const int fd = file_of(bytes + skipped, size - skipped, name);
+    LB_OWNED lb_buffer history = {0};
+    const lb_table_file file = {name, columns, &history, "the table"};
+    lb_report report = {0};
+
+    LB_OWNED lb_doubles angles = {0};
+    if (lb_directions_read(&file, &angles, &report) == LB_OK)
+        for (size_t i = 0; i < angles.count; i += 2)
+            require(!lb_direction_fault(angles.item + i));
+
+    LB_SCOPED(lb_population_free) lb_population population = {0};
+    require(lb_population_read(&file, &population, &report) == LB_OK || *report.message);
+
+    LB_OWNED lb_detector detector = {0};
+    if (lb_detector_read(&file, size % 2 ? "asd" : NULL, &detector, &report) == LB_OK)
+        require(lb_lowest_frequency(&detector) < lb_highest_frequency(&detector));
+
+    LB_SCOPED(lb_table_free) lb_table curves = {0};
+    require(lb_drawn_curves_read(&file, &curves, &report) != LB_OK ||
+            curves.numbers.count == curves.rows * curves.reading.values);
+
+    LB_SCOPED(lb_result_table_free) lb_result_table result = {0};
+    require(lb_result_table_read(name, columns, NULL, &result, &report) != LB_OK || result.table.rows > 0);
+    close(fd);
 }
 
 /* Through the reader and on into skysum and assemble. FITS is cfitsio's to parse, and is left out. */
 static void fuzz_stream(const char *bytes, size_t size, lb_format format) {
     if (lb_format_of(bytes, size) != format)
         return;
-    const int fd = memfd_create("stream", 0);
     char name[32];
     char *path = name;
-    snprintf(name, sizeof name, "/dev/fd/%d", fd);
-    require(lb_write_all(fd, 0, bytes, size));
+    const int fd = file_of(bytes, size, name);
     lb_report report = {0};
     LB_SCOPED(lb_spectrum_free) lb_spectrum spectrum = {0};
     LB_OWNED lb_buffer history = {0};
-    int status = lb_read_sums(&path, 1, 1, &spectrum, &history, &report);
+    int status = lb_read_sums(&path, 1, NULL, 1, &spectrum, &history, &report);
     if (status == LB_OK)
         status = lb_stage_skysum(&(lb_skysum_job){.total = true, .path = "/dev/null", .history = ""},
                                  &spectrum, &report);

@@ -7,12 +7,13 @@
  * which shares nothing with that. `smooth` tries that force's integral, whose nodes do not change with a
  * turn; its truth is a tighter one with the movers exchanged, which has other nodes. The truth of a mode is a
  * plain product grid that resolves every fringe. It fails if over 1% of the errors miss, beyond chance, or if
- * one misses by a factor of 2. */
+ * one misses by a factor of 2. It also fails if errors exceed their tolerance, or none comes near the truth.
+ */
 #include <string.h>
 
 #include "base/gauss.h"
 #include "check.h"
-#include "flux/light_cone.h"
+#include "force/light_cone.h"
 #include "sum/map_error.h"
 #include "sum/solver.h"
 
@@ -133,7 +134,26 @@ static void try_totals(int trials, score *s) {
     }
 }
 
-/* Half of them have tangent curves that nearly touch, coincide or stall. */
+/* Two tangents on great circles that meet at an angle. Each goes round `turns` times, and the first has a
+ * wave. */
+static void make_on_circles(lb_loop *loop, const int turns[2], int harmonic, double wave, double tilt) {
+    enum { POINTS = 64 };
+    double rows[2][POINTS][3];
+    for (int i = 0; i < POINTS; i++) {
+        const double phase = LB_TAU * i / POINTS;
+        const double first = turns[0] * phase + wave * sin(harmonic * phase);
+        const double second = turns[1] * phase;
+        lb_vec_store(rows[0][i], (lb_vec){cos(first), sin(first), 0});
+        lb_vec_store(rows[1][i], (lb_vec){cos(second), sin(second) * cos(tilt), sin(second) * sin(tilt)});
+    }
+
+    lb_loop *made;
+    must(lb_loop_from_rows(&made, "tangents", rows[0][0], POINTS, "tangents", rows[1][0], POINTS, &report));
+    must(lb_loop_copy(loop, made) ? LB_OK : LB_NO_MEMORY(&report));
+    lb_loop_destroy(made);
+}
+
+/* Most have tangent curves that nearly touch, coincide or stall, or nearly repeat themselves. */
 static void make_smooth(int kind, lb_loop *loop, uint64_t *state) {
     const double a = 0.05 + 0.9 * lb_random(state);
     const double b = LB_TAU * lb_random(state);
@@ -149,8 +169,18 @@ static void make_smooth(int kind, lb_loop *loop, uint64_t *state) {
         family(loop, "burden", 1, ceil(2 * a), sqrt(fabs(offset)));
     else if (kind == 4)
         must(lb_loop_random(loop, &lb_fourier_kind, 3 + (size_t)(3 * a), *state, &report));
-    else
+    else if (kind == 5)
         family(loop, "turok", 0.25 + offset, M_PI / 3, 0);
+    else if (kind == 6) /* nearly doubled */
+        make_on_circles(loop, (int[]){2, 2}, 3, pow(10, -2 - 4 * a), 1 + b / 7);
+    else /* one tangent swings to and fro beside the other's circle; at a zero of J_0 its mover closes */
+        make_on_circles(loop, (int[]){0, 1}, 1, 2.404825557695773, pow(10, -0.5 - 3 * a));
+
+    if (lb_random(state) < 0.5) {
+        const lb_mover minus = loop->mover[LB_MINUS];
+        loop->mover[LB_MINUS] = loop->mover[LB_PLUS];
+        loop->mover[LB_PLUS] = minus;
+    }
     must(lb_loop_move(loop, lb_scale(a, lb_random_direction(state)), &report));
 }
 
@@ -165,7 +195,7 @@ static lb_rates integrated_total(const lb_loop *loop, double tolerance) {
 }
 
 static void try_smooth(int trials, score *s) {
-    enum { SMOOTH_KINDS = 6, FOR_EACH_LOOP = 4 };
+    enum { SMOOTH_KINDS = 8, FOR_EACH_LOOP = 4 };
     uint64_t state = 13;
 
     for (int n = 0; s->trials < trials; n++) {
@@ -230,13 +260,13 @@ static void try_sky(const lb_loop *loop, double mode, int sky, const lb_rates *t
 
     LB_SCOPED(lb_job_free_but_loop)
     lb_job job = {.loop = *loop,
-                  .sky = skies[sky].sky,
-                  .nside = 32,
-                  .tolerance = skies[sky].tolerance,
-                  .moments = true};
+                  .request.sky = skies[sky].sky,
+                  .request.nside = 32,
+                  .request.tolerance = skies[sky].tolerance,
+                  .request.moments = true};
     LB_SCOPED(lb_spectrum_free) lb_spectrum spectrum = {0};
     must(LB_PUSH(&job.modes, mode) ? LB_OK : LB_NO_MEMORY(&report));
-    must(lb_solve_sums(&job, &(lb_request){.threads = 2}, &spectrum, &report));
+    must(lb_solve_sums(&job, &(lb_plan_options){.threads = 2}, &spectrum, &report));
     must(lb_add_map_errors(&job, &spectrum, 0, 2, &report));
 
     char what[64];
@@ -281,5 +311,7 @@ int main(int argc, char **argv) {
     const double expected = 0.01 * s.errors;
     CHECK(s.misses <= expected + (trials < 200 ? 2 * sqrt(expected) : 0), "too many");
     CHECK(s.worst < 2, "%g", s.worst);
+    CHECK(s.over_tolerance <= 0.02 * s.trials, "%d", s.over_tolerance);
+    CHECK(s.worst > 0.1 || getenv("LOOPBEAM_SANITIZED"), "the errors are all over ten times too wide");
     return failures != 0;
 }

@@ -38,8 +38,9 @@ int main(int argc, char **argv) {
         const lb_format format = lb_format_of(bytes, size);
         for (size_t at = 0; at < size;
              at += getenv("LOOPBEAM_SANITIZED") || format == LB_FORMAT_FITS ? 7 : 1) {
-            CHECK(read_through(bytes, at, &edited) == LB_BAD_INPUT, "%s cut at %zu: %s", argv[i], at,
-                  report.message);
+            const bool lacks_only_a_newline = format == LB_FORMAT_TEXT && at + 1 == size;
+            CHECK(read_through(bytes, at, &edited) == (lacks_only_a_newline ? LB_OK : LB_BAD_INPUT),
+                  "%s cut at %zu: %s", argv[i], at, report.message);
             const char kept = bytes[at];
             bytes[at] = (char)(kept ^ 1 << at % 8);
             const int status = read_through(bytes, size, &edited);

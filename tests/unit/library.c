@@ -143,7 +143,110 @@ static void background_and_refusals(void) {
     NEAR(strstr(report.message, "open") != NULL, 1, 0);
 }
 
+/* A loop's movers, read back, make the same loop; and its rates turn and move with it. */
+static void changes_of_a_loop(void) {
+    lb_loop *smooth;
+    lb_loop *polygon;
+    lb_loop *turned;
+    lb_loop *moved;
+    lb_loop *again;
+    must(lb_loop_create(&smooth, "vv", (double[]){0.5, 0.7}, 2, &report));
+    must(lb_loop_as_polygon(&polygon, smooth, 12, &report));
+    must(lb_loop_rotated(&turned, polygon, (double[]){0, 0, 1}, M_PI_2, &report));
+    must(lb_loop_translated(&moved, polygon, (double[]){0, 0, 2}, &report));
+
+    double rows[2][12 * 4];
+    const char *form[2];
+    size_t count;
+    for (int mover = 0; mover < 2; mover++)
+        must(lb_list_mover(polygon, mover, &form[mover], NULL, 12, rows[mover], &count, &report));
+    must(lb_loop_from_rows(&again, form[0], rows[0], count, form[1], rows[1], count, &report));
+
+    lb_loop *const loops[] = {polygon, turned, moved, again};
+    lb_rates total[4];
+    for (int i = 0; i < 4; i++)
+        must(lb_radiated_total(loops[i], NULL, &total[i], &report));
+    NEAR(total[1].pdot[1], total[0].pdot[0], 1e-6);
+    NEAR(total[2].ldot[1], total[0].ldot[1] + 2 * total[0].pdot[0], 1e-6);
+    NEAR(total[3].power, total[0].power, 1e-6);
+
+    lb_kink_row kinks[24];
+    must(lb_list_kinks(polygon, 24, kinks, &count, &report));
+    NEAR((double)count, 24, 0);
+    NEAR(kinks[23].angle, M_PI / 6, 1e-9);
+
+    lb_stokes stokes;
+    lb_rates beam;
+    must(lb_beam_stokes(smooth, 3, 1, (double[]){1}, (double[]){2}, NULL, &stokes, &report));
+    must(lb_beam(smooth, 3, 1, (double[]){1}, (double[]){2}, &beam, &report));
+    NEAR(hypot(hypot(stokes.q, stokes.u), stokes.v), beam.power, 1e-9);
+
+    static lb_map_cell cells[300000];
+    double sum = 0;
+    must(lb_multiorder_map(smooth, 1000, 1000, NULL, 300000, cells, &count, &report));
+    for (size_t i = 0; i < count; i++)
+        sum += cells[i].rates.power * M_PI / 3 / pow(4, floor(log2((double)cells[i].uniq / 4) / 2));
+    must(lb_radiated(smooth, 1000, 1e-6, &beam, &report));
+    NEAR(sum / beam.power, 1, 1e-3);
+
+    for (int i = 0; i < 4; i++)
+        lb_loop_destroy(loops[i]);
+    lb_loop_destroy(smooth);
+}
+
+/* The S/N of one mode in white noise follows from its flux. */
+static void detection(void) {
+    lb_loop *loop;
+    lb_detector *narrow;
+    lb_detector *lisa;
+    must(lb_loop_create(&loop, "vv", (double[]){0.5, M_PI / 4}, 2, &report));
+    must(lb_detector_from_rows(&narrow, "sn", 2, (double[]){2.5, 3.5}, (double[]){1e-40, 1e-40}, &report));
+    must(lb_detector_create(&lisa, "lisa", &report));
+
+    const double theta = 1;
+    const double phi = 2;
+    const double metres = 299792458;
+    const lb_loop_source source = {1e-10, 2 * metres, 1e10 * metres};
+    const lb_observation observation = {narrow, 1000, .no_confusion = 1};
+    lb_rates flux;
+    lb_snr_value heard;
+    must(lb_beam(loop, 3, 1, &theta, &phi, &flux, &report));
+    must(lb_snr(loop, &source, &observation, 1, &theta, &phi, NULL, &heard, &report));
+    NEAR(heard.snr, sqrt(2000 / M_PI * 4 * flux.power / 9), 1e-5);
+
+    lb_population *law;
+    must(lb_population_of_power_law(&law, 4. / 3, 50, &report));
+    must(lb_background_snr(law, &(lb_observation){lisa}, 1, (double[]){1e-16}, NULL, &heard, NULL, &report));
+    NEAR(heard.snr, 91.331, 0.2);
+
+    lb_census_row counts;
+    must(lb_census((const lb_loop *[]){loop}, 1, &(lb_observation){lisa}, NULL, 1, (double[]){1e-11},
+                   &(lb_options){0.1}, &counts, &report));
+    NEAR(counts.bursts, 0.56, counts.bursts_err);
+
+    lb_population_destroy(law);
+    lb_detector_destroy(narrow);
+    lb_detector_destroy(lisa);
+    lb_loop_destroy(loop);
+}
+
+static void mean_of_two_loops(void) {
+    lb_population *two;
+    lb_mean_bin mean;
+    size_t count;
+    must(lb_population_create(&two, &report));
+    must(lb_population_add(two, NULL, 0, &(lb_power_bin){1, 1, 40, 0}, 1, &report));
+    must(lb_population_add(two, NULL, 0, &(lb_power_bin){1, 1, 60, 2}, 1, &report));
+    must(lb_population_mean(two, 1, &mean, &count, &report));
+    NEAR(mean.bin.power, 50, 1e-12);
+    NEAR(mean.bin.power_err, 10 + 1, 1e-12);
+    lb_population_destroy(two);
+}
+
 int main(void) {
+    changes_of_a_loop();
+    detection();
+    mean_of_two_loops();
     sums_of_a_polygon();
     signals_of_a_smooth_loop();
     life_of_a_polygon();

@@ -1,9 +1,8 @@
 /* A smooth loop's total from its light cones: against sums over the sky and the modes, which share nothing
  * with it, and against known laws. */
-#include "flux/light_cone.h"
-#include "base/peaked.h"
-#include "base/precision.h"
+#include "force/light_cone.h"
 #include "check.h"
+#include "force/peaked.h"
 
 static lb_rates total_on_path(const subject *s, double tolerance, lb_simd simd, int threads) {
     lb_rates total;
