@@ -13,6 +13,7 @@ exchanged() { awk '/^mover minus/ { part = 1; sub(/minus/, "plus") } /^mover plu
     { text[part + 0] = text[part + 0] $0 "\n" } END { printf "%s%s%s%s", text[0], text[2], text[1], text[3] }' "$1"; }
 
 @test "hundreds of seeded polygons at speeds from 0 to 1e-6 take the right branch" { "$LOOPBEAM_BUILD/unit/branches"; }
+@test "a crossing that lies on a kink is known to be marginal" { "$LOOPBEAM_BUILD/unit/marginal"; }
 
 @test "polygons that are almost at rest have the totals, the bins and the rates of those at rest" {
     total snapshot "$FILES/almost_at_rest.txt" --as polygon | is 64.552913

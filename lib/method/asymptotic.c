@@ -36,7 +36,7 @@ static void prefactor_jet(double complex a[6][3], int i, double complex g[5]) {
     }
 }
 
-static lb_expansion expand(const lb_path *path, const lb_crossing *crossing) {
+static lb_expansion expand(const lb_path *path, const lb_saddle_pass *crossing) {
 
     const double complex z = path->saddles.item[crossing->saddle].z;
     double complex f[7];

@@ -7,7 +7,7 @@ typedef struct {
     bool linked;
     size_t parent;
     long shift;
-    lb_crossing crossing;
+    lb_saddle_pass crossing;
 } node;
 
 static size_t wrap(const lb_path *path, long valley) {
@@ -15,8 +15,8 @@ static size_t wrap(const lb_path *path, long valley) {
     return (size_t)((valley % count + count) % count);
 }
 
-static lb_crossing reversed(lb_crossing c) {
-    return (lb_crossing){c.saddle, c.out, c.in};
+static lb_saddle_pass reversed(lb_saddle_pass c) {
+    return (lb_saddle_pass){c.saddle, c.out, c.in};
 }
 
 /* Turns the links round so that `at` is the root of its tree. */
@@ -32,19 +32,19 @@ static void make_root(node *nodes, size_t at) {
     }
 }
 
-static int close_cycle(lb_path *path, const node *nodes, size_t at, lb_crossing last, bool backwards,
+static int close_cycle(lb_path *path, const node *nodes, size_t at, lb_saddle_pass last, bool backwards,
                        lb_report *report) {
     if (!LB_RESERVE(&path->crossings, path->degree + 1))
         return LB_NO_MEMORY(report);
 
-    lb_crossing *const chain = path->crossings.item;
+    lb_saddle_pass *const chain = path->crossings.item;
     size_t count = 0;
     for (chain[count++] = last; nodes[at].linked; at = nodes[at].parent)
         chain[count++] = nodes[at].crossing;
 
     for (size_t i = 0; backwards && 2 * i < count; i++) {
-        const lb_crossing early = chain[i];
-        const lb_crossing late = chain[count - 1 - i];
+        const lb_saddle_pass early = chain[i];
+        const lb_saddle_pass late = chain[count - 1 - i];
         chain[i] = reversed(late);
         chain[count - 1 - i] = reversed(early);
     }
@@ -60,8 +60,8 @@ int lb_path_choose(lb_path *path, lb_report *report) {
 
     for (size_t s = 0; s < path->saddles.count; s++)
         for (size_t leg = 1; leg < path->saddles.item[s].legs; leg++) {
-            const lb_crossing edge = {s, path->saddles.item[s].first_leg,
-                                      path->saddles.item[s].first_leg + leg};
+            const lb_saddle_pass edge = {s, path->saddles.item[s].first_leg,
+                                         path->saddles.item[s].first_leg + leg};
             const long from = path->legs.item[edge.in].valley;
             const long to = path->legs.item[edge.out].valley;
             make_root(nodes, wrap(path, from));

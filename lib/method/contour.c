@@ -90,7 +90,7 @@ static bool descend(descent *d, double mode, lb_integral *out) {
     double mass = 0;
     double noise = 0;
 
-    for (const lb_crossing *c = path->crossings.item;
+    for (const lb_saddle_pass *c = path->crossings.item;
          scale > 0 && c < path->crossings.item + path->crossings.count; c++) {
         const lb_saddle *saddle = &path->saddles.item[c->saddle];
         d->x = creal(saddle->z);

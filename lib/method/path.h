@@ -27,7 +27,7 @@ typedef struct {
 /* The path comes up leg `in` to the saddle and goes down leg `out`. */
 typedef struct {
     size_t saddle, in, out;
-} lb_crossing;
+} lb_saddle_pass;
 
 /* Start from {0}; it can be used again for another direction. */
 typedef struct {
@@ -39,7 +39,7 @@ typedef struct {
     LB_LIST(double complex) vertices;
     LB_LIST(lb_saddle) saddles; /* deepest first */
     LB_LIST(lb_leg) legs;
-    LB_LIST(lb_crossing) crossings; /* in order along the path */
+    LB_LIST(lb_saddle_pass) crossings; /* in order along the path */
 } lb_path;
 
 int lb_path_find(lb_path *path, const lb_mover *mover, lb_vec k, lb_report *report) LB_MUST_USE;
