@@ -28,11 +28,12 @@ test test-slow: all $(UNITS) $(BUILD)/replay
 
 # Whether the stated errors cover the truth, over far more trials than `make test` has time for.
 TRIALS ?= 1000
-coverage: $(BUILD)/unit/coverage $(BUILD)/unit/background $(BUILD)/unit/evolution
+coverage: $(BUILD)/unit/coverage $(BUILD)/unit/background $(BUILD)/unit/stage_errors $(BUILD)/unit/evolution
 	$< totals $(TRIALS)
 	$< smooth $$(($(TRIALS) / 4))
 	$< modes $(TRIALS)
 	$(BUILD)/unit/background $$(($(TRIALS) / 5))
+	$(BUILD)/unit/stage_errors $$(($(TRIALS) / 5))
 	$(BUILD)/unit/evolution $$(($(TRIALS) / 50)) 0 160
 	$(BUILD)/unit/evolution $$(($(TRIALS) / 25)) 32 96
 

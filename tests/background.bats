@@ -194,6 +194,20 @@ END
     omega 16 0 | paste stated - | holds 'abs($1 - $3) <= $2 && $2 < 2 * abs($1 - $3)'
 }
 
+@test "the error of seeded lives covers the worst signs of their stages' errors, and is tight" {
+    "$LOOPBEAM_BUILD/unit/stage_errors" 10
+}
+
+@test "so does that of a stage's Gamma_err, across the peak" {
+    life() { printf 'lost m_low m_high P Gamma_err\n0 1 1 %s %s\n0 2 inf 0 %s\n0.05 1 1 60 0\n0.05 2 inf 0 0\n' "$1" "$2" "$2"; }
+    omega() { life "$@" | background --gmu 1e-10 --freq 1e-9:1e-6:log31 | get Omega_h2 Omega_h2_err; }
+    omega 150 12 >stated
+    omega 138 0 >lower
+    omega 162 0 >higher
+    paste stated lower higher | awk '{ print $1, $2, ($3 - $1)^2, ($5 - $1)^2 }' |
+        holds 'sqrt(max($3, $4)) <= $2 && $2 < 2 * sqrt(max($3, $4)) + 2e-3 * $1'
+}
+
 @test "a population's error is three standard errors, and little more if its spectra are exact" {
     awk 'BEGIN { print "file m_low m_high P P_err"; for (n = 1; n <= 12; n++) printf "%d 1 1 %d 0\n%d 2 inf 0 0\n", n, 40 + n * n, n }' |
         background --gmu 1e-10 --freq 1e-8:1e-2:log4 | get Omega_h2 Omega_h2_sigma Omega_h2_err |

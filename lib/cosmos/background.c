@@ -1,8 +1,11 @@
 #include "cosmos/background.h"
 
+#include <string.h>
+
 #include "base/threads.h"
 #include "base/vec.h"
 #include "cosmos/response.h"
+#include "cosmos/slices.h"
 
 /* The tables of the response and the weights together are good to this; see docs/background.md. */
 static const double NUMERICAL_ERROR = 1e-4;
@@ -12,11 +15,15 @@ static const double NUMERICAL_ERROR = 1e-4;
 static const double AGING_ERROR = 5e-4;
 /* Omega's slope with Gamma comes from a second table, this much further on in ln Gamma. */
 static const double GAMMA_STEP = 0.02;
+/* Near its peak Omega has no slope with the loops' age, and half its second derivative in ln tau stays below
+ * this share of it, on the lives of tests/unit/stage_errors.c. */
+static const double CURVATURE = 0.5;
 /* A table stops short if what may lie beyond it would move Omega by this share. */
 static const double NOTABLE_SHARE = 0.01;
 
 typedef struct {
     const lb_life *life;
+    lb_slices slices;
     const lb_background_grid *grid;
     double highest_frequency;
     bool uncertain; /* the spectrum has errors, or a missing tail */
@@ -25,7 +32,7 @@ typedef struct {
     double *missing_share; /* the largest for each tension */
 } job;
 
-/* Sets values[stage][node] to C(f / m) at the nodes in which it is not 0, and returns their number. */
+/* Sets values[slice][node] to C(f / m) at the nodes in which it is not 0, and returns their number. */
 static size_t sample_response(const lb_response *response, double frequency, double *values) {
     gsl_interp_accel place = {0};
     const double log_frequency = log(frequency);
@@ -44,14 +51,35 @@ static double weigh(const double *weight, const double *response, size_t count) 
     return sum;
 }
 
-/* Returns the whole signal, and sets each stage's part. */
-static double weigh_life(const lb_life *life, const double *response, size_t count, double *by_stage) {
+/* Returns the whole signal, and sets each slice's part. */
+static double weigh_slices(const job *j, const double *response, size_t count, double *by_slice) {
     double sum = 0;
-    for (size_t s = 0; s < life->stages; s++) {
-        by_stage[s] = weigh(life->emitter[s].power.weight, response + s * LB_MODE_NODES, count);
-        sum += by_stage[s];
+    for (size_t k = 0; k < j->slices.life.stages; k++) {
+        const lb_life_moment *at = &j->slices.moment[k];
+        const lb_emitter *emitter = &j->life->emitter[at->stage];
+        const double *own = response + k * LB_MODE_NODES;
+
+        by_slice[k] = (1 - at->share) * weigh(emitter[0].power.weight, own, count);
+        if (at->share > 0)
+            by_slice[k] += at->share * weigh(emitter[1].power.weight, own, count);
+        sum += by_slice[k];
     }
     return sum;
+}
+
+/* Sets of_stage[node] to a stage's response, which is the sum of its shares of the slices' responses. */
+static void gather_stage(const lb_slices *slices, size_t stage, const double *response, size_t count,
+                         double *of_stage) {
+    memset(of_stage, 0, count * sizeof *of_stage);
+    for (size_t k = 0; k < slices->life.stages; k++) {
+        const lb_life_moment *at = &slices->moment[k];
+        if (at->stage != stage && at->stage + 1 != stage)
+            continue;
+
+        const double share = at->stage == stage ? 1 - at->share : at->share;
+        for (size_t n = 0; n < count; n++)
+            of_stage[n] += share * response[k * LB_MODE_NODES + n];
+    }
 }
 
 /* More power in a mode adds its own signal, but also makes all loops shrink sooner. The errors of all modes
@@ -115,80 +143,95 @@ static double error_of_unknowns(const lb_emitter *emitter, const stage_signal *s
 
 /* The parts of the signal at one frequency, and the same for a Gamma that is GAMMA_STEP larger. */
 typedef struct {
-    const double *response;
+    const double *response; /* [slice][node] */
     size_t count;
-    double whole[2], by_stage[2][LB_MOST_STAGES];
+    double whole[2], by_slice[2][LB_MOST_SLICES];
 } signals;
 
 static double exponent_of(double signal, double later) {
     return signal > 0 && later > 0 ? log(later / signal) / GAMMA_STEP : 0;
 }
 
-/* Each stage's errors act on its own part of the signal, as if the loop had had them all its life. That part
- * goes as the loop's age to the power -(1 + exponent), and the age has the errors of all earlier stages, each
- * by the time spent there. So the difference of the two relative errors counts as well. */
-static double error_of_worst_signs(const lb_life *life, const signals *at) {
-    double error = 0;
-    double age_err = 0;
-    double of_last_gamma = 0;
-    double greatest = 0;
-    for (size_t s = 0; s < life->stages; s++) {
-        const lb_mode_weights *own = &life->emitter[s].error;
-        const double signal = at->by_stage[0][s];
-        const double exponent = exponent_of(signal, at->by_stage[1][s]);
-        error += error_of_powers(own, at->response + s * LB_MODE_NODES, at->count,
-                                 exponent * signal / life->gamma[s]);
+/* A loop radiates the same energy in each slice whatever its Gamma, which only sets the age at which it does.
+ * This is the slope of a slice's signal with -ln tau. */
+static double slope_with_youth(const signals *at, size_t slice) {
+    return (exp(GAMMA_STEP) * at->by_slice[1][slice] - at->by_slice[0][slice]) / GAMMA_STEP;
+}
 
-        const double of_gamma = own->total / life->gamma[s];
-        if (s > 0) {
-            age_err += (life->age[s] - life->age[s - 1]) * (of_last_gamma + of_gamma) / 2;
-            error += fabs((1 + exponent) * signal * (age_err / life->age[s] - of_gamma));
-        }
-        of_last_gamma = of_gamma;
-        greatest = lb_max(greatest, of_gamma);
+/* The signal's slope with one stage's Gamma, through the ages of all slices. */
+static double slope_through_age(const lb_slices *slices, size_t stage, const signals *at) {
+    double slope = 0;
+    for (size_t k = 0; k < slices->life.stages; k++)
+        slope += slices->hastening[k][stage] * slope_with_youth(at, k);
+    return slope;
+}
+
+/* If it is not known apart from the bins' errors, it is their sum. */
+static double error_of_gamma(const lb_life *life, size_t stage) {
+    return isnan(life->gamma_err[0]) ? life->emitter[stage].error.total : life->gamma_err[stage];
+}
+
+/* A bin's error moves power between the modes, and changes Gamma too. Where Gamma has an error of its own,
+ * the two effects are independent; otherwise they may cancel. */
+static double error_of_stage(const lb_life *life, size_t s, const stage_signal *stage, double age_slope) {
+    const lb_mode_weights *error = &life->emitter[s].error;
+    const double dilution = -stage->signal / life->gamma[s];
+    if (isnan(life->gamma_err[0]))
+        return error_of_powers(error, stage->response, stage->count, dilution + age_slope);
+
+    return error_of_powers(error, stage->response, stage->count, dilution) +
+           life->gamma_err[s] * fabs(age_slope);
+}
+
+/* What the slopes leave out: the second order in the error of each slice's age, to which the slopes' own step
+ * adds, and the bend of that error between the slices. */
+static double error_beyond_slopes(const job *j, const signals *at) {
+    const double bend = j->life->stages > 1 ? LB_BEND_BETWEEN_SLICES : 0;
+    double error = 0;
+    for (size_t k = 0; k < j->slices.life.stages; k++) {
+        double of_age = 0;
+        for (size_t s = 0; s < j->life->stages; s++)
+            of_age += j->slices.hastening[k][s] * error_of_gamma(j->life, s);
+
+        error += CURVATURE * fabs(at->by_slice[0][k]) * of_age * (of_age + GAMMA_STEP);
+        error += bend * fabs(slope_with_youth(at, k)) * of_age;
+    }
+    return error;
+}
+
+/* `of_stage` is work space for one response. */
+static double error_of_spectrum(const job *j, const signals *at, double *of_stage, double *of_tail) {
+    const lb_life *life = j->life;
+    double of_powers = 0;
+    double of_unknowns = 0;
+    double greatest = 0;
+
+    for (size_t s = 0; s < life->stages; s++) {
+        gather_stage(&j->slices, s, at->response, at->count, of_stage);
+        const stage_signal stage = {of_stage, at->count,
+                                    weigh(life->emitter[s].power.weight, of_stage, at->count),
+                                    exponent_of(at->whole[0], at->whole[1])};
+        of_powers += error_of_stage(life, s, &stage, slope_through_age(&j->slices, s, at));
+        of_unknowns += error_of_unknowns(&life->emitter[s], &stage, of_tail);
+        greatest = lb_max(greatest, error_of_gamma(life, s) / life->gamma[s]);
     }
 
     /* A fall of Gamma moves Omega further than an equal rise. */
-    return error * (1 + greatest);
-}
-
-/* Where each stage's Gamma has an error of its own, the bins' errors only move power from mode to mode. An
- * error of Gamma leaves the energy that is radiated as it is, and changes the age at which that happens. */
-static double error_of_known_totals(const lb_life *life, const signals *at) {
-    double error = 0;
-    double of_age = 0;
-    for (size_t s = 0; s < life->stages; s++) {
-        const double signal = at->by_stage[0][s];
-        of_age = lb_max(of_age, life->gamma_err[s] / life->gamma[s]);
-        error += of_age * fabs(signal * (1 + exponent_of(signal, at->by_stage[1][s])));
-        error += error_of_powers(&life->emitter[s].error, at->response + s * LB_MODE_NODES, at->count,
-                                 -signal / life->gamma[s]);
-    }
-    return error;
-}
-
-static double error_of_spectrum(const lb_life *life, const signals *at, double *of_tail) {
-    double error =
-        isnan(life->gamma_err[0]) ? error_of_worst_signs(life, at) : error_of_known_totals(life, at);
-    for (size_t s = 0; s < life->stages; s++) {
-        const stage_signal stage = {at->response + s * LB_MODE_NODES, at->count, at->by_stage[0][s],
-                                    exponent_of(at->whole[0], at->whole[1])};
-        error += error_of_unknowns(&life->emitter[s], &stage, of_tail);
-    }
-    return error;
+    return of_powers * (1 + greatest) + error_beyond_slopes(j, at) + of_unknowns;
 }
 
 double lb_background_factor(double gmu) {
     return 8 * M_PI / 3 * lb_square(gmu / LB_HUBBLE_UNIT);
 }
 
-/* Returns the share of the signal that may be missing. `at_node` is work space for each stage's response. */
+/* Returns the share of the signal that may be missing. `at_node` is work space for each slice's response,
+ * and one more. */
 static double compute_value(const job *j, const lb_response response[2], double gmu, double frequency,
                             double *at_node, lb_background_value *value) {
     signals at = {at_node};
     for (int i = j->uncertain; i >= 0; i--) {
         at.count = sample_response(&response[i], frequency, at_node);
-        at.whole[i] = lb_max(weigh_life(j->life, at_node, at.count, at.by_stage[i]), 0);
+        at.whole[i] = lb_max(weigh_slices(j, at_node, at.count, at.by_slice[i]), 0);
     }
 
     const double signal = at.whole[0];
@@ -196,7 +239,7 @@ static double compute_value(const job *j, const lb_response response[2], double 
         (j->life->stages > 1 || j->network->model.root_kappa > 0 ? AGING_ERROR : NUMERICAL_ERROR) * signal;
     double missing = 0;
     if (j->uncertain)
-        error += error_of_spectrum(j->life, &at, &missing);
+        error += error_of_spectrum(j, &at, at_node + j->slices.life.stages * LB_MODE_NODES, &missing);
 
     value->omega_h2 = lb_background_factor(gmu) * signal;
     value->omega_h2_err = lb_background_factor(gmu) * error;
@@ -216,13 +259,13 @@ static int compute_tension(void *context, size_t item, int thread, lb_report *re
     const double gmu = grid->gmu[item];
 
     LB_SCOPED(free_both) lb_response response[2] = {{0}, {0}};
-    LB_OWNED double *at_node = calloc(j->life->stages * LB_MODE_NODES, sizeof *at_node);
+    LB_OWNED double *at_node = calloc((j->slices.life.stages + 1) * LB_MODE_NODES, sizeof *at_node);
     if (!at_node)
         return LB_NO_MEMORY(report);
 
     /* The loops' lives depend on Gamma G mu alone, so a larger tension stands for a larger Gamma. */
     for (int i = 0; i < (j->uncertain ? 2 : 1); i++)
-        if (!lb_response_init(&response[i], j->network, j->life, gmu * exp(i * GAMMA_STEP),
+        if (!lb_response_init(&response[i], j->network, &j->slices.life, gmu * exp(i * GAMMA_STEP),
                               lb_network_breaking_rate(j->network, gmu), j->highest_frequency))
             return LB_NO_MEMORY(report);
 
@@ -265,6 +308,7 @@ int lb_background_of_life(const lb_life *life, const lb_network *network, const 
         last_mode = lb_max(last_mode, emitter->alternatives.last_mode);
     }
 
+    lb_slices_of_life(&j.slices, life, j.uncertain);
     LB_TRY(lb_parallel_for(grid->gmu_count, threads, compute_tension, &j, report));
 
     double worst = 0;

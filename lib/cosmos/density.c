@@ -5,7 +5,7 @@
 /* The table's step in the label's logarithm. Lines between its rows are good to 1e-5. */
 static const double BIRTH_STEP = 0.008;
 
-/* Newton's method for a loop's length at birth stops at this relative step, and takes three or so. */
+/* Newton's method for a loop's length at birth stops at this relative step, and takes one or two. */
 static const double BIRTH_LENGTH_STEP = 1e-6;
 enum { MOST_NEWTON_STEPS = 50 };
 
@@ -77,10 +77,10 @@ static inline birth_row birth_at(const lb_loop_density *loops, double label) {
 }
 
 /* The length at birth L solves L tau(1 - l / L) + G mu t_birth(L) = G mu t. The left side rises almost in a
- * line. *length_over_time carries the last solution, as a start for the next. */
+ * line. *shed_over_time carries (L - l) / t, which changes slowly, as a start for the next solution. */
 static void add_aging(const lb_loop_density *loops, const lb_emission *node, double length,
-                      double *length_over_time, double *by_stage) {
-    double at_birth = lb_max(*length_over_time * node->time, length);
+                      double *shed_over_time, double *by_stage) {
+    double at_birth = length + *shed_over_time * node->time;
     birth_row birth;
     lb_life_moment moment;
     double slope;
@@ -97,7 +97,7 @@ static void add_aging(const lb_loop_density *loops, const lb_emission *node, dou
             break;
         at_birth = next;
     }
-    *length_over_time = at_birth / node->time;
+    *shed_over_time = (at_birth - length) / node->time;
 
     double density = node->weight * exp(birth.log_density) / (moment.gamma * slope);
     if (loops->breaking_rate > 0) {
@@ -131,14 +131,14 @@ double lb_loop_density_at(const lb_loop_density *loops, double length, double ti
 
 void lb_loop_density_add(const lb_loop_density *loops, const lb_emission *nodes, size_t count,
                          double frequency, double *by_stage) {
-    double length_over_time = 0;
+    double shed_over_time = 0;
     double sum = 0;
     for (const lb_emission *node = nodes; node < nodes + count; node++) {
         const double length = 2 * node->scale / frequency;
         if (loops->life->stages == 1)
             sum += node->weight * lb_loop_density_at(loops, length, node->time);
         else
-            add_aging(loops, node, length, &length_over_time, by_stage);
+            add_aging(loops, node, length, &shed_over_time, by_stage);
     }
     by_stage[0] += sum;
 }

@@ -5,7 +5,8 @@
 
 #include "cosmos/emitter.h"
 
-enum { LB_MOST_STAGES = 64 };
+/* A table has at most the first number of stages, to which slices.h may add a few. */
+enum { LB_MOST_STAGES = 64, LB_MOST_SLICES = LB_MOST_STAGES + 16 };
 
 /* A row of a table of spectra. */
 typedef struct {
@@ -18,10 +19,10 @@ typedef struct {
 /* Start from {0}. */
 typedef struct {
     size_t stages;
-    double lost[LB_MOST_STAGES]; /* it rises from 0 */
-    double gamma[LB_MOST_STAGES], gamma_err[LB_MOST_STAGES];
-    double age[LB_MOST_STAGES];      /* tau, the integral of d chi / Gamma */
-    double exposure[LB_MOST_STAGES]; /* the integral of (1 - chi) d chi / Gamma, which is that of l dt */
+    double lost[LB_MOST_SLICES]; /* it rises from 0 */
+    double gamma[LB_MOST_SLICES], gamma_err[LB_MOST_SLICES];
+    double age[LB_MOST_SLICES];      /* tau, the integral of d chi / Gamma */
+    double exposure[LB_MOST_SLICES]; /* the integral of (1 - chi) d chi / Gamma, which is that of l dt */
     lb_emitter *emitter;             /* NULL if only the loop's length is of interest */
 } lb_life;
 
