@@ -195,7 +195,8 @@ END
 }
 
 @test "the error of seeded lives covers the worst signs of their stages' errors, and is tight" {
-    "$LOOPBEAM_BUILD/unit/stage_errors" 10
+    "$LOOPBEAM_BUILD/unit/stage_errors" 10 >verdict
+    grep -q ': 0 of [0-9]* errors miss' verdict
 }
 
 @test "so does that of a stage's Gamma_err, across the peak" {
