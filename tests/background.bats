@@ -146,8 +146,16 @@ END
 
     printf 'm P\n1 50\n' >one
     printf 'lost m P\n0 1 50\n0.4 1 50\n' >alike
-    for table in one alike; do background $table --gmu 1e-7 --metastable 8 --freq 1e-9:1e-6:log4 | get Omega_h2 >$table.omega; done
-    paste one.omega alike.omega | holds 'abs($1 / $2 - 1) < 1e-3'
+    # At low tensions the loops that are heard have lost next to nothing when they break.
+    for table in one alike; do
+        background $table --gmu 1e-7,1e-10,1e-13,1e-17 --metastable 8 --freq 1e-10:1e-6:log13 | get Omega_h2 >$table.omega
+    done
+    paste one.omega alike.omega | holds 'abs($1 / $2 - 1) < 5e-4'
+}
+
+@test "a stage that follows the birth by next to nothing leaves the error a number" {
+    printf 'lost m P P_err\n0 1 100 5\n1e-323 1 50 2\n' | background --gmu 1e-10 --freq 1e-8 | get Omega_h2_err >error
+    grep -q '^[1-9]' error
 }
 
 @test "superstrings scale the background, the plateau goes as the root of the loops' size, and models have their own names" {

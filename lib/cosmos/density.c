@@ -101,9 +101,11 @@ static void add_aging(const lb_loop_density *loops, const lb_emission *node, dou
 
     double density = node->weight * exp(birth.log_density) / (moment.gamma * slope);
     if (loops->breaking_rate > 0) {
-        const double exposure =
-            lb_square(at_birth) / loops->gmu * lb_life_exposure(loops->life, 1 - length / at_birth);
-        density *= exp(-loops->breaking_rate * exposure);
+        /* The age comes from the clock, since a young loop's lost share is too small to have been resolved.
+         */
+        const double age = node->time - at_birth * birth.time_per_length;
+        const double mean_length = at_birth * lb_life_mean_length(loops->life, 1 - length / at_birth);
+        density *= exp(-loops->breaking_rate * age * mean_length);
     }
     by_stage[moment.stage] += (1 - moment.share) * density;
     if (moment.share > 0)

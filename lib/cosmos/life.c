@@ -51,8 +51,9 @@ static double exposure_after(const lb_life *life, size_t stage, double lost) {
     return life->exposure[stage] + (1 - lost) * end + (lost - start) * (4 * middle + end) / 6;
 }
 
-double lb_life_exposure(const lb_life *life, double lost) {
-    return exposure_after(life, lb_life_at(life, lost).stage, lost);
+double lb_life_mean_length(const lb_life *life, double lost) {
+    const lb_life_moment moment = lb_life_at(life, lost);
+    return moment.age > 0 ? exposure_after(life, moment.stage, lost) / moment.age : 1;
 }
 
 void lb_life_set_ages(lb_life *life) {

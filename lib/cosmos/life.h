@@ -44,6 +44,8 @@ typedef struct {
 } lb_life_moment;
 
 lb_life_moment lb_life_at(const lb_life *life, double lost);
-double lb_life_exposure(const lb_life *life, double lost);
+
+/* The mean of l / L over the time from birth until this share is lost. */
+double lb_life_mean_length(const lb_life *life, double lost);
 
 #endif

@@ -37,10 +37,11 @@ static void set_hastening(lb_slices *slices, const lb_life *life, size_t stage) 
     lb_life_set_ages(&brighter);
 
     /* Just after birth, tau = lost / Gamma. */
-    slices->hastening[0][stage] = stage == 0 ? 1 / life->gamma[0] : 0;
-    for (size_t k = 1; k < slices->life.stages; k++) {
-        const double age = lb_life_at(&brighter, slices->life.lost[k]).age;
-        slices->hastening[k][stage] = (1 - age / slices->moment[k].age) / nudge;
+    const double at_birth = stage == 0 ? 1 / life->gamma[0] : 0;
+    for (size_t k = 0; k < slices->life.stages; k++) {
+        const double age = slices->moment[k].age;
+        const double nudged_age = lb_life_at(&brighter, slices->life.lost[k]).age;
+        slices->hastening[k][stage] = age > 0 ? (1 - nudged_age / age) / nudge : at_birth;
     }
 }
 
