@@ -46,10 +46,18 @@ static void take_unit(const lb_table_header *header, lb_column_reading *power, l
     choice->log_base = power->claim.log_base;
     const bool kept = solid_angle != unit && !choice->per_pixel && strcasecmp(unit, "unknown") != 0;
     const bool plain = choice->factor == 1 && !choice->per_pixel && !kept && choice->log_base == 0;
-    if (!plain || (power->claim.rank == LB_NO_CLAIM && header->count > 1U + (choice->pixel > 0)))
-        snprintf(choice->inferred, sizeof choice->inferred, "read as %spower=%d%s%.60s%s%s",
-                 choice->log_base > 0 ? "log_" : "", choice->power, *unit ? "[" : "", unit, *unit ? "]" : "",
-                 kept ? "; its sums keep that unit, times steradians" : "");
+    const bool one_of_several = power->claim.rank == LB_NO_CLAIM && header->count > 1U + (choice->pixel > 0);
+    if (plain && !one_of_several)
+        return;
+
+    char unit_in_brackets[64] = "";
+    if (*unit)
+        snprintf(unit_in_brackets, sizeof unit_in_brackets, "[%.60s]", unit);
+
+    const char *quantity = choice->log_base > 0 ? "log_power" : "power";
+    const char *remark = kept ? "; its sums keep that unit, times steradians" : "";
+    snprintf(choice->inferred, sizeof choice->inferred, "read as %s=%d%s%s", quantity, choice->power,
+             unit_in_brackets, remark);
 }
 
 int lb_fits_choose_columns(fitsfile *file, const char *columns, lb_fits_choice *choice, lb_report *report) {
