@@ -217,6 +217,22 @@ END
         holds 'sqrt(max($3, $4)) <= $2 && $2 < 2 * sqrt(max($3, $4)) + 2e-3 * $1'
 }
 
+@test "a wide error of modes that are not heard counts only as far as the other errors allow" {
+    # life P1 ITS_ERROR P_HIGH ITS_ERROR GAMMA_ERR
+    life() {
+        echo lost m_low m_high P P_err Gamma_err
+        for lost in 0 0.3; do printf '%s\n' "$lost 1 1 $1 $2 $5" "$lost 2 999999999 0 0 $5" "$lost 1e9 1e9 $3 $4 $5" "$lost 1000000001 inf 0 0 $5"; done
+    }
+    omega() { life "$@" | background --gmu 1e-10 --freq 1e-9,1e-6 | get Omega_h2 Omega_h2_err; }
+
+    # The sum is good to 1, so the high mode can move by 2 at most, and not by 15.
+    omega 40 1 20 15 1 >stated
+    omega 41 0 18 0 0 >brighter
+    omega 39 0 22 0 0 >fainter
+    paste stated brighter fainter | awk '{ print $2, ($3 - $1)^2, ($5 - $1)^2 }' |
+        holds 'sqrt(max($2, $3)) <= $1 && $1 < 2 * sqrt(max($2, $3))'
+}
+
 @test "a population's error is three standard errors, and little more if its spectra are exact" {
     awk 'BEGIN { print "file m_low m_high P P_err"; for (n = 1; n <= 12; n++) printf "%d 1 1 %d 0\n%d 2 inf 0 0\n", n, 40 + n * n, n }' |
         background --gmu 1e-10 --freq 1e-8:1e-2:log4 | get Omega_h2 Omega_h2_sigma Omega_h2_err |

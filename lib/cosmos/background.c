@@ -171,16 +171,29 @@ static double error_of_gamma(const lb_life *life, size_t stage) {
     return isnan(life->gamma_err[0]) ? life->emitter[stage].error.total : life->gamma_err[stage];
 }
 
-/* A bin's error moves power between the modes, and changes Gamma too. Where Gamma has an error of its own,
- * the two effects are independent; otherwise they may cancel. */
+/* A change dP of the powers changes the signal by the sum of (C + gamma_slope) dP, where the slope holds what
+ * a larger Gamma does. If Gamma has an error of its own, that sum is split, for any number k, into
+ *     sum (C + k) dP + (gamma_slope - k) dGamma,
+ * and each part takes its worst signs. Every k gives a bound, so the least of a few is taken. */
 static double error_of_stage(const lb_life *life, size_t s, const stage_signal *stage, double age_slope) {
     const lb_mode_weights *error = &life->emitter[s].error;
     const double dilution = -stage->signal / life->gamma[s];
+    const double gamma_slope = dilution + age_slope;
     if (isnan(life->gamma_err[0]))
-        return error_of_powers(error, stage->response, stage->count, dilution + age_slope);
+        return error_of_powers(error, stage->response, stage->count, gamma_slope);
 
-    return error_of_powers(error, stage->response, stage->count, dilution) +
-           life->gamma_err[s] * fabs(age_slope);
+    /* The first split suits errors in the shape of the spectrum, the second those of modes that are not
+     * heard, and the third a Gamma that is known no better than its bins. If Gamma's error is more than the
+     * bins' together, it must scale them all, which only the first allows for. */
+    const double splits[] = {dilution, 0, gamma_slope};
+    const size_t usable = life->gamma_err[s] > error->total ? 1 : LB_COUNT(splits);
+
+    double least = INFINITY;
+    for (size_t i = 0; i < usable; i++) {
+        const double of_powers = error_of_powers(error, stage->response, stage->count, splits[i]);
+        least = lb_min(least, of_powers + life->gamma_err[s] * fabs(gamma_slope - splits[i]));
+    }
+    return least;
 }
 
 /* What the slopes leave out: the second order in the error of each slice's age, to which the slopes' own step
